@@ -1,0 +1,1 @@
+"""Plan, simulate and validate in-orbit refueling."""

@@ -1,0 +1,1 @@
+"""What is given: the scenario model, its readers and the bundled examples."""

@@ -1,0 +1,158 @@
+"""Checks parsed TOML or JSON against pydantic models and words what is wrong."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WithJsonSchema,
+)
+
+from scenarios.errors import InputError, Problem, quoted, suggest
+from scenarios.limits import MAX_DURATION_S, MAX_ID_LENGTH, MAX_MASS_KG, MAX_NESTING
+
+FORMAT = 1
+
+
+class Spec(BaseModel):
+    """One table of an input file."""
+
+    model_config = ConfigDict(
+        extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True
+    )
+
+
+def _as_text(value: object) -> object:
+    """Catalogue numbers are commonly typed without quotes."""
+    return str(value) if type(value) is int else value
+
+
+def _as_id(text: str) -> str:
+    text = unicodedata.normalize("NFC", text.strip())
+    if not text or not text.isprintable():
+        raise ValueError("an id must be printable text|Type it again without hidden characters")
+    if len(text) > MAX_ID_LENGTH + 40:
+        raise ValueError(f"the id is too long|Keep it within {MAX_ID_LENGTH} characters")
+    return text
+
+
+Id = Annotated[
+    str,
+    BeforeValidator(_as_text),
+    AfterValidator(_as_id),
+    WithJsonSchema({"type": ["string", "integer"], "minLength": 1}),
+]
+Seconds = Annotated[float, Field(ge=0, le=2 * MAX_DURATION_S)]
+Kilograms = Annotated[float, Field(ge=0, le=MAX_MASS_KG)]
+SpecT = TypeVar("SpecT", bound=Spec)
+
+_EXPECTED = {
+    "float_type": ("a number", "Write a number, without quotes or a unit"),
+    "finite_number": ("a finite number", "Write an ordinary number"),
+    "int_type": ("a whole number", "Write it without quotes or a decimal point"),
+    "bool_type": ("true or false", "Write it in lower case, without quotes"),
+    "string_type": ("text", "Put it in quotes"),
+    "string_unicode": ("valid text", "Type it again"),
+    "list_type": ("a list", "Put the entries in brackets"),
+    "model_type": ("a table of keys", "See the examples for the layout"),
+    "dict_type": ("a table of keys", "See the examples for the layout"),
+}
+_BOUNDS = {
+    "greater_than": ("gt", "above"),
+    "greater_than_equal": ("ge", "at least"),
+    "less_than": ("lt", "below"),
+    "less_than_equal": ("le", "at most"),
+}
+
+
+class Checker:
+    """Collects every problem of one file, so that they are reported together."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.problems: list[Problem] = []
+
+    def add(self, place: str, cause: str, fix: str) -> None:
+        self.problems.append(Problem(self.file, place, cause, fix))
+
+    def stop(self, place: str, cause: str, fix: str) -> InputError:
+        """The error to raise for a problem that makes further checks pointless."""
+        self.add(place, cause, fix)
+        return InputError(*self.problems)
+
+    def finish(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
+
+    def too_deep(self) -> InputError:
+        cause = f"nested deeper than the limit of {MAX_NESTING} levels"
+        return self.stop("", cause, "See the examples for the layout")
+
+    def check_layout(self, document: Mapping[str, object]) -> None:
+        """Refuse a newer format or runaway nesting before any key is judged."""
+        version = document.get("format")
+        if type(version) is int and version > FORMAT:
+            cause = f"format {version} is newer than this release reads (format {FORMAT})"
+            raise self.stop("format", cause, "Upgrade peerfuel")
+        level: list[Any] = [document]
+        for _ in range(MAX_NESTING):
+            level = [
+                child
+                for node in level
+                for child in (node.values() if isinstance(node, dict) else node)
+                if isinstance(child, dict | list)
+            ]
+        if level:
+            raise self.too_deep()
+
+    def parse(self, spec: type[SpecT], raw: object, place: str) -> SpecT | None:
+        try:
+            return spec.model_validate(raw)
+        except ValidationError as error:
+            self._record(spec, error, place)
+            return None
+
+    def sound_keys(self, spec: type[Spec], raw: object, place: str) -> dict[str, Any]:
+        """The keys given, with None for each faulty one, so that later checks can go on."""
+        try:
+            table = spec.model_validate(raw)
+        except ValidationError as error:
+            self._record(spec, error, place)
+            if not isinstance(raw, dict):
+                return {}
+            faulty = {item["loc"][0] for item in error.errors() if item["loc"]}
+            table = spec.model_validate({key: raw[key] for key in raw if key not in faulty})
+            given = [key for key in raw if key in spec.model_fields]
+            return {key: None if key in faulty else getattr(table, key) for key in given}
+        return {key: getattr(table, key) for key in table.model_fields_set}
+
+    def _record(self, spec: type[Spec], error: ValidationError, place: str) -> None:
+        for item in error.errors(include_url=False):
+            steps = [f"entry {s + 1}" if isinstance(s, int) else s[:60] for s in item["loc"]]
+            self.add(", ".join(filter(None, [place, *steps])), *_describe(spec, item))
+
+
+def _describe(spec: type[Spec], error: Mapping[str, Any]) -> tuple[str, str]:
+    kind, found, context = error["type"], quoted(error["input"]), error.get("ctx", {})
+    if kind == "extra_forbidden":
+        known = [field.alias or name for name, field in spec.model_fields.items()]
+        return "unknown key", suggest(str(error["loc"][-1]), known)
+    if kind == "missing":
+        return "this key is missing", "Add it"
+    if kind in _EXPECTED:
+        return f"expected {_EXPECTED[kind][0]}, found {found}", _EXPECTED[kind][1]
+    if kind in _BOUNDS:
+        key, words = _BOUNDS[kind]
+        return f"{found} is out of range", f"It must be {words} {context[key]:g}"
+    if kind == "value_error":  # Our validators write "cause|fix".
+        cause, _, fix = str(context["error"]).partition("|")
+        return f"{cause} (found {found})", fix
+    return f"{error['msg'][0].lower()}{error['msg'][1:]}, found {found}", "Correct it"

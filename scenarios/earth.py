@@ -1,0 +1,5 @@
+"""The Earth as the model sees it."""
+
+MU_M3PS2 = 398600.4418e9
+RADIUS_M = 6378137.0
+G0_MPS2 = 9.80665

@@ -1,0 +1,13 @@
+"""The largest inputs accepted. docs/formats.md states the same figures."""
+
+MAX_CRAFT = 20_000
+MAX_ACTIONS = 200_000
+MAX_BURNS_PER_LEG = 1_000
+MAX_DURATION_S = 3653 * 86400.0
+MAX_SCENARIO_BYTES = 16 * 2**20
+MAX_FILE_BYTES = 64 * 2**20
+MAX_NESTING = 16
+MAX_ID_LENGTH = 100
+MAX_MASS_KG = 1e9
+MAX_SPEED_MPS = 3e8
+MAX_RADIUS_KM = 1.5e6  # Beyond this the Sun, not the Earth, holds a craft.
