@@ -1,0 +1,1 @@
+"""The judge: schedules, orbital motion, the SimPy flight, its trace and the rules."""

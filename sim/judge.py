@@ -1,0 +1,84 @@
+"""Flies a schedule, applies the rules and gathers the result."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+
+from scenarios.checking import FORMAT
+from scenarios.model import Scenario
+from sim.causes import violations
+from sim.cautions import cautions
+from sim.flight import Flight
+from sim.margins import margins
+from sim.result import InputFile, Result, RuleCheck, Violation, with_trace
+from sim.rules import RULES, findings, unchecked
+from sim.schedule import Schedule
+from sim.schedule_json import schedule_text
+from sim.tolerances import Tolerances
+from sim.trace import Trace
+
+
+def fly(
+    scenario: Scenario, schedule: Schedule, tolerances: Tolerances | None = None
+) -> tuple[Trace, tuple[Violation, ...]]:
+    """The trace and what is wrong in it. Windows must have been filled by now."""
+    trace = Flight(scenario, schedule, tolerances or Tolerances()).run()
+    flown = findings(trace)
+    if not flown:
+        return trace, ()
+    forgiven = findings(Flight(scenario, schedule, trace.tolerances, forgiving=True).run())
+    return trace, violations(flown, forgiven, trace)
+
+
+def burnt_kg(trace: Trace) -> float:
+    return 0.0 - math.fsum(e.change_kg for e in trace.ledger if e.kind not in ("give", "receive"))
+
+
+def verdict(trace: Trace, faults: tuple[Violation, ...], given: Schedule, version: str) -> Result:
+    """`given` is the schedule as the user wrote it, before its windows were filled."""
+    scenario = trace.scenario
+    broken, reasons = {fault.rule for fault in faults}, unchecked(trace)
+    rules = dict.fromkeys(RULES, RuleCheck(status="passed"))
+    rules |= {rule: RuleCheck(status="not checked", reason=why) for rule, why in reasons.items()}
+    rules |= dict.fromkeys(broken, RuleCheck(status="broken"))
+    histories = trace.craft.items()
+    result = Result(
+        format=FORMAT,
+        valid=not faults,
+        scenario=scenario.name,
+        final_fuel_kg={craft: h.fuel_kg for craft, h in histories if math.isfinite(h.fuel_kg)},
+        burnt_kg=burnt_kg(trace),
+        spilt_kg=math.fsum(pumping.lost_kg for pumping in trace.pumpings),
+        drawn_kg=0.0 - math.fsum(e.change_kg for e in trace.ledger if math.isinf(e.before_kg)),
+        end_s=trace.end_s,
+        deadline_s=scenario.duration_s,
+        period_s=scenario.period_s,
+        violations=faults,
+        warnings=cautions(trace),
+        rules=rules,
+        margins=None if faults else margins(trace),
+        lost={craft: h.lost_s for craft, h in histories if h.lost_s is not None},
+        tolerances=trace.tolerances,
+        version=version,
+        inputs=fingerprints(scenario, given),
+    )
+    return with_trace(result, trace)
+
+
+def fingerprints(scenario: Scenario, schedule: Schedule) -> dict[str, InputFile]:
+    """Hashes of the files' bytes; for a schedule made in memory, of the file it would be."""
+
+    def digest(text: str) -> str:
+        return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+
+    origin = schedule.origin
+    return {
+        "scenario": InputFile(
+            file=scenario.file, sha256=scenario.file_sha256 or digest(repr(scenario))
+        ),
+        "schedule": InputFile(
+            file=origin.file if origin else "",
+            sha256=origin.sha256 if origin else digest(schedule_text(schedule)),
+        ),
+    }

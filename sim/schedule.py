@@ -1,0 +1,102 @@
+"""A schedule: the only thing that planners and the simulator share."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+Vector = tuple[float, float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Burn:
+    t_s: float
+    dv_mps: Vector  # Radial, along-track and normal, in the craft's frame just before it.
+
+    @property
+    def size_mps(self) -> float:
+        return math.hypot(*self.dv_mps)
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """A flight to a craft, to `slot:ID`, or to a point such as `slot:ID+12.5deg`."""
+
+    craft: str
+    to: str
+    depart_s: float
+    arrive_s: float
+    burns: tuple[Burn, ...] | None = None  # None makes it a window, to be filled before flight.
+
+
+@dataclass(frozen=True, slots=True)
+class Transfer:
+    """`fuel_kg` leaves the giver; the receiver gets that less the scenario's transfer loss."""
+
+    giver: str
+    receiver: str
+    start_s: float
+    end_s: float
+    fuel_kg: float
+
+
+@dataclass(frozen=True, slots=True)
+class Enter:
+    craft: str
+    at: str
+    t_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Exit:
+    craft: str
+    t_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Lost:
+    """The craft fails for good: what it was doing stops, and nothing more is asked of it."""
+
+    craft: str
+    t_s: float
+
+
+Action = Leg | Transfer | Enter | Exit | Lost
+
+
+def span_s(action: Action) -> tuple[float, float]:
+    if isinstance(action, Leg):
+        return action.depart_s, action.arrive_s
+    if isinstance(action, Transfer):
+        return action.start_s, action.end_s
+    return action.t_s, action.t_s
+
+
+def actors(action: Action) -> tuple[str, ...]:
+    """The craft that an action keeps busy."""
+    return (action.giver, action.receiver) if isinstance(action, Transfer) else (action.craft,)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that a schedule was read from."""
+
+    file: str
+    sha256: str
+    places: tuple[str, ...]  # Of each action, such as "action 3, line 4" or "row 7".
+
+
+@dataclass(frozen=True)
+class Schedule:
+    actions: tuple[Action, ...]
+    # Not an argument, so that a changed copy never claims to be the file it came from.
+    origin: Origin | None = field(default=None, init=False, compare=False, repr=False)
+
+    def read_from(self, origin: Origin | None) -> Schedule:
+        copy = Schedule(self.actions)
+        object.__setattr__(copy, "origin", origin)
+        return copy
+
+    def place(self, index: int) -> str:
+        """Where a reader finds the action at `index`."""
+        return self.origin.places[index] if self.origin else f"action {index + 1}"

@@ -1,0 +1,95 @@
+"""One craft in flight: its tank, its path and its docking port."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import simpy
+
+from scenarios.earth import RADIUS_M
+from scenarios.model import Craft
+from sim.kepler import Conic
+from sim.trace import Arc, Entry, EntryKind, History, Move, Pumping, Trace
+
+
+class Vehicle:
+    def __init__(self, craft: Craft, env: simpy.Environment, trace: Trace) -> None:
+        self.craft, self._env, self._trace = craft, env, trace
+        self.conic = trace.path(craft.orbit) if craft.orbit else None
+        self.history = trace.craft[craft.id] = History(craft, [Arc(0.0, self.conic)])
+        self.fuel_kg = craft.fuel_kg
+        self.exhaust_velocity_mps = craft.exhaust_velocity_mps
+        self.legs: list[Move] = []  # Under way; more than one only in a faulty plan.
+        self.pumpings: list[Pumping] = []
+        self.arrived_s = -math.inf
+        self.owes_docking = False  # It came to a place, not a craft, and has not docked yet.
+        self.free_s = trace.scenario.operations.undock_s if craft.start_at else -math.inf
+        self.held_by: int | None = None
+
+    @cached_property
+    def port(self) -> simpy.Resource:
+        return simpy.Resource(self._env, capacity=1)
+
+    @property
+    def lost(self) -> bool:
+        return self.history.lost_s is not None
+
+    @property
+    def last_move(self) -> Move | None:
+        return self.history.moves[-1] if self.history.moves else None
+
+    def hold(self, until_s: float, action: int) -> None:
+        """Note that `action` keeps the craft from leaving before `until_s`."""
+        if until_s >= self.free_s:
+            self.free_s, self.held_by = until_s, action
+
+    def follow(self, conic: Conic | None, t_s: float) -> None:
+        """End the present arc and begin another."""
+        arc = self.history.arcs[-1]
+        t_s = max(t_s, arc.start_s)
+        if self.legs and arc.conic and arc.leg is not None and t_s > arc.start_s:
+            radius_m, when_s = arc.conic.lowest(arc.start_s, t_s)
+            for leg in self.legs:
+                if radius_m - RADIUS_M < leg.lowest_m:
+                    leg.lowest_m, leg.lowest_s = radius_m - RADIUS_M, when_s
+        if t_s == arc.start_s and len(self.history.arcs) > 1:
+            self.history.arcs.pop()
+        self.conic = conic
+        self.history.arcs.append(Arc(t_s, conic, self.legs[-1].action if self.legs else None))
+
+    def burn(self, kind: EntryKind, dv_mps: float, t_s: float, action: int) -> float:
+        """Spend fuel by the rocket equation; gives the share of `dv_mps` that the tank allowed."""
+        mass_kg = self.craft.dry_mass_kg + self.fuel_kg
+        wanted_kg = -mass_kg * math.expm1(-dv_mps / self.exhaust_velocity_mps)
+        before_kg = self.fuel_kg
+        change_kg = -min(wanted_kg, before_kg)
+        self.book(
+            Entry(t_s, self.craft.id, kind, action, before_kg, change_kg, wanted_kg, t_s, dv_mps)
+        )
+        if wanted_kg <= before_kg + self._trace.tolerances.fuel_kg:
+            return 1.0
+        return self.exhaust_velocity_mps * math.log(mass_kg / self.craft.dry_mass_kg) / dv_mps
+
+    def pump(self, kind: EntryKind, wanted_kg: float, pumping: Pumping) -> float:
+        """Give or receive fuel; gives the amount, which an empty tank limits."""
+        giving = kind == "give"
+        change_kg = -min(wanted_kg, self.fuel_kg) if giving else wanted_kg
+        entry = Entry(
+            t_s=pumping.end_s,
+            craft=self.craft.id,
+            kind=kind,
+            action=pumping.action,
+            before_kg=self.fuel_kg,
+            change_kg=change_kg,
+            wanted_kg=wanted_kg,
+            start_s=pumping.start_s,
+            partner=pumping.receiver if giving else pumping.giver,
+        )
+        self.book(entry)
+        return abs(change_kg)
+
+    def book(self, entry: Entry) -> None:
+        self.fuel_kg = entry.after_kg
+        self.history.ledger.append(entry)
+        self._trace.ledger.append(entry)
