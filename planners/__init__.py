@@ -1,0 +1,1 @@
+"""Transfers, pair costs, matching and the strategies that propose schedules."""

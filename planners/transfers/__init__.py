@@ -1,0 +1,1 @@
+"""The cheapest way from one orbiting point to another, over many legs at once."""
