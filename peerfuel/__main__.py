@@ -1,0 +1,4 @@
+from peerfuel.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="peerfuel")

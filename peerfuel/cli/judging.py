@@ -1,0 +1,111 @@
+"""The commands that fly a given schedule."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from peerfuel.cli import options
+from peerfuel.cli.outcome import BROKEN_RULE, say, say_json
+from sim.tolerances import Tolerances
+
+if TYPE_CHECKING:
+    from sim.result import Result
+
+
+@click.command()
+@options.scenario
+@options.schedule
+@options.as_json
+@options.out
+@options.picture_format
+@click.option("--all", "everything", is_flag=True, help="List every craft and every violation.")
+@options.tolerances
+def validate(
+    scenario_source: str,
+    schedule_source: str,
+    as_json: bool,
+    out: Path | None,
+    picture_formats: Sequence[str],
+    everything: bool,
+    **limits: float,
+) -> None:
+    """Judge a schedule from any source."""
+    from peerfuel.text.verdict import verdict_text
+
+    result = _simulate(scenario_source, schedule_source, limits)
+    text = verdict_text(result, everything=everything)
+    conclude(result, asdict(result) if as_json else text, out, picture_formats)
+
+
+@click.command()
+@options.scenario
+@options.schedule
+@click.option("--at", metavar="TIME", help="Show the fleet at this moment, such as 7.5orbits.")
+@options.as_json
+@options.out
+@options.picture_format
+@options.tolerances
+def replay(
+    scenario_source: str,
+    schedule_source: str,
+    at: str | None,
+    as_json: bool,
+    out: Path | None,
+    picture_formats: Sequence[str],
+    **limits: float,
+) -> None:
+    """Show each event with its fuel ledger, or the fleet at one moment."""
+    from peerfuel.events import events, snapshot
+    from peerfuel.text.replay import events_text, snapshot_text
+    from scenarios.times import parse_time
+    from sim.result import trace_of
+
+    result = _simulate(scenario_source, schedule_source, limits)
+    trace = trace_of(result)
+    if at is None:
+        listed = events(trace)
+        text, extra = events_text(listed, result), {"events": [asdict(e) for e in listed]}
+    else:
+        t_s = parse_time(at, result.period_s, "--at")
+        fleet = snapshot(trace, t_s)
+        text = snapshot_text(fleet, t_s, result)
+        extra = {"fleet": [asdict(craft) | {"t_s": t_s} for craft in fleet]}
+    conclude(result, asdict(result) | extra if as_json else text, out, picture_formats)
+
+
+def _simulate(scenario_source: str, schedule_source: str, limits: dict[str, float]) -> Result:
+    from peerfuel import api
+
+    inputs = options.load_both(scenario_source, schedule_source)
+    return api.simulate(*inputs, tolerances=Tolerances(**limits))
+
+
+def conclude(
+    result: Result,
+    shown: object,
+    out: Path | None,
+    picture_formats: Sequence[str] = (),
+    written: Sequence[Path] = (),
+) -> None:
+    """Write the files, print `shown` as text or JSON, and exit with the verdict."""
+    if picture_formats and out is None:
+        raise click.UsageError("--picture needs --out, the folder to write it in.")
+    if out is not None:
+        from peerfuel.outputs import write_outputs
+
+        options.protect_inputs(out / "result.json", *(each.file for each in result.inputs.values()))
+        written = [*written, *write_outputs(result, out, picture_formats)]
+    if isinstance(shown, str):
+        say(shown)
+        if written:
+            say(f"\nWrote {', '.join(path.name for path in written)} in {out}")
+    else:
+        say_json(shown)
+    if not result.valid:
+        sys.exit(BROKEN_RULE)

@@ -1,0 +1,90 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from scenarios.errors import InputError, Problem
+from sim.tolerances import Tolerances
+
+if TYPE_CHECKING:
+    from scenarios.model import Scenario
+    from sim.schedule import Schedule
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path)
+
+
+class Number(click.FloatRange):
+    """Click's own range lets NaN through."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value} is not a finite number.", param, ctx)
+        return number
+
+
+scenario = click.argument("scenario_source", metavar="SCENARIO")
+schedule = click.argument("schedule_source", metavar="SCHEDULE")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+out = click.option("--out", type=PATH, metavar="DIR", help="Write the result and pictures here.")
+picture_format = click.option(
+    "--picture",
+    "picture_formats",
+    type=click.Choice(["png", "svg", "pdf"], case_sensitive=False),
+    multiple=True,
+    help="Also write the timeline in this format.",
+)
+
+
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+def tolerances(command: Command) -> Command:
+    """Adds one option for each field of `Tolerances`, passed on under the field's name."""
+    meanings = {
+        "position_m": "How near counts as arrived.",
+        "velocity_mps": "How slow counts as arrived.",
+        "fuel_kg": "What fuel comparisons allow.",
+        "time_s": "Times this close are one instant.",
+    }
+    for name, meaning in reversed(meanings.items()):
+        command = click.option(
+            f"--tolerance-{name.replace('_', '-')}",
+            name,
+            type=Number(min=0, min_open=True),
+            default=getattr(Tolerances(), name),
+            show_default=True,
+            metavar="X",
+            help=meaning,
+        )(command)
+    return command
+
+
+def load_both(scenario_source: str, schedule_source: str) -> tuple[Scenario, Schedule]:
+    from peerfuel import api
+
+    loaded = api.load(scenario_source)
+    return loaded, api.load_schedule(schedule_source, loaded)
+
+
+def protect_inputs(output: Path, *sources: str | Path | None) -> None:
+    """Refuse to write over a file that the command reads."""
+    for source in filter(None, sources):
+        with suppress(OSError):  # One of the two does not exist.
+            if output.samefile(source):
+                cause = "this is one of the inputs, and would be overwritten"
+                raise InputError(Problem(str(output), "", cause, "Choose another path"))
