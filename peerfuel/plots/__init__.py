@@ -1,0 +1,1 @@
+"""Pictures of results, drawn with Matplotlib. Import these modules late: it is slow to load."""
