@@ -3,21 +3,45 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from pathlib import Path
 
-from scenarios.files import decode, read_bytes, write_atomically
+from scenarios.files import read_bytes, write_atomically
 from scenarios.model import Scenario
-from sim.schedule import Origin, Schedule
+from scenarios.tables.reader import NoTableError, table_source
+from scenarios.tables.writer import TABLE_SUFFIXES, write_table
+from sim.schedule import Action, Origin, Schedule
 from sim.schedule_json import actions_from_json, schedule_text
+from sim.schedule_rows import schedule_lines
+from sim.schedule_table import actions_from_table
+
+_JSON = re.compile(r"\s*(?:\{|\[\s*[\[\]{])")
 
 
 def read_schedule(path: Path, scenario: Scenario) -> Schedule:
     """The scenario supplies the ids that may be named and the length of an orbit."""
     data = read_bytes(path)
-    text = decode(data, str(path), scenario.by_id)
-    actions, places = actions_from_json(text, str(path), scenario)
+    actions, places = _actions(table_source(data, str(path), scenario.by_id), path, scenario)
     return Schedule(actions).read_from(Origin(str(path), hashlib.sha256(data).hexdigest(), places))
 
 
+def _actions(
+    source: bytes | str, path: Path, scenario: Scenario
+) -> tuple[tuple[Action, ...], tuple[str, ...]]:
+    if isinstance(source, str) and _JSON.match(source):
+        return actions_from_json(source, str(path), scenario)
+    try:
+        return actions_from_table(source, str(path), scenario)
+    except NoTableError:
+        if isinstance(source, bytes) or path.suffix.lower() != ".json":
+            raise
+    # It is neither, so the name decides which complaint will help.
+    return actions_from_json(source, str(path), scenario)
+
+
 def write_schedule(schedule: Schedule, path: Path) -> None:
-    write_atomically(path, schedule_text(schedule))
+    """As a table if the path ends in .csv or .xlsx, and otherwise as JSON."""
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        write_table(path, "schedule", schedule_lines(schedule))
+    else:
+        write_atomically(path, schedule_text(schedule))

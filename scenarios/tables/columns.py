@@ -1,0 +1,119 @@
+"""Works out what each header of a table means, and in which unit."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from scenarios.tables.sheet import Cell, cell_text
+
+KILOGRAMS = {
+    **dict.fromkeys(("kg", "kgs", "kilogram", "kilograms"), 1.0),
+    **dict.fromkeys(("g", "grams"), 1e-3),
+    **dict.fromkeys(("t", "tonne", "tonnes"), 1e3),
+    **dict.fromkeys(("lb", "lbs", "lbm"), 0.45359237),
+}
+METRES_PER_SECOND = {"mps": 1.0, "kmps": 1e3}
+_BRACKETS = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_LONGEST_HEADER = 80
+_REMARKS = {
+    *("", "no", "nr", "n", "row", "step", "index", "unnamed0"),
+    *("note", "notes", "comment", "comments", "remark", "remarks", "description"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Something that a column can hold."""
+
+    key: str
+    names: str  # Lower-case letters and digits, with a space between one name and the next.
+    units: Mapping[str, float] | None = None  # To SI; None for text. "" is a number without one.
+    usual_unit: str | None = None  # Taken, with a note, when the header gives none.
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    field: Field
+    unit: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The table that a reader expects."""
+
+    what: str
+    example: str  # A header to show in messages.
+    fields: Sequence[Field]
+    needs: Sequence[Sequence[str]]  # A header has at least one key of each group.
+    max_rows: int
+    numbered: Callable[[str], Field | None] = lambda _: None  # For names such as burn2radial.
+    unused: str = ""  # Names that are expected and not read; "*" for all.
+
+    @cached_property
+    def _by_name(self) -> dict[tuple[str, bool], Field]:
+        return {
+            (name, field.units is not None): field
+            for field in self.fields
+            for name in field.names.split()
+        }
+
+    def _number(self, name: str) -> Field | None:
+        return self._by_name.get((name, True)) or self.numbered(name)
+
+    def column(self, cell: Cell) -> Column | None:
+        header = " ".join(cell_text(cell).split())
+        if not header or len(header) > _LONGEST_HEADER:
+            return None
+        bracketed = _BRACKETS.fullmatch(header)
+        parts = words(bracketed[1] if bracketed else header)
+        name = "".join(parts)
+        if bracketed:
+            unit = unit_name(bracketed[2])
+            number = self._number(name)
+            known = number if number and unit in (number.units or ()) else None
+            field = known or self._by_name.get((name, False)) or number
+            return Column(header, field, unit) if field else None
+        if field := self._by_name.get((name, False)) or self._number(name):
+            return Column(header, field, "")
+        for cut in range(len(parts) - 1, 0, -1):
+            field, unit = self._number("".join(parts[:cut])), unit_name(" ".join(parts[cut:]))
+            if field and unit in (field.units or ()):
+                return Column(header, field, unit)
+        return None
+
+    def keys(self, cells: Sequence[Cell]) -> set[str]:
+        return {column.field.key for cell in cells if (column := self.column(cell))}
+
+    def lacks(self, keys: set[str]) -> list[str]:
+        return [group[0] for group in self.needs if keys.isdisjoint(group)]
+
+    def expects_unused(self, header: str) -> bool:
+        name = "".join(words(header.partition("(")[0]))
+        return self.unused == "*" or name in _REMARKS or name in self.unused.split()
+
+    def misspelt(self, header: str, taken: set[str]) -> str | None:
+        """The name that an unknown `header` was probably meant to be."""
+        parts = words(header[:_LONGEST_HEADER])
+        free = [name for (name, _), field in self._by_name.items() if field.key not in taken]
+        for name in filter(None, ("".join(parts), "".join(parts[:-1]))):
+            if near := difflib.get_close_matches(name, free, n=1, cutoff=0.75):
+                return near[0]
+        return None
+
+
+def words(text: str) -> list[str]:
+    text = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text)).casefold()
+    text = re.sub(r"(?<![a-z])(k?m|kg) ?[/_] ?s(?:ec)?\b", r"\1ps", text)
+    return re.findall(r"[^\W_]+|%", text.replace("δ", "d"))
+
+
+def unit_name(text: str) -> str:
+    """`m/s` as "mps", and `in Hours` as "hours"."""
+    return "".join(word for word in words(text.casefold()) if word != "in")

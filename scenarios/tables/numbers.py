@@ -1,0 +1,74 @@
+"""Reads numbers whichever decimal mark they use, and refuses those that could be either."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)(?P<power>[eE][-+]?\d+)?"
+    r" ?(?P<unit>[A-Za-z][A-Za-z/]*)?",
+    re.ASCII,
+)
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u00a0\u202f\u2009", "--'   ")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_WITH_MARK = {
+    mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+)(?:[{mark}](\d*))?")
+    for mark, other in (".,", ",.")
+}
+_LONGEST = 80
+
+
+class BadNumber(ValueError):
+    """Its arguments are the cause and the fix."""
+
+
+class Notation:
+    """How one table writes its numbers, as far as its unmistakable ones show."""
+
+    def __init__(self, texts: Iterable[str], delimiter: str) -> None:
+        self._decimal_marks: set[str] = set()
+        self._grouping_marks: set[str] = set()
+        for text in texts:
+            match = _match(text)
+            if match and not _could_be_either(match):
+                marks = [mark for mark in ".," if _WITH_MARK[mark].fullmatch(match["digits"])]
+                if len(marks) == 1:
+                    self._decimal_marks.add(marks[0])
+                    self._grouping_marks.update(set(match["digits"]) & set(".,") - set(marks))
+        self._between_commas = delimiter == ","
+
+    def read(self, text: str) -> tuple[float, str]:
+        """The number and the unit, if any, that follows it."""
+        if match := _match(text):
+            digits = match["digits"]
+            for mark in self._settle(digits) if _could_be_either(match) else ".,":
+                if parts := _WITH_MARK[mark].fullmatch(digits):
+                    whole = re.sub(r"\D", "", parts[1])
+                    plain = f"{match['sign']}0{whole}.{parts[2] or ''}{match['power'] or ''}"
+                    return float(plain), match["unit"] or ""
+        raise BadNumber("is not a number", "Write an ordinary number, such as 12.5")
+
+    def _settle(self, digits: str) -> str:
+        """The decimal mark of a number such as 1,234."""
+        mark = digits[-4]
+        other = "," if mark == "." else "."
+        if self._decimal_marks == {mark}:
+            return mark
+        if self._decimal_marks == {other} and mark in self._grouping_marks:
+            return other
+        if mark == "." and self._between_commas and other not in self._decimal_marks:
+            return mark
+        whole = digits.replace(mark, "")
+        cause = f"is ambiguous: {mark!r} could mark decimals or thousands"
+        raise BadNumber(cause, f"Write {digits}0 or {whole}")
+
+
+def _match(text: str) -> re.Match[str] | None:
+    if len(text) > _LONGEST:
+        return None
+    return _NUMBER.fullmatch(text if text.isascii() else text.translate(_TYPOGRAPHY))
+
+
+def _could_be_either(match: re.Match[str]) -> bool:
+    return not match["power"] and _EITHER.fullmatch(match["digits"]) is not None
