@@ -1,0 +1,1 @@
+"""Makes scenarios of real fleets, from element sets, and of Walker constellations."""
