@@ -1,0 +1,1 @@
+"""Trajectories and burns for other tools."""
