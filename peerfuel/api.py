@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from peerfuel._version import VERSION
+from planners.plan import Options, Plan, Solver, Split
 from planners.windows import fill_and_fly
 from scenarios.bundled import locate
 from scenarios.checking import Checker
@@ -13,7 +15,7 @@ from scenarios.files import write_atomically
 from scenarios.model import Scenario
 from scenarios.reader import read_scenario
 from sim.judge import verdict
-from sim.result import Result
+from sim.result import Result, trace_of, with_trace
 from sim.result_json import read_result, result_text
 from sim.schedule import Schedule
 from sim.schedule_checks import checked_actions
@@ -39,18 +41,50 @@ def load_result(path: PathLike) -> Result:
     return read_result(Path(path))
 
 
-def save(item: Schedule | Result, path: PathLike) -> None:
+def save(item: Schedule | Plan | Result, path: PathLike) -> None:
     """Write a schedule or a result as JSON."""
     if isinstance(item, Result):
         write_atomically(Path(path), result_text(item))
     else:
-        write_schedule(item, Path(path))
+        write_schedule(item.schedule if isinstance(item, Plan) else item, Path(path))
+
+
+def plan(
+    scenario: Scenario,
+    strategy: str = "auto",
+    *,
+    split: Split = "best",
+    alpha: float | None = None,
+    solver: Solver = "parametric",
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit_s: float | None = None,
+    time_margin_s: float = 0.0,
+    fuel_margin_kg: float = 0.0,
+) -> Plan:
+    """Make a schedule that the simulator accepts, or raise NoPlanError saying what binds."""
+    from planners import request
+
+    options = Options(
+        split=split,
+        alpha=alpha,
+        solver=solver,
+        seed=seed,
+        iterations=iterations,
+        time_limit_s=time_limit_s,
+        time_margin_s=time_margin_s,
+        fuel_margin_kg=fuel_margin_kg,
+    )
+    return request.plan(scenario, strategy, options)
 
 
 def simulate(
-    scenario: Scenario, schedule: Schedule, *, tolerances: Tolerances | None = None
+    scenario: Scenario, schedule: Schedule | Plan, *, tolerances: Tolerances | None = None
 ) -> Result:
     """Fly a schedule and judge it. A broken rule is reported in the result, not raised."""
+    if isinstance(schedule, Plan):
+        result = simulate(scenario, schedule.schedule, tolerances=tolerances)
+        return with_trace(replace(result, plan=schedule.notes), trace_of(result))
     # A schedule made in memory, or read for another scenario, gets the checks that a file gets.
     checker = Checker(schedule.origin.file if schedule.origin else "schedule")
     raws = [action_json(action) for action in schedule.actions]

@@ -22,6 +22,6 @@ def main() -> None:
 
 
 for _found in pkgutil.iter_modules(__path__):
-    for _item in vars(importlib.import_module(f"{__name__}.{_found.name}")).values():
-        if isinstance(_item, click.Command):
+    for _name, _item in vars(importlib.import_module(f"{__name__}.{_found.name}")).items():
+        if isinstance(_item, click.Command) and _name[0] != "_":
             main.add_command(_item)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @options.as_json
 @options.out
 @options.picture_format
-@click.option("--all", "everything", is_flag=True, help="List every craft and every violation.")
+@options.everything
 @options.tolerances
 def validate(
     scenario_source: str,

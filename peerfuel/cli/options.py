@@ -35,6 +35,15 @@ scenario = click.argument("scenario_source", metavar="SCENARIO")
 schedule = click.argument("schedule_source", metavar="SCHEDULE")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 out = click.option("--out", type=PATH, metavar="DIR", help="Write the result and pictures here.")
+out_by_default = click.option(
+    "--out", type=PATH, metavar="DIR", help="Where to write. Default: out/ and the scenario's name."
+)
+everything = click.option(
+    "--all", "everything", is_flag=True, help="List every craft and every violation."
+)
+schedule_output = click.option(
+    "-o", "--output", type=PATH, required=True, metavar="FILE", help="A .json, .csv or .xlsx file."
+)
 picture_format = click.option(
     "--picture",
     "picture_formats",
@@ -79,6 +88,14 @@ def load_both(scenario_source: str, schedule_source: str) -> tuple[Scenario, Sch
 
     loaded = api.load(scenario_source)
     return loaded, api.load_schedule(schedule_source, loaded)
+
+
+def output_folder(given: Path | None, scenario_source: str) -> Path:
+    """Refuses now what would otherwise fail only after the work is done."""
+    folder = given or Path("out") / Path(scenario_source).stem
+    if any(each.is_file() for each in (folder, *folder.parents)):
+        raise InputError(Problem(str(folder), "", "a file is in the way", "Give a folder"))
+    return folder
 
 
 def protect_inputs(output: Path, *sources: str | Path | None) -> None:

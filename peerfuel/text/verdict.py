@@ -41,6 +41,12 @@ def verdict_text(result: Result, *, everything: bool = False) -> str:
     return "\n\n".join(filter(None, sections))
 
 
+def summary_text(result: Result) -> str:
+    warnings = [f"Warning: {each.message}" for each in result.warnings]
+    lines = [headline(result), *_plan_lines(result), totals_text(result)]
+    return "\n".join(filter(None, [*lines, _shortened(warnings, _MOST_WARNINGS, False)]))
+
+
 def violations_text(result: Result, *, everything: bool = False) -> str:
     effects: dict[int | None, list[Violation]] = defaultdict(list)
     for fault in result.violations:

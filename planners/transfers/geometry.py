@@ -125,6 +125,10 @@ class Pairing(NamedTuple):
         return np.asarray(self.mismatch + shape < 10 * _SAME)
 
     @property
+    def same_point(self) -> Bools:
+        return np.asarray(self.mismatch + np.abs(self.lead) < 10 * _SAME)
+
+    @property
     def mismatch(self) -> Floats:
         """Roughly what it costs to match size, shape and plane, one after another."""
         return np.abs(self.target_axis - 1) + self.reshaping + self.tilt

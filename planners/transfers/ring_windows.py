@@ -13,7 +13,8 @@ from planners.arrays import Floats
 from planners.transfers.ring_arcs import TAU, Arcs, Family, cheapest_arcs
 
 SAME_POINT = 1e-10  # Radians; under 5 mm at geostationary height.
-_VALLEY_EARLY = 1.0  # No valley lies further than this before its pure phasing time.
+# How far before and after its pure phasing time a valley can lie.
+_VALLEY_EARLY, _VALLEY_LATE = 1.0, 0.05
 
 
 def cheapest_within(lead: Floats, window: Floats, floor: Floats) -> Arcs:
@@ -24,17 +25,17 @@ def cheapest_within(lead: Floats, window: Floats, floor: Floats) -> Arcs:
     rows = np.tile(np.arange(count), 2)
     gain = np.concatenate([lead, lead - TAU])  # Catch up, or drop back.
     revolutions = np.floor((window[rows] + gain + _VALLEY_EARLY) / TAU)
-    for _ in range(2):
-        some = revolutions >= 1
-        rows, gain, revolutions = rows[some], gain[some], revolutions[some]
-        if not len(rows):
-            break
-        found = valleys(gain, revolutions, floor[rows])
-        late = found.time > window[rows]
-        found.dv[late] = np.inf
-        for way in (gain > 0, gain <= 0):
-            best.improve(rows[way], Arcs(*(field[way] for field in found)))
-        rows, gain, revolutions = rows[late], gain[late], revolutions[late] - 1
+    # A valley whose phasing time is past the window may not fit, so the one before is tried too.
+    doubtful = np.flatnonzero(TAU * revolutions - gain > window[rows] - _VALLEY_LATE)
+    rows, gain = np.concatenate([rows, rows[doubtful]]), np.concatenate([gain, gain[doubtful]])
+    batch = (gain <= 0) + 2 * (np.arange(len(rows)) >= 2 * count)
+    revolutions = np.concatenate([revolutions, revolutions[doubtful] - 1])
+    some = np.flatnonzero(revolutions >= 1)
+    found = valleys(gain[some], revolutions[some], floor[rows[some]])
+    found.dv[found.time > window[rows[some]]] = np.inf
+    for number in range(4):  # No row occurs twice in a batch.
+        own = batch[some] == number
+        best.improve(rows[some][own], Arcs(*(field[own] for field in found)))
     # A dash of under half an orbit costs more than half the lead, so it seldom needs a look.
     dashes = np.flatnonzero((best.dv > lead / 2) & (np.cos(lead / 2) > floor) & (lead < np.pi))
     dashes = dashes[floor[dashes] > 0]
@@ -109,7 +110,7 @@ def _lifted(angle: Floats, e: Floats, gain: Floats, revolutions: Floats, floor: 
     trials = angle * np.linspace(0, 8, 65)[:, None]
     good = np.take_along_axis(trials, np.nan_to_num(clears(trials), nan=-1).argmax(0)[None], 0)[0]
     bad = angle
-    for _ in range(30):
+    for _ in range(30 * (clears(good) >= 0).any()):
         middle = (good + bad) / 2
         above = clears(middle) >= 1e-14
         good, bad = np.where(above, middle, good), np.where(above, bad, middle)
@@ -129,7 +130,7 @@ def _dashes(lead: Floats, window: Floats, floor: Floats) -> Arcs:
         trials = np.linspace(fast, np.maximum(fast, 1.5), 24)[1:]
         gains = np.nan_to_num(2 * trials - touching(trials)[2], nan=np.inf)
         slow = np.take_along_axis(trials, gains.argmin(0)[None], 0)[0]
-        for _ in range(52):
+        for _ in range(52 * (gains.min(axis=0) < lead).any()):
             middle = (fast + slow) / 2
             enough = 2 * middle - touching(middle)[2] > lead
             fast, slow = np.where(enough, middle, fast), np.where(enough, slow, middle)

@@ -50,7 +50,10 @@ class Router:
 
     def price(self, pairing: Pairing, start_s: Floats | float, window_s: Floats | float) -> Price:
         """Exact on one circle and an estimate elsewhere. The arguments broadcast."""
-        shape, legs, (start, window) = pairing.spread(start_s, window_s)
+        shape = np.broadcast(pairing.lead, start_s, window_s).shape
+        # On one circle the price does not depend on when the window opens.
+        start_s = 0.0 if pairing.on_one_circle.all() else start_s
+        priced, legs, (start, window) = pairing.spread(start_s, window_s)
         rate, floor, ring = legs.rate_ps, self.floor_m / legs.unit_m, legs.on_one_circle
         start, window = start * rate, window * rate
         dv, used = np.full(len(start), np.inf), np.zeros(len(start))
@@ -61,7 +64,9 @@ class Router:
             dv[rows], used[rows] = between.estimate(
                 legs(rows), start[rows], window[rows], floor[rows]
             )
-        return Price((dv * legs.speed_mps).reshape(shape), (used / rate).reshape(shape))
+        dv[legs.same_point & (window >= 0)] = 0.0
+        values = (dv * legs.speed_mps, used / rate)
+        return Price(*(np.broadcast_to(each.reshape(priced), shape) for each in values))
 
     def solve(self, requests: Sequence[Request]) -> list[Route | None]:
         """Burns that close each rendezvous; None where nothing fits."""
@@ -80,12 +85,14 @@ class Router:
 
         def offer(rows: Ints, found: Manoeuvre) -> None:
             table = np.array([np.broadcast_arrays(*each) for each in found.impulses])
+            table = table.reshape(len(found.impulses), 4, len(rows))
             # The simpler kinds come first, and keep their place unless they are really beaten.
             for column in np.flatnonzero(found.dv < least[rows] * (1 - 1e-9)):
                 row = rows[column]
                 least[row] = found.dv[column]
                 routes[row] = _route(table[..., column], rate[row], speed_mps[row], requests[row])
 
+        offer(np.flatnonzero(legs.same_point), Manoeuvre(np.zeros(legs.same_point.sum()), []))
         rows = np.flatnonzero(legs.on_one_circle & (window >= 0))
         dv, time, radial, along = cheapest_within(legs.lead[rows], window[rows], floor[rows])
         first = Impulse(start[rows], radial, along, 0 * along)

@@ -1,0 +1,123 @@
+"""The strategies, which scenarios each applies to, and `auto`."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from planners.errors import NoPlanError
+from planners.finish import best_of
+from planners.fleet import Fleet
+from planners.plan import Options, Plan
+from planners.strategies import cooperative, egalitarian, mixed, p2p, relay, single, tours
+
+MAX_SEARCHED_SATELLITES = 500  # For every strategy but `p2p`.
+
+_PLANNERS: dict[str, Callable[[Fleet, Options], Plan]] = {
+    "p2p": p2p.plan,
+    "egalitarian": egalitarian.plan,
+    "cooperative": cooperative.plan,
+    "single": single.plan,
+    "mixed-sync": mixed.plan_sync,
+    "mixed": mixed.plan,
+    "tours": tours.plan,
+}
+STRATEGIES = (*_PLANNERS, "relay")
+_WITH_SERVICER = ("single", "mixed-sync", "mixed", "tours")
+_FOR_REQUIRED = ("egalitarian", "cooperative", "tours")
+
+
+def obstacle(fleet: Fleet, strategy: str) -> str | None:
+    """What the scenario lacks for this strategy to be tried at all."""
+    searched = len(fleet.needy if strategy == "tours" else fleet.satellites)
+    unbounded = fleet.aim == "lowest" and any(
+        math.isinf(fleet.fuel_kg[depot]) and math.isinf(fleet.capacity_kg[servicer])
+        for servicer in fleet.tankers
+        for depot in [fleet.depot_at_start(servicer)]
+        if depot is not None and math.isinf(fleet.capacity_kg[fleet.satellites].max())
+    )
+    needs = {
+        "a servicer that can move and give": strategy in _WITH_SERVICER and not fleet.tankers,
+        "satellites with required_kg": strategy in _FOR_REQUIRED and fleet.aim != "required",
+        "swap_slots = true": strategy == "egalitarian" and not fleet.scenario.swap_slots,
+        "at least two satellites": strategy.startswith("mixed") and len(fleet.satellites) < 2,
+        f"at most {MAX_SEARCHED_SATELLITES} satellites": strategy != "p2p"
+        and searched > MAX_SEARCHED_SATELLITES,
+        "a capacity_kg for the servicer, as its depot is unlimited": strategy != "p2p"
+        and unbounded,
+    }
+    return next((need for need, lacking in needs.items() if lacking), None)
+
+
+def applicable(fleet: Fleet) -> list[str]:
+    """The strategies that pursue the scenario's aim."""
+    names = [name for name in STRATEGIES if obstacle(fleet, name) is None]
+    if fleet.aim == "equalize":
+        return ["p2p"]
+    peers_give = fleet.can_give[fleet.satellites].any()
+    left_out = set() if peers_give else {"p2p", "egalitarian", "cooperative", "mixed", "mixed-sync"}
+    if fleet.aim == "lowest" and len(names) > 1:
+        left_out.add("p2p")
+    return [name for name in names if name not in left_out] or ["p2p"]
+
+
+class Planner:
+    """Plans one fleet by any strategy, remembering results, since strategies build on others."""
+
+    def __init__(self, fleet: Fleet, options: Options) -> None:
+        self.fleet, self._options = fleet, options
+        self._alone = False
+        self._outcomes: dict[str, Plan | NoPlanError] = {}
+
+    def plan(self, strategy: str) -> Plan:
+        if strategy not in self._outcomes:
+            try:
+                self._outcomes[strategy] = self._plan(strategy)
+            except NoPlanError as error:
+                self._outcomes[strategy] = error
+        outcome = self._outcomes[strategy]
+        if isinstance(outcome, NoPlanError):
+            raise outcome
+        return outcome
+
+    def _plan(self, strategy: str) -> Plan:
+        if strategy == "auto":
+            return self._auto()
+        if strategy != "relay":
+            return _PLANNERS[strategy](self.fleet, self._options)
+        fleet = self.fleet
+        if fleet.aim == "equalize":  # A relay has one way to equalize: to raise the lowest.
+            fleet = copy.copy(fleet)
+            fleet.aim = "lowest"
+        rivals = [name for name in ("single", "mixed") if name in applicable(self.fleet)]
+        return relay.plan(fleet, self._options, self.feasible([] if self._alone else rivals))
+
+    def feasible(self, strategies: Sequence[str], *, alone: bool = False) -> Iterator[Plan]:
+        """The plans of those that find one. `alone` spares `relay` the planning of its rivals."""
+        self._alone |= alone
+        for strategy in strategies:
+            try:
+                yield self.plan(strategy)
+            except NoPlanError:
+                continue
+
+    def _auto(self) -> Plan:
+        names = [name for name in applicable(self.fleet) if name != "mixed-sync"]
+        if len(names) == 1:
+            return self.plan(names[0])
+        plans: list[Plan] = []
+        try:
+            plans.extend(self.feasible(names))
+        except KeyboardInterrupt:
+            if not plans:
+                raise
+        best = best_of(plans)
+        if best is None:
+            errors = [each for each in self._outcomes.values() if isinstance(each, NoPlanError)]
+            telling = [each.shortfall_kg for each in errors if each.shortfall_kg]
+            nearest = min(telling, key=lambda kg: sum(kg.values()), default={})
+            raise NoPlanError(f"none of {', '.join(names)} finds one", nearest)
+        remark = f"Chosen by auto as the best of {', '.join(names)}."
+        return replace(best, notes=replace(best.notes, remarks=(*best.notes.remarks, remark)))

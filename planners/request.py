@@ -1,0 +1,91 @@
+"""Checks what a user asks of the planners, and answers it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import get_args
+
+from planners.catalogue import STRATEGIES, Planner, applicable, obstacle
+from planners.diagnosis import explained
+from planners.errors import NoPlanError
+from planners.fleet import Fleet
+from planners.margins import tightened
+from planners.plan import Options, Plan, Solver, Split
+from scenarios.errors import InputError, Problem, quoted, suggest
+from scenarios.model import Scenario
+
+_DIAGNOSIS_ITERATIONS = 1500
+_DIAGNOSED_SATELLITES = 200  # Beyond this, the dozens of trial plans would take too long.
+
+
+def planner_for(scenario: Scenario, options: Options) -> Planner:
+    check_options(options)
+    tight = tightened(scenario, options.time_margin_s, options.fuel_margin_kg)
+    return Planner(Fleet(tight, scenario), options)
+
+
+def plan(scenario: Scenario, strategy: str, options: Options, *, diagnose: bool = True) -> Plan:
+    planner = planner_for(scenario, options)
+    check_strategy(planner.fleet, strategy, options)
+    try:
+        return planner.plan(strategy)
+    except NoPlanError as error:
+        if not diagnose:
+            raise
+        quick = replace(options, iterations=_DIAGNOSIS_ITERATIONS, time_limit_s=None)
+        names = applicable(planner.fleet)
+        # Of the strategies that `auto` tries, these reach furthest.
+        widest = [name for name in ("p2p", "tours", "relay") if name in names]
+
+        def attempt(eased: Scenario) -> Plan | None:
+            trial = planner_for(eased, quick)
+            small = len(eased.satellites) <= _DIAGNOSED_SATELLITES
+            return next(
+                trial.feasible((widest if strategy == "auto" else [strategy]) * small, alone=True),
+                None,
+            )
+
+        raise explained(error, scenario, attempt) from None
+
+
+def check_strategy(fleet: Fleet, strategy: str, options: Options) -> None:
+    known = ("auto", *STRATEGIES)
+    if strategy not in known:
+        raise InputError(
+            Problem("", "strategy", f"{quoted(strategy)} is unknown", suggest(strategy, known))
+        )
+    file, fix = fleet.true_scenario.file, f"Use one of: {', '.join(applicable(fleet))}"
+    lacking = obstacle(fleet, "relay" if strategy == "auto" and fleet.aim == "lowest" else strategy)
+    if lacking and (strategy != "auto" or fleet.aim == "lowest"):
+        raise InputError(Problem(file, f"strategy {strategy}", f"it needs {lacking}", fix))
+    equalizes = fleet.aim != "required" and (strategy == "p2p" or applicable(fleet) == ["p2p"])
+    if options.alpha is not None and not (equalizes and strategy in ("p2p", "auto")):
+        cause = "it applies only when p2p equalizes fuel, without required_kg"
+        raise InputError(Problem(file, "alpha", cause, "Leave it out"))
+
+
+def check_options(options: Options) -> None:
+    def within(value: object, low: float, high: float = math.inf) -> bool:
+        return isinstance(value, int | float) and low <= value <= high and math.isfinite(value)
+
+    rules = {
+        "split": (options.split in get_args(Split), "equal, cta or best"),
+        "solver": (options.solver in get_args(Solver), "parametric or ilp"),
+        "alpha": (options.alpha is None or within(options.alpha, 0, 1), "a number from 0 to 1"),
+        "seed": (isinstance(options.seed, int), "a whole number"),
+        "iterations": (options.iterations is None or within(options.iterations, 1), "1 or more"),
+        "time_limit_s": (
+            options.time_limit_s is None or within(options.time_limit_s, 1e-9),
+            "seconds above 0",
+        ),
+        "time_margin_s": (within(options.time_margin_s, 0), "0 or more seconds"),
+        "fuel_margin_kg": (within(options.fuel_margin_kg, 0, 1e9), "0 or more kilograms"),
+    }
+    problems = [
+        Problem("", name, f"found {quoted(getattr(options, name))}", f"Give {wanted}")
+        for name, (sound, wanted) in rules.items()
+        if not sound
+    ]
+    if problems:
+        raise InputError(*problems)

@@ -1,0 +1,1 @@
+"""Routes for servicers that reload at depots."""

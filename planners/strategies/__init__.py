@@ -1,0 +1,1 @@
+"""One module for each strategy. `planners.catalogue` lists them."""

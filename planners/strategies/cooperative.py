@@ -1,0 +1,130 @@
+"""`cooperative`: as `p2p` for required fuel, but both partners may fly to a point between them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.arrays import Floats, Ints, pick
+from planners.draft import Draft, Trip
+from planners.errors import NoPlanError
+from planners.finish import best_of, finish
+from planners.fleet import Fleet, Place
+from planners.pairs import supply
+from planners.pairs.exchange import Exchange, Pairs, exchange
+from planners.pairs.sorties import either_moves
+from planners.plan import Options, Plan, noted
+from planners.progress import bar
+from planners.strategies import p2p
+from planners.transfers.geometry import Pairing
+from sim.targets import slot
+
+_MOST_PAIRS = 1200  # Beyond this many, only the nearest pairs are offered a meeting point.
+_BATCH = 40
+
+
+class _Meetings(NamedTuple):
+    offset_rad: Floats  # Of the point, ahead of the host's slot.
+    meet_s: Floats
+    stay_s: Floats
+    spent_kg: Floats
+    amount_kg: Floats
+
+
+def plan(fleet: Fleet, options: Options) -> Plan:
+    plain = p2p.plan_if_feasible(fleet, options)
+    pairs = supply.donor_pairs(fleet, fleet.deadline_s)
+    visits = either_moves(fleet, pairs, "required", options.split)
+    meetings = _meetings(fleet, pairs)
+    meet = meetings.spent_kg < visits.fuel.spent_kg - 1e-6
+    spent_kg = np.where(meet, meetings.spent_kg, visits.fuel.spent_kg)
+    chosen = supply.cheapest_cover(pairs.mover, pairs.host, spent_kg)
+    if plain is None:
+        supply.insist_on_all(fleet, pairs.host[chosen])
+    draft = Draft(fleet)
+    for row in chosen.tolist():
+        _add_meeting(draft, pairs, meetings, row) if meet[row] else visits.add_to(draft, row)
+    best = best_of([finish(draft), plain])
+    if best is None:
+        raise NoPlanError("the pairs do not fit into the time within max_away")
+    count = 0 if best is plain else int(meet[chosen].sum())
+    remark = f"{count} of {len(fleet.needy)} pairs meet between their slots; not proven optimal."
+    return noted(best, "cooperative", remark, meetings=float(count))
+
+
+def _meetings(fleet: Fleet, pairs: Pairs) -> _Meetings:
+    found = _Meetings(*(np.zeros(len(pairs.mover)) for _ in _Meetings._fields))
+    found.spent_kg[:] = np.inf
+    pairing = fleet.between(pairs.host, pairs.mover)
+    able = fleet.can_move[pairs.mover] & fleet.can_move[pairs.host]
+    able &= pairs.host_kg > fleet.reserve_kg[pairs.host]
+    nearest = np.argsort(np.abs(pairing.lead) + 100 * pairing.mismatch, kind="stable")
+    rows = nearest[able[nearest]][:_MOST_PAIRS]
+    with bar("Seeking meeting points", len(rows), "pair") as progress:
+        for first in range(0, len(rows), _BATCH):
+            some = rows[first : first + _BATCH]
+            for whole, part in zip(
+                found, _search(fleet, pairs(some), pairing.lead[some]), strict=True
+            ):
+                whole[some] = part
+            progress.update(len(some))
+    return found
+
+
+def _search(fleet: Fleet, pairs: Pairs, lead: Floats) -> _Meetings:
+    """A grid over the point and the time, which then closes in on its best cell."""
+    lacking_kg = fleet.required_kg[pairs.host] - pairs.host_kg
+    spare_kg = pairs.mover_kg - fleet.keep_kg[pairs.mover] + fleet.operations.transfer_loss_kg
+    stay_s = fleet.handling_s + fleet.pump_s(
+        pairs.mover, pairs.host, np.minimum(spare_kg, lacking_kg + pairs.host_kg) * 1.5
+    )
+    free_s = pairs.end_s - pairs.start_s - stay_s
+    # A host with little fuel can only come a little way, so small shares are tried closely.
+    shares = np.array([0.02, 0.05, 0.1, 0.17, 0.25, 0.35, 0.5, 0.65, 0.8, 0.92]) + 0 * lead[:, None]
+    times = np.linspace(0.25, 0.75, 25) + 0 * lead[:, None]
+    share_step, time_step = 0.08, 0.02
+    for _ in range(7):
+        offsets = np.repeat(shares * lead[:, None], times.shape[1], axis=1)
+        meet_s = np.tile(pairs.start_s[:, None] + times * free_s[:, None], shares.shape[1])
+        fuel = _priced(fleet, pairs((slice(None), None)), offsets, meet_s, stay_s[:, None])
+        best: Ints = fuel.spent_kg.argmin(axis=1)
+        share, time = pick(shares, best // times.shape[1]), pick(times, best % times.shape[1])
+        shares = np.clip(share[:, None] + share_step * np.linspace(-1, 1, 5), 1e-3, 1 - 1e-3)
+        times = time[:, None] + time_step * np.linspace(-1, 1, 5)
+        share_step, time_step = share_step / 2.5, time_step / 2.5
+    chosen = (pick(each, best) for each in (offsets, meet_s))
+    return _Meetings(
+        next(chosen), next(chosen), stay_s, pick(fuel.spent_kg, best), pick(fuel.amount_kg, best)
+    )
+
+
+def _priced(
+    fleet: Fleet, pairs: Pairs, offset_rad: Floats, meet_s: Floats, stay_s: Floats
+) -> Exchange:
+    point = fleet.starts[pairs.host].ahead(offset_rad)
+    legs = []
+    for craft in (pairs.mover, pairs.host):
+        out_dv = fleet.leg_dv(craft, Pairing.of(fleet.starts[craft], point), pairs.start_s, meet_s)
+        back_dv = fleet.leg_dv(
+            craft, Pairing.of(point, fleet.homes[craft]), meet_s + stay_s, pairs.end_s
+        )
+        clear = fleet.calendar.is_clear(craft, meet_s, meet_s + stay_s)
+        legs.append((np.where(clear, out_dv, np.inf), back_dv))
+    return exchange(fleet, pairs, "required", *legs)
+
+
+def _add_meeting(draft: Draft, pairs: Pairs, meetings: _Meetings, row: int) -> None:
+    fleet, mover, host = draft.fleet, int(pairs.mover[row]), int(pairs.host[row])
+    # The point is what its name says, to the last digit.
+    offset_deg = round(float(np.degrees(meetings.offset_rad[row])), 9)
+    orbit = fleet.craft[host].orbit or fleet.scenario.orbit
+    point = Place(
+        slot(fleet.craft[host].id, offset_deg), orbit.ahead(float(np.radians(offset_deg)))
+    )
+    meet_s, part_s = meetings.meet_s[row], meetings.meet_s[row] + meetings.stay_s[row]
+    draft.steps.append(Trip(host, point, pairs.start_s[row], meet_s))
+    draft.steps.append(Trip(mover, point, pairs.start_s[row], meet_s, host, on_time=True))
+    draft.pump(mover, host, meetings.amount_kg[row], meet_s, part_s)
+    for craft in (mover, host):
+        draft.go_home(craft, part_s)

@@ -1,0 +1,152 @@
+"""`relay`: any craft with fuel may carry it on to several others, who may carry it further."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from planners.errors import NoPlanError
+from planners.finish import best_of
+from planners.fleet import Fleet
+from planners.plan import Options, Plan, noted
+from planners.progress import bar
+from planners.trees.bound import any_plan_bound, tree_bound
+from planners.trees.demand import Demand, Forest, idle, roots
+from planners.trees.pricing import Grid, Pricer
+from planners.trees.scoring import cost, level_of, pricer_for
+from planners.trees.search import Annealer, first_forests
+from planners.trees.timing import realize
+
+# Each round starts from the best so far, at this share of what a typical stop burns.
+_HEATS = (0.55, 0.55, 0.3, 0.55, 0.3, 0.1)
+_PROVEN_KG = 0.01
+
+
+def default_iterations(fleet: Fleet) -> int:
+    return min(max(3000 * len(fleet.satellites), 12_000), 150_000)
+
+
+def plan(fleet: Fleet, options: Options, rivals: Iterator[Plan] | None = None) -> Plan:
+    """`rivals` are the plans of other strategies, which this one must not fall behind."""
+    search = _Search(fleet, options)
+    cut = ""
+    try:
+        search.begin()
+        for rival in rivals or ():
+            search.offer(rival)
+        cut = "" if search.run() else "The time limit ended the search."
+    except KeyboardInterrupt:
+        search.offer_latest()
+        if search.best is None:
+            raise
+        cut = "The search was interrupted; this is its best plan so far."
+    if search.best is None or not _achieves_aim(fleet, search.best):
+        raise NoPlanError("no tree of carriers reaches every satellite", search.shortfalls())
+    return _described(fleet, search.best, cut)
+
+
+class _Search:
+    def __init__(self, fleet: Fleet, options: Options) -> None:
+        self._fleet, self._options = fleet, options
+        self._grid = Grid(fleet, min(max(240, 5 * len(fleet.satellites)), 600))
+        self._annealer = Annealer(fleet, options.seed)
+        self._forest: Forest = idle(fleet)
+        self._flown: dict[object, Plan | None] = {}
+        self._latest: Plan | None = None
+        self.best: Plan | None = None
+
+    def offer(self, plan: Plan | None) -> None:
+        self.best = best_of([self.best, plan])
+
+    def begin(self) -> None:
+        forests = list(first_forests(self._fleet))
+        level = None
+        if self._fleet.aim != "required":
+            level = max(level_of(self._grid, each) for each in forests[:15])
+            level = max(level, self._least_step_kg())
+        pricer = Pricer(self._grid, Demand(self._fleet, level))
+        self._forest = min(forests, key=lambda forest: cost(pricer, forest, roots(forest)))
+        self.offer_latest()
+
+    def run(self) -> bool:
+        """False if the time ran out first."""
+        total = self._options.iterations or default_iterations(self._fleet)
+        with bar("Searching relays", total, "tree") as progress:
+
+            def go_on(iterations: int) -> bool:
+                progress.update(iterations)
+                return self._options.time_used < 1
+
+            for heat in _HEATS:
+                pricer = self._pricer()
+                self._annealer.run(
+                    pricer,
+                    self._forest,
+                    -(-total // len(_HEATS)),
+                    heat * self._stop_kg(pricer),
+                    go_on,
+                )
+                self.offer_latest()
+                if self._options.time_used >= 1:
+                    return False
+        return True
+
+    def offer_latest(self) -> None:
+        self._forest = self._annealer.best or self._forest
+        key = tuple(sorted(self._forest.items()))
+        if key not in self._flown or self._fleet.aim == "required":
+            pricer = pricer_for(self._grid, self._forest, self._flown.get(key))
+            self._flown[key] = realize(pricer, self._forest)
+        self._latest = self._flown[key]
+        self.offer(self._latest)
+
+    def shortfalls(self) -> dict[str, float]:
+        """Those that the best forest leaves out; if it has them all, the fuel does not go round."""
+        fleet = self._fleet
+        left_out = [each for each in roots(self._forest) if each in fleet.needy] or fleet.needy
+        return fleet.shortfalls(left_out)
+
+    def _pricer(self) -> Pricer:
+        if self._fleet.aim == "required":
+            return pricer_for(self._grid, self._forest, self._latest)
+        level = max(level_of(self._grid, self._forest), self._least_step_kg())
+        return Pricer(self._grid, Demand(self._fleet, level))
+
+    def _least_step_kg(self) -> float:
+        """A level worth trying for when no tree gives any yet."""
+        lowest_kg = float(self._fleet.fuel_kg[self._fleet.satellites].min())
+        return lowest_kg + 0.2 * max(0.0, min(any_plan_bound(self._fleet), 1e6) - lowest_kg)
+
+    def _stop_kg(self, pricer: Pricer) -> float:
+        busy = [root for root in roots(self._forest) if self._forest[root]]
+        needs = [pricer.root_need(self._forest, root) for root in busy]
+        stops = sum(map(len, self._forest.values()))
+        typical_kg = 0.05 * float(self._fleet.dry_kg[self._fleet.satellites].mean())
+        burnt_kg = sum(need_kg - need.gain_kg for need_kg, need in needs)
+        return min(burnt_kg / stops, 10 * typical_kg) if stops and burnt_kg > 0 else typical_kg
+
+
+def _achieves_aim(fleet: Fleet, found: Plan) -> bool:
+    """Doing nothing is valid, but with a servicer at hand it is no answer."""
+    if fleet.aim == "required" or not fleet.tankers or fleet.past.actions:
+        return True
+    lowest_kg = fleet.fuel_kg[fleet.satellites].min()
+    lowest = [each for each in fleet.satellites if fleet.fuel_kg[each] == lowest_kg]
+    full = any(fleet.capacity_kg[each] <= lowest_kg for each in lowest)
+    return bool(found.merit[0] > lowest_kg + 1e-6 or full or lowest_kg > 0)
+
+
+def _described(fleet: Fleet, found: Plan, cut: str) -> Plan:
+    if fleet.aim == "required":
+        remark = "The least burn found over trees of carriers; not proven optimal."
+        return noted(found, "relay", *filter(None, [remark, cut]))
+    level, figures = found.merit[0], {"bound_kg": any_plan_bound(fleet)}
+    remark = f"Lowest final fuel {level:.2f} kg. No plan can exceed {figures['bound_kg']:.2f} kg"
+    trees_kg = None if cut else tree_bound(fleet, level)
+    if trees_kg is not None:
+        figures["tree_bound_kg"] = trees_kg = min(trees_kg, figures["bound_kg"])
+        remark += f", and no tree of carriers {trees_kg:.2f} kg"
+    proven = trees_kg is not None and trees_kg - level <= _PROVEN_KG
+    claim = f"Proven optimal among trees, to within {_PROVEN_KG} kg." if proven else ""
+    return noted(
+        found, "relay", *filter(None, [claim, remark + ".", cut]), optimal=proven, **figures
+    )

@@ -1,0 +1,1 @@
+"""Fuel carried along a tree of craft, each passing it on to several others."""
