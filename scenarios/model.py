@@ -65,6 +65,27 @@ class Operations:
     max_away: int | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty:
+    """What `stress` samples. Delays are means; errors are standard deviations, as shares."""
+
+    departure_delay_s: float = 30.0
+    docking_delay_s: float = 30.0
+    pumping_error: float = 0.05
+    burn_error: float = 0.005
+    pointing_rad: float = math.radians(0.3)
+    engine_error: float = 0.005
+    gauge_error: float = 0.005
+    meter_error: float = 0.002
+    docking_failure_chance: float = 0.02
+    loss_chance: float = 0.002
+    # How the craft respond.
+    docking_attempts: int = 3
+    retry_s: float = 180.0
+    retry_dv_mps: float = 0.2
+    catch_up_dv_mps: float = 0.5
+
+
 @dataclass(frozen=True)
 class Scenario:
     """What is given. Read one with `peerfuel.load`."""
@@ -77,6 +98,7 @@ class Scenario:
     swap_slots: bool = False
     epoch: datetime | None = None
     operations: Operations = Operations()
+    uncertainty: Uncertainty = Uncertainty()
     # Not arguments, so that a changed copy never claims to be the file it came from.
     file: str = field(default="", init=False, compare=False)
     file_sha256: str = field(default="", init=False, compare=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import re
 import tomllib
 from collections.abc import Mapping
@@ -15,8 +16,15 @@ from scenarios.earth import RADIUS_M
 from scenarios.errors import quoted, suggest
 from scenarios.files import decode, read_bytes
 from scenarios.limits import MAX_CRAFT, MAX_DURATION_S, MAX_NESTING, MAX_SCENARIO_BYTES
-from scenarios.model import Kind, Operations, Orbit, Scenario
-from scenarios.spec import DefaultsSpec, OperationsSpec, OrbitSpec, ScenarioSpec, SettingsSpec
+from scenarios.model import Kind, Operations, Orbit, Scenario, Uncertainty
+from scenarios.spec import (
+    DefaultsSpec,
+    OperationsSpec,
+    OrbitSpec,
+    ScenarioSpec,
+    SettingsSpec,
+    UncertaintySpec,
+)
 from scenarios.times import unit_s
 
 _KINDS: tuple[Kind, ...] = ("satellite", "servicer", "depot")
@@ -65,7 +73,10 @@ def build_scenario(document: Mapping[str, Any], file: str = "scenario") -> Scena
     check_rivals(defaults, "[defaults]", checker)
     craft = read_craft(_craft_tables(document, checker), defaults, orbit, checker)
     operations = checker.sound_keys(OperationsSpec, document.get("operations", {}), "[operations]")
+    errors = checker.sound_keys(UncertaintySpec, document.get("uncertainty", {}), "[uncertainty]")
     checker.finish()
+    if "pointing_deg" in errors:
+        errors["pointing_rad"] = math.radians(errors.pop("pointing_deg"))
     floor_km = settings.get("min_altitude_km", 200.0)
     return Scenario(
         name=settings.get("name") or Path(file).stem,
@@ -76,6 +87,7 @@ def build_scenario(document: Mapping[str, Any], file: str = "scenario") -> Scena
         swap_slots=settings.get("swap_slots", False),
         epoch=settings.get("epoch"),
         operations=Operations(**operations),
+        uncertainty=Uncertainty(**errors),
     )
 
 

@@ -13,6 +13,8 @@ from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
 from scenarios.checking import Id, Kilograms, Seconds, Spec
 from scenarios.limits import MAX_CRAFT, MAX_MASS_KG, MAX_RADIUS_KM, MAX_SPEED_MPS
 
+MAX_ERROR, MAX_POINTING_DEG = 0.5, 30.0
+
 
 def _floor(value: object) -> float | bool:
     if value is False:
@@ -44,6 +46,8 @@ Degrees = Annotated[float, Field(ge=-3600, le=3600)]
 Positive = Annotated[float, Field(gt=0)]
 Distance = Annotated[float, Field(le=MAX_RADIUS_KM)]
 DeltaV = Annotated[float, Field(ge=0, le=MAX_SPEED_MPS)]
+Chance = Annotated[float, Field(ge=0, le=1)]
+Error = Annotated[float, Field(ge=0, le=MAX_ERROR)]
 Span = Annotated[list[Seconds], Field(min_length=2, max_length=2), AfterValidator(_forwards)]
 Floor = Annotated[
     float | bool,
@@ -123,6 +127,29 @@ class OperationsSpec(Spec):
     )
 
 
+class UncertaintySpec(Spec):
+    """What `peerfuel stress` samples. Errors are standard deviations: 0.01 is one per cent."""
+
+    departure_delay_s: Seconds | None = Field(None, description="Mean lateness of a departure")
+    docking_delay_s: Seconds | None = Field(None, description="Mean overrun of a docking")
+    pumping_error: Error | None = Field(None, description="Of pumping time; only ever slower")
+    burn_error: Error | None = Field(None, description="Of each burn's size")
+    pointing_deg: Annotated[float, Field(ge=0, le=MAX_POINTING_DEG)] | None = Field(
+        None, description="Of each burn's direction, about each axis"
+    )
+    engine_error: Error | None = Field(None, description="Of each craft's exhaust velocity")
+    gauge_error: Error | None = Field(None, description="Of each craft's fuel at the start")
+    meter_error: Error | None = Field(None, description="Of the amount of each transfer")
+    docking_failure_chance: Chance | None = Field(None, description="For each attempt")
+    loss_chance: Chance | None = Field(None, description="For each craft, over the whole mission")
+    docking_attempts: Annotated[int, Field(ge=1, le=100)] | None = None
+    retry_s: Seconds | None = Field(None, description="Lost with each failed docking")
+    retry_dv_mps: DeltaV | None = Field(None, description="Spent on each failed docking")
+    catch_up_dv_mps: DeltaV | None = Field(
+        None, description="The most that a late craft pays to be on time when it need not be"
+    )
+
+
 class SettingsSpec(Spec):
     format: Literal[1] | None = None
     name: str | None = None
@@ -144,3 +171,4 @@ class ScenarioSpec(SettingsSpec):
     servicers: list[ServicerSpec] = Field([], max_length=MAX_CRAFT)
     depots: list[DepotSpec] = Field([], max_length=MAX_CRAFT)
     operations: OperationsSpec | None = None
+    uncertainty: UncertaintySpec | None = None

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
 
-from sim.schedule import Action, Enter, Exit, Leg, Schedule, Transfer, actors, span_s
+from sim.schedule import Action, Enter, Exit, Leg, Schedule, Transfer, actors, span_s, target
 
 TICKS_PER_S = 1_000_000  # A whole-number clock keeps equal times equal through SimPy's sums.
+_LONGEST_INSTANT = 10  # In tolerances; a run of close times must not make one endless instant.
 
 
 class Phase(IntEnum):
@@ -17,7 +17,7 @@ class Phase(IntEnum):
     LOSE = 0
     BURN = 1
     ARRIVE = 2
-    ENTER = 3
+    ENTER = 3  # Among the arrivals, where a host comes before its visitor.
     STOP_PUMP = 4
     START_PUMP = 5
     DEPART = 6
@@ -39,24 +39,29 @@ def agenda(schedule: Schedule, tolerance_s: float) -> list[Step]:
     """All steps in order. The list's own order counts only among transfers in one instant."""
     ticks = _instants(schedule, tolerance_s)
     arrivals = {
-        (leg.craft, ticks[leg.arrive_s]): leg.to for leg in schedule.actions if isinstance(leg, Leg)
+        (action.craft, ticks[span_s(action)[1]]): host
+        for action in schedule.actions
+        if isinstance(action, Leg | Enter) and not (host := target(action)).startswith("slot:")
     }
-    keyed: list[tuple[tuple[Any, ...], Step]] = []
+    keyed: list[tuple[int, Phase, int, object, int, int, Step]] = []
     for index, action in enumerate(schedule.actions):
-        first, last = (ticks[t_s] for t_s in span_s(action))
-        content = (actors(action), span_s(action), getattr(action, "to", getattr(action, "at", "")))
-        for order, step in enumerate(_steps(action, index, timed=last > first)):
-            step.tick = min(max(ticks[step.t_s], first), last)
+        span, is_leg = span_s(action), isinstance(action, Leg)
+        first, last = ticks[span[0]], ticks[span[1]]
+        steps = _steps(action, index, timed=last > first)
+        content = (steps[0].craft, span, target(action))
+        for order, step in enumerate(steps):
+            tick = step.tick = min(max(ticks[step.t_s], first), last)
             # What a leg does in the instant of its departure follows that departure.
-            phase = Phase.DEPART if isinstance(action, Leg) and step.tick == first else step.phase
-            turn = index if phase is Phase.START_PUMP else 0
-            if phase is Phase.ARRIVE:
-                turn = _hosts_arriving(step.craft[0], step.tick, arrivals)
-            keyed.append(((step.tick, phase, turn, content, index, order), step))
-    keyed.sort(key=lambda pair: pair[0])
-    for rank, (_, step) in enumerate(keyed):
-        step.rank = rank
-    return [step for _, step in keyed]
+            phase, turn = Phase.DEPART if is_leg and tick == first else step.phase, 0
+            if phase is Phase.START_PUMP:
+                turn = index
+            elif phase is Phase.ARRIVE or phase is Phase.ENTER:
+                phase, turn = Phase.ARRIVE, _hosts_arriving(step.craft[0], tick, arrivals)
+            keyed.append((tick, phase, turn, content, index, order, step))
+    keyed.sort()
+    for rank, row in enumerate(keyed):
+        row[-1].rank = rank
+    return [row[-1] for row in keyed]
 
 
 def _instants(schedule: Schedule, tolerance_s: float) -> dict[float, int]:
@@ -66,10 +71,10 @@ def _instants(schedule: Schedule, tolerance_s: float) -> dict[float, int]:
         if isinstance(action, Leg):
             times.update(burn.t_s for burn in action.burns or ())
     ticks: dict[float, int] = {}
-    tick, previous_s = -1, float("-inf")
+    tick, previous_s, opened_s = -1, float("-inf"), 0.0
     for t_s in sorted(times):
-        if t_s - previous_s > tolerance_s:
-            tick = max(tick + 1, round(t_s * TICKS_PER_S))
+        if t_s - previous_s > tolerance_s or t_s - opened_s > _LONGEST_INSTANT * tolerance_s:
+            tick, opened_s = max(tick + 1, round(t_s * TICKS_PER_S)), t_s
         ticks[t_s], previous_s = tick, t_s
     return ticks
 

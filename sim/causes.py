@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from sim.result import Violation
 from sim.rules import FUEL_RULES, RULES
 from sim.rules.finding import Finding
-from sim.schedule import Enter, Leg, actors, span_s
+from sim.schedule import actors, span_s, target
 from sim.trace import Trace
 
 # These all say "the craft is not where the plan thinks it is".
-_WHEREABOUTS = {
+WHEREABOUTS = {
     *("overlap", "missed-rendezvous", "partner-away", "early-departure", "not-docked", "not-home")
 }
 _RULE_ORDER = {rule: order for order, rule in enumerate(RULES)}
@@ -54,8 +54,9 @@ class _Blame:
         self._by_craft: dict[str, int] = {}
 
     def direct_cause(self, finding: Finding) -> int | None:
-        causes = [self._by_topic[t] for t in self._topics(finding) if t in self._by_topic]
-        return min(causes, default=None)
+        # A tank that runs dry again after a refill is a new fault: an empty one carries no debt.
+        topics = self._topics(finding)[finding.rule == "out-of-fuel" :]
+        return min((self._by_topic[t] for t in topics if t in self._by_topic), default=None)
 
     def upstream_cause(self, finding: Finding) -> int:
         """The cause that reached this craft, by way of those that it dealt with."""
@@ -66,17 +67,19 @@ class _Blame:
         self._spread(finding.t_s)
         for topic in self._topics(finding):
             self._by_topic.setdefault(topic, cause)
-        if finding.rule in _WHEREABOUTS or finding.rule in ("out-of-fuel", "not-allowed"):
+        if finding.rule in WHEREABOUTS or finding.rule in ("out-of-fuel", "not-allowed"):
             for craft in self._involved(finding):
                 self._by_craft.setdefault(craft, cause)
 
     def _topics(self, finding: Finding) -> list[tuple[str, object]]:
         """What a finding is about; a later one about the same thing adds nothing new."""
-        if finding.rule in _WHEREABOUTS:
+        if finding.rule in WHEREABOUTS:
             actions = (finding.action, *finding.related)
             return [("place", action) for action in actions if action is not None]
         if finding.rule in FUEL_RULES:
-            return [("fuel", finding.craft)]
+            return [("fuel", finding.craft), ("stretch", (finding.craft, finding.stretch))]
+        if finding.rule == "not-allowed":
+            return [("forbidden", (finding.craft, finding.repair))]
         if finding.rule == "deadline":
             return [("late", craft) for craft in self._involved(finding)]
         return []
@@ -89,8 +92,7 @@ class _Blame:
     def _spread(self, t_s: float) -> None:
         while self._upcoming and span_s(self._upcoming[-1])[0] <= t_s:
             action = self._upcoming.pop()
-            met = (action.to,) if isinstance(action, Leg) else ()
-            party = (*actors(action), *((action.at,) if isinstance(action, Enter) else met))
+            party = (*actors(action), target(action))
             if causes := [self._by_craft[craft] for craft in party if craft in self._by_craft]:
                 for craft in actors(action):
                     self._by_craft.setdefault(craft, min(causes))

@@ -6,14 +6,14 @@ nothing and never waits for fuel or a port, so a faulty plan cannot stall it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Generator, Mapping
 from typing import Any, Literal, cast
 
 import simpy
 from simpy.events import EventPriority
 from simpy.resources.resource import Request
 
-from scenarios.model import Scenario
+from scenarios.model import Orbit, Scenario
 from sim.agenda import Phase, Step, agenda
 from sim.kepler import Conic
 from sim.schedule import Burn, Enter, Leg, Schedule, Transfer
@@ -23,6 +23,7 @@ from sim.trace import Move, Pumping, Refusal, Trace
 from sim.vehicle import Vehicle
 
 Process = Generator[simpy.Event, Any, None]
+_HANDLERS = {phase: phase.name.lower() for phase in Phase}  # The method that takes each step.
 
 
 class Turn(simpy.Event):
@@ -37,7 +38,8 @@ class Turn(simpy.Event):
 class Flight:
     """With `forgiving`, each fault is recorded and then undone: a craft that misses is put at
     its target, and fuel arrives as if the transfer had worked. What is still wrong in such a
-    flight is a fault of its own and not the result of an earlier one.
+    flight is a fault of its own and not the result of an earlier one. `steps` and `paths`
+    may be taken over from an earlier flight of the same schedule.
     """
 
     def __init__(
@@ -47,29 +49,24 @@ class Flight:
         tolerances: Tolerances,
         *,
         forgiving: bool = False,
+        steps: list[Step] | None = None,
+        paths: Mapping[Orbit, Conic] | None = None,
     ) -> None:
         self.env = simpy.Environment()
-        self.trace = Trace(scenario, schedule, tolerances)
+        self.trace = Trace(scenario, schedule, tolerances, paths=dict(paths or {}))
         self.actions = schedule.actions
         self.operations = scenario.operations
         self.vehicles = {c.id: Vehicle(c, self.env, self.trace) for c in scenario.craft}
-        self.steps = agenda(schedule, tolerances.time_s)
+        for craft in scenario.servicers:
+            for docked in (craft.id, craft.start_at) if craft.start_at else ():
+                self.vehicles[docked].hold(self.operations.undock_s, None)
+        self.steps = steps or agenda(schedule, tolerances.time_s)
         self.trace.ranks = {step.action: step.rank for step in reversed(self.steps)}
         self.under_way: dict[int, Move] = {}
         self._forgiving = forgiving
-        self._timed = {step.action for step in self.steps if step.phase is Phase.STOP_PUMP}
+        self.timed = {step.action for step in self.steps if step.phase is Phase.STOP_PUMP}
         self._meetings: dict[int, simpy.Event] = {}
         self._pumping: dict[int, tuple[Pumping, list[Request]]] = {}
-        self._handlers: dict[Phase, Callable[[Vehicle, Step, float], None]] = {
-            Phase.LOSE: self.lose,
-            Phase.BURN: self.burn,
-            Phase.ARRIVE: self.arrive,
-            Phase.ENTER: self.enter,
-            Phase.STOP_PUMP: self.stop_pump,
-            Phase.START_PUMP: self.start_pump,
-            Phase.DEPART: self.depart,
-            Phase.EXIT: self.exit,
-        }
 
     def run(self) -> Trace:
         scripts: dict[str, list[Step]] = {craft: [] for craft in self.vehicles}
@@ -79,23 +76,38 @@ class Flight:
         processes = {
             craft: self.env.process(self.live(self.vehicles[craft], steps))
             for craft, steps in scripts.items()
+            if steps
         }
         self.env.run()
         # SimPy ends quietly when processes wait for ever; that must not pass for a finished plan.
         if stalled := [craft for craft, process in processes.items() if process.is_alive]:
             raise RuntimeError(f"the simulation stalled with {', '.join(stalled[:5])} waiting")
+        self._follow_stays()
         return self.trace
+
+    def _follow_stays(self) -> None:
+        """Craft that meet in mid-flight rest on an orbit of their own, which may be too low."""
+        for history in self.trace.craft.values():
+            until_s = self.trace.scenario.duration_s if history.lost_s is None else history.lost_s
+            for move in reversed(history.moves):
+                made_up = move.reached not in self.trace.points
+                if move.reached and made_up and until_s > move.arrive_s:
+                    move.note_lowest(move.reached, move.arrive_s, until_s)
+                until_s = move.depart_s
 
     def live(self, vehicle: Vehicle, steps: list[Step]) -> Process:
         for step in steps:
             yield Turn(self.env, step.tick, step.rank)
             if len(step.craft) == 1:
-                self._handlers[step.phase](vehicle, step, step.t_s)
+                self.take(vehicle, step, step.t_s)
             elif meeting := self._meetings.pop(step.rank, None):
-                self._handlers[step.phase](vehicle, step, step.t_s)
+                self.take(vehicle, step, step.t_s)
                 meeting.succeed()
             else:
                 yield self._meetings.setdefault(step.rank, self.env.event())
+
+    def take(self, vehicle: Vehicle, step: Step, t_s: float) -> None:
+        getattr(self, _HANDLERS[step.phase])(vehicle, step, t_s)
 
     def depart(self, vehicle: Vehicle, step: Step, t_s: float) -> None:
         leg = cast(Leg, self.actions[step.action])
@@ -123,7 +135,7 @@ class Flight:
         if move := self.under_way.pop(step.action, None):
             move.arrive_s = t_s
             host = self.vehicles.get(move.to)
-            self.settle(vehicle, move, self._find(move) if host else self._destination(move))
+            self.settle(vehicle, move, self.find(move))
             if host and move.reached and not move.target_away and not host.lost:
                 self.dock(vehicle, host, move)
 
@@ -144,7 +156,7 @@ class Flight:
             return
         host = self.vehicles[cast(Enter, self.actions[step.action]).at]
         move = self.begin("enter", vehicle, step.action, host.craft.id, t_s)
-        move.reached = self._find(move)
+        move.reached = self.find(move)
         vehicle.burn("entry", vehicle.craft.entry_dv_mps, t_s, step.action)
         vehicle.follow(move.reached, t_s)
         vehicle.arrived_s = t_s
@@ -184,7 +196,7 @@ class Flight:
                     transfer.fuel_kg,
                 )
             )
-            if step.action not in self._timed:
+            if step.action not in self.timed:
                 self.close_pump(step.action, transfer.end_s)
 
     def stop_pump(self, vehicle: Vehicle, step: Step, t_s: float) -> None:
@@ -204,7 +216,10 @@ class Flight:
         later = max(pair, key=lambda each: each.arrived_s)
         pumping.docked_s = later.arrived_s + self.operations.dock_s
         if pumping.together and later.owes_docking:
-            self.pay_docking(later, pumping.start_s, pumping.action)
+            pumping.docking_from_s = later.arrived_s
+            self.pay_docking(
+                later, receiver if later is giver else giver, pumping.start_s, pumping.action
+            )
         requests = []
         for each in pair:
             if pumping.together or self._forgiving:
@@ -250,22 +265,23 @@ class Flight:
 
     def dock(self, visitor: Vehicle, host: Vehicle, move: Move) -> None:
         move.docked = True
-        self.pay_docking(visitor, move.arrive_s, move.action)
-        if host.arrived_s >= move.arrive_s - self.trace.tolerances.time_s:
-            host.owes_docking = False  # They came in the same instant, and dock only once.
+        self.pay_docking(visitor, host, move.arrive_s, move.action)
         for each in (visitor, host):
             each.hold(
                 move.arrive_s + self.operations.dock_s + self.operations.undock_s, move.action
             )
 
-    def pay_docking(self, vehicle: Vehicle, t_s: float, action: int) -> None:
+    def pay_docking(self, vehicle: Vehicle, host: Vehicle, t_s: float, action: int) -> None:
         vehicle.owes_docking = False
+        if host.arrived_s >= vehicle.arrived_s - self.trace.tolerances.time_s:
+            host.owes_docking = False  # They came in the same instant, and dock only once.
         if self.operations.docking_dv_mps:
             vehicle.burn("docking", self.operations.docking_dv_mps, t_s, action)
 
-    def _find(self, move: Move) -> Conic | None:
-        """The path of the craft that `move` goes to, noting whether it is there to be met."""
-        host = self.vehicles[move.to]
+    def find(self, move: Move) -> Conic | None:
+        """The path of what `move` goes to, noting whether a craft is there to be met."""
+        if (host := self.vehicles.get(move.to)) is None:
+            return self._destination(move)
         slack_s = self.trace.tolerances.time_s
         flying = any(leg.arrive_s > move.arrive_s + slack_s for leg in host.legs)
         # A visitor already on its way when its host failed is not to blame.
@@ -282,7 +298,7 @@ class Flight:
 
     def _take_port(self, vehicle: Vehicle, pumping: Pumping) -> list[Request]:
         """Hold the docking port, or note who has it: waiting would hide the clash."""
-        timed = pumping.action in self._timed
+        timed = pumping.action in self.timed
         if not (timed or vehicle.pumpings):
             return []
         request = vehicle.port.request()

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from scenarios.checking import FORMAT
 from scenarios.model import Scenario
+from sim.agenda import agenda
 from sim.causes import violations
 from sim.cautions import cautions
 from sim.flight import Flight
@@ -19,15 +23,31 @@ from sim.tolerances import Tolerances
 from sim.trace import Trace
 
 
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """A flight keeps all that it makes, and searching that for garbage doubles its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@without_collection()
 def fly(
     scenario: Scenario, schedule: Schedule, tolerances: Tolerances | None = None
 ) -> tuple[Trace, tuple[Violation, ...]]:
     """The trace and what is wrong in it. Windows must have been filled by now."""
-    trace = Flight(scenario, schedule, tolerances or Tolerances()).run()
+    tolerances = tolerances or Tolerances()
+    steps = agenda(schedule, tolerances.time_s)
+    trace = Flight(scenario, schedule, tolerances, steps=steps).run()
     flown = findings(trace)
     if not flown:
         return trace, ()
-    forgiven = findings(Flight(scenario, schedule, trace.tolerances, forgiving=True).run())
+    again = Flight(scenario, schedule, tolerances, forgiving=True, steps=steps, paths=trace.paths)
+    forgiven = findings(again.run())
     return trace, violations(flown, forgiven, trace)
 
 
@@ -35,6 +55,7 @@ def burnt_kg(trace: Trace) -> float:
     return 0.0 - math.fsum(e.change_kg for e in trace.ledger if e.kind not in ("give", "receive"))
 
 
+@without_collection()
 def verdict(trace: Trace, faults: tuple[Violation, ...], given: Schedule, version: str) -> Result:
     """`given` is the schedule as the user wrote it, before its windows were filled."""
     scenario = trace.scenario

@@ -25,18 +25,18 @@ def _blend(f: float, a: Vector, g: float, b: Vector) -> Vector:
     return f * a[0] + g * b[0], f * a[1] + g * b[1], f * a[2] + g * b[2]
 
 
-def _unit(a: Vector) -> Vector:
+def unit(a: Vector) -> Vector:
     size = math.hypot(*a)
     return a[0] / size, a[1] / size, a[2] / size
 
 
 def local_frame(position: Vector, velocity: Vector) -> tuple[Vector, Vector, Vector]:
     """The radial, along-track and normal axes."""
-    radial = _unit(position)
+    radial = unit(position)
     normal = cross(radial, velocity)
     if math.hypot(*normal) < 1e-9:  # A straight fall has no plane, so any will do.
         normal = cross(radial, (0.0, 0.0, 1.0) if abs(radial[2]) < 0.9 else (1.0, 0.0, 0.0))
-    normal = _unit(normal)
+    normal = unit(normal)
     return radial, cross(normal, radial), normal
 
 
@@ -99,8 +99,11 @@ class Conic:
     def after_burn(self, t_s: float, dv_mps: Vector) -> Conic:
         position, velocity = self.state(t_s)
         radial, along, normal = local_frame(position, velocity)
-        change = _blend(1, _blend(dv_mps[0], radial, dv_mps[1], along), dv_mps[2], normal)
-        return Conic(t_s, position, _blend(1, velocity, 1, change))
+        out, on, side = dv_mps
+        x = velocity[0] + out * radial[0] + on * along[0] + side * normal[0]
+        y = velocity[1] + out * radial[1] + on * along[1] + side * normal[1]
+        z = velocity[2] + out * radial[2] + on * along[2] + side * normal[2]
+        return Conic(t_s, position, (x, y, z))
 
     def gap(self, other: Conic, t_s: float) -> tuple[float, float]:
         """Distance and relative speed."""

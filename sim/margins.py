@@ -24,13 +24,8 @@ class _Task:
 
 def margins(trace: Trace) -> Margins:
     tasks = _tasks(trace)
-    deadline_s = trace.scenario.duration_s
-    slack_s = dict.fromkeys((craft.id for craft in trace.scenario.craft), deadline_s)
-    for task in reversed(tasks):
-        task.slack_s = max(0.0, min(task.slack_s, deadline_s - task.end_s))
-        for earlier, gap_s in task.after:
-            idle_s = task.start_s - earlier.end_s - gap_s
-            earlier.slack_s = min(earlier.slack_s, task.slack_s + idle_s)
+    slack_s = dict.fromkeys(trace.craft, trace.scenario.duration_s)
+    for task in tasks:
         for craft in task.craft:
             slack_s[craft] = min(slack_s[craft], task.slack_s)
     return Margins(
@@ -41,11 +36,17 @@ def margins(trace: Trace) -> Margins:
     )
 
 
+def action_slack_s(trace: Trace) -> dict[int, float]:
+    """How late each action could end without any other breaking the deadline."""
+    return {task.action: task.slack_s for task in _tasks(trace)}
+
+
 def _tasks(trace: Trace) -> list[_Task]:
     """The actions in the order flown, each linked to those that it must wait for."""
     operations = trace.scenario.operations
     moves = [
-        _Task(m.action, (m.craft,), m.depart_s, m.arrive_s, False, m.docked) for m in trace.moves
+        _Task(m.action, (m.craft,), m.depart_s, trace.done_s(m), False, m.docked)
+        for m in trace.moves
     ]
     pumpings = [
         _Task(p.action, (p.giver, p.receiver), p.start_s, p.end_s, True) for p in trace.pumpings
@@ -55,11 +56,16 @@ def _tasks(trace: Trace) -> list[_Task]:
     for task in tasks:
         for craft in task.craft:
             if earlier := latest.get(craft):
-                docking = not earlier.pumps and (task.pumps or earlier.docks)
+                docking = task.pumps and not (earlier.pumps or earlier.docks)
                 undocking = not task.pumps and (earlier.pumps or earlier.docks)
                 gap_s = docking * operations.dock_s + undocking * operations.undock_s
                 task.after.append((earlier, gap_s))
             latest[craft] = task
+    for task in reversed(tasks):
+        task.slack_s = max(0.0, min(task.slack_s, trace.scenario.duration_s - task.end_s))
+        for earlier, gap_s in task.after:
+            idle_s = task.start_s - earlier.end_s - gap_s
+            earlier.slack_s = min(earlier.slack_s, task.slack_s + idle_s)
     return tasks
 
 

@@ -77,6 +77,13 @@ def actors(action: Action) -> tuple[str, ...]:
     return (action.giver, action.receiver) if isinstance(action, Transfer) else (action.craft,)
 
 
+def target(action: Action) -> str:
+    """Where a leg or an entry goes; empty for other actions."""
+    if isinstance(action, Leg):
+        return action.to
+    return action.at if isinstance(action, Enter) else ""
+
+
 @dataclass(frozen=True)
 class Origin:
     """The file that a schedule was read from."""

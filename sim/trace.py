@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
+from scenarios.earth import RADIUS_M
 from scenarios.model import Craft, Orbit, Scenario
 from sim.kepler import Conic
 from sim.schedule import Schedule
@@ -15,7 +17,8 @@ from sim.tolerances import Tolerances
 EntryKind = Literal["burn", "entry", "exit", "docking", "give", "receive"]
 
 
-@dataclass(frozen=True, slots=True)
+# The records are not frozen, which would make each several times as slow to create.
+@dataclass(slots=True)
 class Entry:
     """One line of the fuel ledger."""
 
@@ -35,7 +38,7 @@ class Entry:
         return self.before_kg + self.change_kg
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Arc:
     """Free flight from `start_s` until the craft's next arc."""
 
@@ -65,8 +68,13 @@ class Move:
     target_move: Move | None = None  # What had taken the target away.
     docked: bool = False
     cut_short: bool = False  # The craft was lost on the way.
-    lowest_m: float = math.inf  # Altitude.
+    lowest_m: float = math.inf  # Altitude, with any stay on an orbit that the plan made up.
     lowest_s: float = 0.0
+
+    def note_lowest(self, conic: Conic, start_s: float, end_s: float) -> None:
+        radius_m, when_s = conic.lowest(start_s, end_s)
+        if not radius_m - RADIUS_M >= self.lowest_m:
+            self.lowest_m, self.lowest_s = radius_m - RADIUS_M, when_s
 
 
 @dataclass(slots=True, eq=False)
@@ -84,6 +92,7 @@ class Pumping:
     together: bool = True
     gap_m: float = 0.0
     docked_s: float = -math.inf
+    docking_from_s: float | None = None  # Since when they were side by side, if yet to dock.
     last_moves: tuple[Move, ...] = ()  # The latest move of each partner.
     resting_at: tuple[Conic | None, ...] = ()  # Of those that were not on a leg.
     port_taken: tuple[str, Pumping] | None = None
@@ -142,13 +151,18 @@ class Trace:
     pumpings: list[Pumping] = field(default_factory=list)
     refusals: list[Refusal] = field(default_factory=list)
     ranks: dict[int, int] = field(default_factory=dict)  # The order in which actions began.
-    _paths: dict[Orbit, Conic] = field(default_factory=dict)
+    paths: dict[Orbit, Conic] = field(default_factory=dict)
 
     def path(self, orbit: Orbit) -> Conic:
         """One object for each point, so that craft resting there are known to be together."""
-        if (conic := self._paths.get(orbit)) is None:
-            conic = self._paths[orbit] = Conic.of(orbit)
+        if (conic := self.paths.get(orbit)) is None:
+            conic = self.paths[orbit] = Conic.of(orbit)
         return conic
+
+    @cached_property
+    def points(self) -> dict[Conic, Orbit]:
+        """The elements of each slot and meeting point; complete once the flight is over."""
+        return {conic: orbit for orbit, conic in self.paths.items()}
 
     def close(self, one: Conic | None, other: Conic | None, t_s: float) -> bool:
         return one is not None and other is not None and self.within(*one.gap(other, t_s))
@@ -160,5 +174,9 @@ class Trace:
     @property
     def end_s(self) -> float:
         """When the last action ended."""
-        ends = [move.arrive_s for move in self.moves] + [each.end_s for each in self.pumpings]
+        ends = [self.done_s(move) for move in self.moves] + [each.end_s for each in self.pumpings]
         return max(ends, default=0.0)
+
+    def done_s(self, move: Move) -> float:
+        """When a move ended, with its docking."""
+        return move.arrive_s + (self.scenario.operations.dock_s if move.docked else 0.0)

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import simpy
 
-from scenarios.earth import RADIUS_M
 from scenarios.model import Craft
 from sim.kepler import Conic
 from sim.trace import Arc, Entry, EntryKind, History, Move, Pumping, Trace
@@ -19,12 +18,11 @@ class Vehicle:
         self.conic = trace.path(craft.orbit) if craft.orbit else None
         self.history = trace.craft[craft.id] = History(craft, [Arc(0.0, self.conic)])
         self.fuel_kg = craft.fuel_kg
-        self.exhaust_velocity_mps = craft.exhaust_velocity_mps
         self.legs: list[Move] = []  # Under way; more than one only in a faulty plan.
         self.pumpings: list[Pumping] = []
         self.arrived_s = -math.inf
         self.owes_docking = False  # It came to a place, not a craft, and has not docked yet.
-        self.free_s = trace.scenario.operations.undock_s if craft.start_at else -math.inf
+        self.free_s = -math.inf
         self.held_by: int | None = None
 
     @cached_property
@@ -39,29 +37,26 @@ class Vehicle:
     def last_move(self) -> Move | None:
         return self.history.moves[-1] if self.history.moves else None
 
-    def hold(self, until_s: float, action: int) -> None:
+    def hold(self, until_s: float, action: int | None) -> None:
         """Note that `action` keeps the craft from leaving before `until_s`."""
         if until_s >= self.free_s:
             self.free_s, self.held_by = until_s, action
 
     def follow(self, conic: Conic | None, t_s: float) -> None:
         """End the present arc and begin another."""
-        arc = self.history.arcs[-1]
-        t_s = max(t_s, arc.start_s)
-        if self.legs and arc.conic and arc.leg is not None and t_s > arc.start_s:
-            radius_m, when_s = arc.conic.lowest(arc.start_s, t_s)
-            for leg in self.legs:
-                if radius_m - RADIUS_M < leg.lowest_m:
-                    leg.lowest_m, leg.lowest_s = radius_m - RADIUS_M, when_s
-        if t_s == arc.start_s and len(self.history.arcs) > 1:
-            self.history.arcs.pop()
+        arcs, leg = self.history.arcs, self.legs[-1] if self.legs else None
+        arc = arcs[-1]
+        if t_s <= arc.start_s:
+            t_s = arcs.pop().start_s if len(arcs) > 1 else arc.start_s
+        elif leg and arc.conic and arc.leg is not None:
+            leg.note_lowest(arc.conic, arc.start_s, t_s)
         self.conic = conic
-        self.history.arcs.append(Arc(t_s, conic, self.legs[-1].action if self.legs else None))
+        arcs.append(Arc(t_s, conic, leg.action if leg else None))
 
     def burn(self, kind: EntryKind, dv_mps: float, t_s: float, action: int) -> float:
         """Spend fuel by the rocket equation; gives the share of `dv_mps` that the tank allowed."""
         mass_kg = self.craft.dry_mass_kg + self.fuel_kg
-        wanted_kg = -mass_kg * math.expm1(-dv_mps / self.exhaust_velocity_mps)
+        wanted_kg = -mass_kg * math.expm1(-dv_mps / self.craft.exhaust_velocity_mps)
         before_kg = self.fuel_kg
         change_kg = -min(wanted_kg, before_kg)
         self.book(
@@ -69,7 +64,8 @@ class Vehicle:
         )
         if wanted_kg <= before_kg + self._trace.tolerances.fuel_kg:
             return 1.0
-        return self.exhaust_velocity_mps * math.log(mass_kg / self.craft.dry_mass_kg) / dv_mps
+        possible_mps = self.craft.exhaust_velocity_mps * math.log(mass_kg / self.craft.dry_mass_kg)
+        return possible_mps / dv_mps
 
     def pump(self, kind: EntryKind, wanted_kg: float, pumping: Pumping) -> float:
         """Give or receive fuel; gives the amount, which an empty tank limits."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sim.schedule import Action, Enter, Exit, Leg, Transfer
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Finding:
     rule: str
     craft: str
@@ -20,6 +20,7 @@ class Finding:
     found: float | None = None
     unit: str = ""
     related: tuple[int | None, ...] = ()  # Other actions that take part in the fault.
+    stretch: int | None = None  # For a tank run down: the action that had last filled it.
 
 
 def kg(mass_kg: float) -> str:

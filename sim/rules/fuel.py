@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 
 from scenarios.model import Craft
 from sim.rules.finding import Finding, kg, kg_at_least
@@ -20,7 +19,7 @@ def out_of_fuel(trace: Trace) -> Iterator[Finding]:
             entry = history.ledger[index]
             while index and history.ledger[index - 1].action == entry.action:
                 index -= 1
-            run = _until_refill(history.ledger[index:])
+            run = history.ledger[index : _next_refill(history.ledger, index)]
             this_action = [each for each in run if each.action == entry.action]
             needed_kg = _needed_kg(history.craft, this_action, 0.0)
             found_kg = run[0].before_kg
@@ -39,6 +38,7 @@ def out_of_fuel(trace: Trace) -> Iterator[Finding]:
                 needed_kg,
                 found_kg,
                 "kg",
+                stretch=_last_refill(history.ledger, index),
             )
 
 
@@ -62,6 +62,7 @@ def reserve(trace: Trace) -> Iterator[Finding]:
                 reserve_kg,
                 entry.after_kg,
                 "kg",
+                stretch=_last_refill(history.ledger, index),
             )
 
 
@@ -132,8 +133,22 @@ def _first_of_each_dip(history: History, floor_kg: float, trace: Trace) -> Itera
                 yield index
 
 
-def _until_refill(entries: Sequence[Entry]) -> list[Entry]:
-    return list(takewhile(lambda entry: entry.kind != "receive", entries))
+def _next_refill(ledger: Sequence[Entry], line: int) -> int:
+    while line < len(ledger) and ledger[line].kind != "receive":
+        line += 1
+    return line
+
+
+def _last_refill(ledger: Sequence[Entry], line: int) -> int | None:
+    """The action that last filled the tank before `line`."""
+    start = _after_refill(ledger, line)
+    return ledger[start - 1].action if start else None
+
+
+def _after_refill(ledger: Sequence[Entry], line: int) -> int:
+    while line and ledger[line - 1].kind != "receive":
+        line -= 1
+    return line
 
 
 def _needed_kg(craft: Craft, entries: Sequence[Entry], left_kg: float) -> float:
@@ -150,10 +165,7 @@ def _needed_kg(craft: Craft, entries: Sequence[Entry], left_kg: float) -> float:
 def _repair(history: History, index: int, floor_kg: float) -> str:
     """How to keep `floor_kg` from ledger line `index` until the next refill."""
     craft, ledger = history.craft, history.ledger
-    end = index + len(_until_refill(ledger[index:]))
-    start = index
-    while start and ledger[start - 1].kind != "receive":
-        start -= 1
+    start, end = _after_refill(ledger, index), _next_refill(ledger, index)
 
     def shortfall_kg(line: int) -> float:
         held_kg = ledger[line].before_kg if line < len(ledger) else history.fuel_kg

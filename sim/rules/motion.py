@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 
-from sim.kepler import Conic
 from sim.rules.finding import Finding, distance, seconds
+from sim.rules.slots import Slots
 from sim.trace import History, Move, Trace
 
 _ROUNDING_M = 1e-3  # An orbit that lies exactly on the floor is not below it.
@@ -72,8 +71,9 @@ def min_altitude(trace: Trace) -> Iterator[Finding]:
     for move in trace.moves:
         if floor_m is not None and not move.lowest_m >= floor_m - _ROUNDING_M:
             floor_km, lowest_km = floor_m / 1e3, move.lowest_m / 1e3
+            when = "on its way to" if move.lowest_s <= move.arrive_s else "after it has joined"
             message = (
-                f"{move.craft} dips to {lowest_km:.1f} km on its way to {move.to}; "
+                f"{move.craft} dips to {lowest_km:.1f} km {when} {move.to}; "
                 f"the floor is {floor_km:g} km."
             )
             repair = (
@@ -139,14 +139,15 @@ def max_away(trace: Trace) -> Iterator[Finding]:
     for slot in resting.values():
         slots.take(slot)
     written_off = 0  # A lost satellite's slot stays empty through no fault of the plan.
-    for t_s, leaving, move in _comings_and_goings(trace):
+    for t_s, leaving, craft, move in _comings_and_goings(trace):
+        if move is None:
+            written_off += resting.get(craft) is None
+            continue
         if leaving:
-            slots.leave(resting.pop(move.craft, None))
-        elif move.cut_short:
-            written_off += 1
+            slots.leave(resting.pop(craft, None))
         else:
-            resting[move.craft] = slots.find(trace.craft[move.craft], move.reached, t_s)
-            slots.take(resting[move.craft])
+            resting[craft] = slots.find(trace.craft[craft], move.reached, t_s)
+            slots.take(resting[craft])
         away = slots.empty - written_off
         if leaving and away > limit:
             message = f"When {move.craft} leaves, {away} slots are empty; the limit is {limit}."
@@ -164,54 +165,20 @@ def max_away(trace: Trace) -> Iterator[Finding]:
             )
 
 
-def _comings_and_goings(trace: Trace) -> list[tuple[float, bool, Move]]:
+def _comings_and_goings(trace: Trace) -> list[tuple[float, bool, str, Move | None]]:
+    """When each satellite leaves or arrives; one without a move is lost then."""
     slack_s = trace.tolerances.time_s
-    events = []
-    for move in trace.moves:
-        if trace.scenario.by_id[move.craft].kind == "satellite":
+    events: list[tuple[float, bool, str, Move | None]] = []
+    for craft in trace.scenario.satellites:
+        history = trace.craft[craft.id]
+        for move in history.moves:
             # Arrivals come first in an instant, but never before their own departure.
             leaves_s = min(move.depart_s + slack_s, move.arrive_s - slack_s / 2)
-            events += [(leaves_s, True, move), (move.arrive_s, False, move)]
+            events += [(leaves_s, True, craft.id, move), (move.arrive_s, False, craft.id, move)]
+        if history.lost_s is not None:
+            events.append((history.lost_s, False, craft.id, None))
     return sorted(events, key=lambda event: event[:2])
 
 
 def _last(history: History) -> int | None:
     return history.moves[-1].action if history.moves else None
-
-
-class Slots:
-    """Counts the satellites' slots that are held."""
-
-    def __init__(self, trace: Trace) -> None:
-        self._trace = trace
-        self._size = Counter(trace.path(c.orbit) for c in trace.scenario.satellites if c.orbit)
-        self._held: Counter[Conic] = Counter()
-        self.empty = len(trace.scenario.satellites)
-
-    def own(self, history: History) -> Conic | None:
-        return self._trace.path(history.craft.orbit) if history.craft.orbit else None
-
-    def find(self, history: History, conic: Conic | None, t_s: float) -> Conic | None:
-        """The slot at `conic` that counts for this satellite, if there is one."""
-        trace, own = self._trace, self.own(history)
-        if trace.close(conic, own, t_s):
-            return own
-        if not trace.scenario.swap_slots or not any(m.reached is conic for m in history.moves):
-            return None
-        if conic in self._size:
-            return conic
-        return next((slot for slot in self._size if trace.close(conic, slot, t_s)), None)
-
-    def take(self, slot: Conic | None) -> bool:
-        """Whether there was room."""
-        if slot is None:
-            return False
-        self._held[slot] += 1
-        had_room = self._held[slot] <= self._size[slot]
-        self.empty -= had_room
-        return had_room
-
-    def leave(self, slot: Conic | None) -> None:
-        if slot is not None:
-            self.empty += self._held[slot] <= self._size[slot]
-            self._held[slot] -= 1

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 from sim.rules.finding import Finding, describe, distance, kg, seconds
+from sim.schedule import Lost
 from sim.trace import Move, Pumping, Trace
 
 
 def not_docked(trace: Trace) -> Iterator[Finding]:
     for pumping in trace.pumpings:
+        if pumping.together and pumping.start_s >= pumping.docked_s - trace.tolerances.time_s:
+            continue
         pair = f"{pumping.giver} and {pumping.receiver}"
         ready_s: float | None = None
         if pumping.together:
-            if pumping.start_s >= pumping.docked_s - trace.tolerances.time_s:
-                continue
             message, ready_s = f"{pair} are still docking", pumping.docked_s
         elif coming := _on_its_way(pumping):
             message = f"{coming.craft} is still on its way to {coming.to}"
@@ -42,11 +45,12 @@ def not_docked(trace: Trace) -> Iterator[Finding]:
 
 
 def early_departure(trace: Trace) -> Iterator[Finding]:
-    held = {move: (move.free_s, move.held_by) for move in trace.moves}
+    held = {m: (m.free_s, m.held_by) for m in trace.moves if m.free_s > m.depart_s}
     for pumping in trace.pumpings:
         if left := _left_too_soon(pumping):
             free_s = pumping.end_s + trace.scenario.operations.undock_s
-            held[left] = max(held[left], (free_s, pumping.action), key=lambda hold: hold[0])
+            if left not in held or free_s > held[left][0]:
+                held[left] = free_s, pumping.action
     for move, (free_s, action) in held.items():
         if move.depart_s >= free_s - trace.tolerances.time_s:
             continue
@@ -113,22 +117,36 @@ def port_busy(trace: Trace) -> Iterator[Finding]:
 
 def deadline(trace: Trace) -> Iterator[Finding]:
     limit_s = trace.scenario.duration_s
-    ends = [(move.arrive_s, move.craft, move.action) for move in trace.moves]
+    ends = [(trace.done_s(move), move.craft, move.action) for move in trace.moves]
     ends += [(each.end_s, each.giver, each.action) for each in trace.pumpings]
+    # A loss after the end must not excuse a craft from being home at the end.
+    ends += [
+        (action.t_s, action.craft, index)
+        for index, action in enumerate(trace.schedule.actions)
+        if isinstance(action, Lost)
+    ]
+    docks = {move.action for move in trace.moves if trace.done_s(move) > move.arrive_s}
     for end_s, craft, action in ends:
         if end_s > limit_s + trace.tolerances.time_s:
             late = seconds(end_s - limit_s)
-            message = f"{describe(trace.schedule.actions[action])} {late} after the mission's end."
+            what = describe(trace.schedule.actions[action]) + " and docks" * (action in docks)
+            message = f"{what}, ending {late} after the mission's end."
             repair = f"Finish by {seconds(limit_s)}, or lengthen the mission by {late}."
             yield Finding("deadline", craft, end_s, action, message, repair, limit_s, end_s, "s")
 
 
 def flow_rate(trace: Trace) -> Iterator[Finding]:
     by_id, limits = trace.scenario.by_id, trace.tolerances
+    at_once: dict[tuple[str, int], float] = defaultdict(float)
     for pumping in trace.pumpings:
         slower = min(by_id[pumping.giver], by_id[pumping.receiver], key=lambda c: c.flow_kgps)
-        taken_s = pumping.end_s - pumping.start_s
-        if pumping.wanted_kg > slower.flow_kgps * (taken_s + limits.time_s) + limits.fuel_kg:
+        taken_s, pumped_kg = pumping.end_s - pumping.start_s, pumping.wanted_kg
+        if slower.flow_kgps == math.inf or not pumped_kg:
+            continue
+        if taken_s <= limits.time_s:  # The transfers of one instant share its allowance.
+            instant = slower.id, round(pumping.start_s / limits.time_s)
+            pumped_kg = at_once[instant] = at_once[instant] + pumped_kg
+        if pumped_kg > slower.flow_kgps * (taken_s + limits.time_s) + limits.fuel_kg:
             needed_s = pumping.wanted_kg / slower.flow_kgps
             message = (
                 f"{kg(pumping.wanted_kg)} takes {seconds(needed_s)} through the "
@@ -165,7 +183,9 @@ def _left_too_soon(pumping: Pumping) -> Move | None:
     """The departure of a craft from the very place where its partner waits for this transfer."""
     if pumping.together or _on_its_way(pumping):
         return None
-    left = [
-        m for m in pumping.last_moves if m.origin is not None and m.origin in pumping.resting_at
-    ]
-    return left[0] if left else None
+    for move in pumping.last_moves:
+        # Without burns, a leg ends where it began; that is a miss and no departure.
+        stayed = move.kind == "leg" and not move.reached and move.arrive_s <= pumping.start_s
+        if move.origin is not None and move.origin in pumping.resting_at and not stayed:
+            return move
+    return None
