@@ -6,10 +6,26 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from peerfuel import api
+from peerfuel.plots.style import save_figure
+from peerfuel.plots.timeline import plot
+from peerfuel.report.page import write_report
+from peerfuel.report.section import Section
 from sim.result import Result
 
 
-def write_outputs(result: Result, folder: Path, picture_formats: Sequence[str] = ()) -> list[Path]:
-    written = [folder / "result.json"]
-    api.save(result, written[0])
-    return written
+def write_outputs(
+    result: Result,
+    folder: Path,
+    picture_formats: Sequence[str] = (),
+    sections: Sequence[Section] = (),
+) -> list[Path]:
+    """Write the result, the timeline as PNG and in `picture_formats`, and the report."""
+    stored, report = folder / "result.json", folder / "report.html"
+    kinds = dict.fromkeys(kind.lower() for kind in ("png", *picture_formats))
+    pictures = [folder / f"timeline.{kind}" for kind in kinds]
+    api.save(result, stored)
+    figure = plot(result)
+    for picture in pictures:
+        save_figure(figure, picture)
+    write_report(result, report, sections)
+    return [stored, *pictures, report]

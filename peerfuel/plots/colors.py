@@ -8,6 +8,7 @@ BAND = "#f5f7fa"
 BLUE = "#0072b2"
 SKY = "#56b4e9"
 GREEN = "#009e73"
+DARK_GREEN = "#00694c"  # For text.
 AMBER = "#e69f00"
 PURPLE = "#cc79a7"
 RED = "#c81e1e"  # Kept for what breaks a rule.

@@ -1,0 +1,68 @@
+"""What all panels of one timeline share: the flight, the time scale and the page's width."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import offset_copy
+
+from peerfuel.plots.colors import INK
+from peerfuel.plots.stretches import Stretch, horizon_s, stretches
+from peerfuel.plots.style import SMALL_PT
+from sim.result import Result
+from sim.trace import Trace
+
+ID_CHARS = 22
+_PAD = 0.012  # Keeps marks at the start and the end clear of the frame.
+
+
+@dataclass(frozen=True)
+class Sheet:
+    result: Result
+    trace: Trace
+    panel_in: float  # The width of every panel.
+
+    @cached_property
+    def end_s(self) -> float:
+        return horizon_s(self.result)
+
+    @cached_property
+    def stretches(self) -> dict[str, list[Stretch]]:
+        return stretches(self.trace, self.end_s)
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        return -_PAD * self.x(self.end_s), (1 + _PAD) * self.x(self.end_s)
+
+    def x(self, t_s: float) -> float:
+        """Time is drawn in orbits, as the messages give it."""
+        return t_s / self.result.period_s
+
+    def across(self, inches: float) -> float:
+        """A width on the page, in orbits."""
+        return inches / self.panel_in * (self.limits[1] - self.limits[0])
+
+
+@lru_cache(maxsize=4096)
+def width_in(text: str, size_pt: float) -> float:
+    font = FontProperties(size=size_pt)
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
+
+
+def margin_text(axes: Axes, side: int, y: float, text: str, gap_pt: float, **look: Any) -> None:
+    """Text beside a panel at the height `y`; `side` is 0 for the left and 1 for the right."""
+    figure: Any = axes.figure
+    beside = offset_copy(axes.get_yaxis_transform(), figure, gap_pt * (2 * side - 1), 0, "points")
+    usual = {"ha": "left" if side else "right", "va": "center", "size": SMALL_PT, "color": INK}
+    axes.text(side, y, text, usual | look, transform=beside)
+
+
+def marks(axes: Axes, points: list[tuple[float, float]], label: str, **look: Any) -> None:
+    """Markers, with an entry in the legend unless there are none."""
+    if points:
+        axes.plot(*zip(*points, strict=True), linestyle="none", label=label, **look)

@@ -1,0 +1,25 @@
+"""Phrases that the timeline and the report share."""
+
+from __future__ import annotations
+
+from sim.result import Result
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def cause_numbers(result: Result) -> dict[int, int]:
+    """For the index of each first cause, the number that it has in every picture and table."""
+    causes = (index for index, fault in enumerate(result.violations) if fault.follows is None)
+    return {index: number for number, index in enumerate(causes, 1)}
+
+
+def verdict_words(result: Result) -> str:
+    if result.valid:
+        return "Valid" + f", with {len(result.lost):,} craft lost" * bool(result.lost)
+    causes = len(cause_numbers(result))
+    effects = len(result.violations) - causes
+    return f"Invalid: {counted(causes, 'fault')}" + f", {effects:,} more as a result" * (
+        effects > 0
+    )

@@ -1,0 +1,87 @@
+// The chart's fuel curves and their limits.
+
+const MOST_LEVELS = 4;
+
+function curve(craft, points, yaxis, unit, { singled }) {
+  return {
+    type: "scatter",
+    mode: "lines",
+    x: points.map(([t_s]) => orbits(t_s)),
+    y: points.map(([, value]) => value),
+    line: { color: craft.color, width: (unit === "kg" ? 1.6 : 1) + (craft === singled ? 0.8 : 0) },
+    opacity: singled && craft !== singled ? 0.18 : 1,
+    // In a template the id itself could be taken for a field.
+    customdata: points.map(() => literal(craft.id)),
+    hovertemplate: `<b>%{customdata}</b><br>%{y:,.2f} ${unit} at %{x:.2f} orbits<extra></extra>`,
+    yaxis,
+  };
+}
+
+function level(value, name, dash, color, yaxis, view, unit) {
+  const times = multiples(40 * view.pixel_s, view.from_s, view.to_s);
+  const x = [view.from_s, ...times, view.to_s].map(orbits);
+  return {
+    type: "scatter",
+    mode: "lines",
+    x,
+    y: x.map(() => value),
+    line: { color, dash, width: 1.2 },
+    hovertemplate: `${name}: %{y:,.2f} ${unit}<extra></extra>`,
+    yaxis,
+    meta: { name, color, dash },
+  };
+}
+
+function fuelPanel(craft, title, height, view, spread = null) {
+  const most_kg = greatest([...craft.map((each) => each.most_kg), ...(spread?.at(-1) ?? [])], 0);
+  const distinct = (key) => [...new Set(craft.map((each) => each[key]))].filter((kg) => kg !== undefined);
+  // Many different limits could not be matched to their curves, and a huge tank would flatten them.
+  const few = (levels) => (levels.length <= MOST_LEVELS ? levels : []);
+  const reserves = few(distinct("reserve_kg"));
+  const sizes = few(distinct("capacity_kg").filter((kg) => kg <= 1.5 * most_kg));
+  const top_kg = Math.max(most_kg, ...reserves, ...sizes, ...distinct("required_kg")) || 1;
+  const needy = craft.filter((each) => "required_kg" in each);
+  const goals = needy.map(({ id, required_kg }) => ({
+    t_s: mission.deadline_s,
+    y: required_kg,
+    hover: hover(id, `must end with ${kilograms(required_kg)}`),
+  }));
+  const goal = { symbol: "triangle-right", size: 10, color: needy.map((each) => each.color) };
+  return {
+    height,
+    title,
+    axis: { range: [-0.04 * top_kg, 1.06 * top_kg] },
+    traces: (yaxis) => [
+      ...(spread ? spreadTraces(spread, yaxis) : []),
+      ...reserves.map((kg) => level(kg, "Reserve", "dash", colors.muted, yaxis, view, "kg")),
+      ...sizes.map((kg) => level(kg, "Capacity", "dot", colors.muted, yaxis, view, "kg")),
+      ...craft.map((each) => curve(each, fuelPoints(each, view), yaxis, "kg", view)),
+      markers(goals, yaxis, goal, { name: "Required at the end", sign: "▶" }),
+    ],
+  };
+}
+
+// The corners, and points between them for the pointer to find.
+function fuelPoints(craft, view) {
+  const times = multiples(25 * view.pixel_s, Math.max(view.from_s, 1e-3), Math.min(view.to_s, mission.end_s));
+  return [...craft.fuel, ...times.map((t_s) => [t_s, craft.fuelAt(t_s)])].sort((a, b) => a[0] - b[0]);
+}
+
+function spreadTraces([lowest, low, , high, highest], yaxis) {
+  const x = mission.summary.times_s.map(orbits);
+  const band = (under, over, color, name) => ({
+    type: "scatter",
+    mode: "none",
+    x: [...x, ...[...x].reverse()],
+    y: [...under, ...[...over].reverse()],
+    fill: "toself",
+    fillcolor: color,
+    hoverinfo: "skip",
+    yaxis,
+    meta: { name, look: { color, height: 1 } },
+  });
+  return [
+    band(lowest, highest, `${colors.faint}44`, "Fuel of all satellites"),
+    band(low, high, `${colors.faint}77`, "Fuel of the middle 80%"),
+  ];
+}

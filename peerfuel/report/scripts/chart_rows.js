@@ -1,0 +1,206 @@
+// The chart's rows: what each craft did, whom it met and where it broke a rule.
+
+const MOST_ROOMY = 26;
+const BURN_WORDS = { burn: "burns", docking: "docks", entry: "enters", exit: "exits" };
+
+// Markers from points of {t_s, y, hover, label}. `meta` is the trace's entry in the key.
+function markers(points, yaxis, marker, meta) {
+  return {
+    type: "scatter",
+    mode: points.some((point) => point.label) ? "markers+text" : "markers",
+    x: points.map((point) => orbits(point.t_s)),
+    y: points.map((point) => point.y),
+    hovertext: points.map((point) => point.hover),
+    text: points.map((point) => point.label ?? ""),
+    customdata: points.map(({ fault }) => ({ fault })),
+    textposition: "middle right",
+    textfont: { color: colors.red, size: 11, weight: 700, shadow: Array(5).fill("0 0 2px white").join() },
+    hoverinfo: "text",
+    yaxis,
+    marker,
+    meta,
+  };
+}
+
+function rowsPanel(shown, headed, view) {
+  const [rowOf, headings] = [new Map(), []];
+  let next = 0;
+  shown.forEach((craft, place) => {
+    if (headed && craft.group !== shown[place - 1]?.group) headings.push([next++, mission.groups[craft.group]]);
+    rowOf.set(craft, next++);
+  });
+  const name = (craft) => `${literal(shortened(craft.id, 20))} <span style="color:${craft.color}">●</span>`;
+  // The height of a row in pixels, and as shares of it a bar's height and a violation's above it.
+  const [pixels, bar, lift] = next > MOST_ROOMY ? [21, 0.66, 0.1] : [31, 0.46, 0.42];
+  return {
+    height: Math.max(2, next + 0.4) * pixels,
+    axis: {
+      range: [Math.max(next, 1) - 0.4, -0.8],
+      tickvals: [...rowOf.values()],
+      ticktext: shown.map(name),
+      tickfont: { color: colors.ink },
+      showgrid: false,
+    },
+    traces: (yaxis) => [
+      ...linkTraces(rowOf, yaxis, view),
+      ...barTraces(rowOf, yaxis, view, bar),
+      ...eventTraces(rowOf, yaxis),
+      ...transferTraces(rowOf, yaxis),
+      ...faultTraces(shown.flatMap((craft) => craft.faults), (fault) => rowOf.get(fault.craft) - lift, yaxis),
+    ],
+    notes: headings.map(([y, group]) => ({
+      y,
+      text: `<b>${group.name}</b>${group.detail ? `: ${group.detail}` : ""}`,
+    })),
+  };
+}
+
+function barTraces(rowOf, yaxis, view, thickness) {
+  return Object.entries(looks).map(([kind, look]) => {
+    const seen = (each) => each.kind === kind && each.end_s > view.from_s && each.start_s < view.to_s;
+    const bars = [...rowOf].flatMap(([craft, y]) => craft.stretches.filter(seen).map((each) => ({ craft, y, ...each })));
+    // Cut to the view, so that a label stays in the part that is seen.
+    const starts = bars.map((bar) => Math.max(bar.start_s, view.from_s));
+    const lengths = bars.map((bar, place) => Math.max(Math.min(bar.end_s, view.to_s) - starts[place], view.pixel_s));
+    const label = (bar, place) => {
+      const text = kind === "flight" ? shortened(bar.label, 23) : "";
+      return lengths[place] / view.pixel_s > 7 * text.length + 20 ? literal(text) : "";
+    };
+    const pattern = { shape: "/", fgcolor: look.color, bgcolor: "white", size: 5, solidity: 0.35 };
+    return {
+      type: "bar",
+      orientation: "h",
+      base: starts.map(orbits),
+      x: lengths.map(orbits),
+      y: bars.map((bar) => bar.y),
+      width: thickness * look.height,
+      marker: { color: look.color, line: { width: 0 }, ...(look.hatched && { pattern }) },
+      text: bars.map(label),
+      textposition: "inside",
+      insidetextanchor: "middle",
+      constraintext: "none",
+      textangle: 0,
+      textfont: { color: "white", size: 10 },
+      hovertext: bars.map((bar) =>
+        hover(`${bar.craft.id}: ${doing(bar)}`, bar.craft.name ?? "", `from ${moment(bar.start_s)}`, `to ${moment(bar.end_s)}`),
+      ),
+      customdata: bars.map((each) => ({ craft: each.craft.index })),
+      hoverinfo: "text",
+      yaxis,
+      meta: { name: look.meaning, look },
+    };
+  });
+}
+
+function eventTraces(rowOf, yaxis) {
+  const burns = (...kinds) =>
+    [...rowOf].flatMap(([craft, y]) =>
+      craft.burns
+        .filter((burn) => kinds.includes(burn.kind))
+        .map(({ kind, t_s, dv_mps, fuel_kg }) => ({
+          t_s,
+          y,
+          hover: hover(`${craft.id} ${BURN_WORDS[kind]}`, `${figure(dv_mps)} m/s, ${kilograms(fuel_kg)}`, moment(t_s)),
+        })),
+    );
+  const losses = [...rowOf]
+    .filter(([craft]) => "lost_s" in craft)
+    .map(([{ id, lost_s }, y]) => ({ t_s: lost_s, y, hover: hover(`${id} is lost`, moment(lost_s)) }));
+  const line = { color: colors.ink, width: 1.5 };
+  return [
+    markers(burns("burn"), yaxis, { symbol: "line-ns", size: 13, line }, { name: "Burn", sign: "|" }),
+    markers(burns("entry", "exit"), yaxis, { symbol: "diamond", size: 14, color: "white", line }, { name: "Entry or exit", sign: "◇" }),
+    markers(losses, yaxis, { symbol: "x", size: 12, color: colors.ink }, { name: "Failure", sign: "✖" }),
+  ];
+}
+
+const transfersOf = (rowOf) => [...new Set([...rowOf.keys()].flatMap((craft) => craft.transfers))];
+const midway = (transfer) => (transfer.start_s + transfer.end_s) / 2;
+
+function transferTraces(rowOf, yaxis) {
+  const points = (role, together) =>
+    transfersOf(rowOf)
+      .filter((each) => each.together === together && rowOf.has(each[role]))
+      .map((each) => {
+        const { giver, receiver, moved_kg, lost_kg } = each;
+        const title = together ? `${giver.id} gives ${receiver.id} ${kilograms(moved_kg)}` : `${giver.id} cannot fill ${receiver.id}`;
+        const spilt = lost_kg ? `${kilograms(lost_kg)} of it is spilt` : "";
+        return { t_s: midway(each), y: rowOf.get(each[role]), hover: hover(title, spilt, moment(each.start_s)) };
+      });
+  const edged = (color, edge, size) => ({ color, size, line: { color: edge, width: 1.5 } });
+  const failed = [...points("giver", false), ...points("receiver", false)];
+  return [
+    markers(points("receiver", true), yaxis, edged(colors.green, "white", 13), { name: "Receives fuel", sign: "●", color: colors.green }),
+    markers(points("giver", true), yaxis, edged("white", colors.green, 8), { name: "Gives fuel", sign: "○", color: colors.green }),
+    markers(failed, yaxis, { symbol: "square", ...edged("white", colors.muted, 8) }, { name: "Transfer that failed", sign: "□" }),
+  ];
+}
+
+// Bowed, so that links of one instant stay apart.
+function linkTraces(rowOf, yaxis, view) {
+  return [true, false].map((together) => {
+    const [x, y] = [[], []];
+    for (const each of transfersOf(rowOf)) {
+      const [from, to] = [rowOf.get(each.giver), rowOf.get(each.receiver)];
+      if (each.together !== together || from === undefined || to === undefined) continue;
+      const rows = Math.abs(to - from);
+      const bow_s = rows > 1 ? Math.min(30, 8 * Math.sqrt(rows)) * view.pixel_s : 0;
+      const side = midway(each) - bow_s < view.from_s ? 1 : -1;
+      for (const share of multiples(1 / 16, 0, 1)) {
+        x.push(orbits(midway(each) + side * bow_s * 4 * share * (1 - share)));
+        y.push(from + (to - from) * share);
+      }
+      x.push(null);
+      y.push(null);
+    }
+    const line = together ? { color: colors.green, width: 1.2 } : { color: colors.muted, width: 1.2, dash: "dot" };
+    return { type: "scatter", mode: "lines", x, y, yaxis, line, hoverinfo: "skip", zorder: -1 };
+  });
+}
+
+const faultTitle = (fault) => (fault.first ? `${fault.number}. ${fault.rule}` : `${fault.rule}, following from ${fault.number}`);
+
+function faultTraces(some, heightOf, yaxis, numbered = true) {
+  const points = (first) =>
+    some
+      .filter((fault) => fault.first === first)
+      .map((fault) => ({
+        t_s: fault.t_s,
+        y: heightOf(fault),
+        hover: hover(faultTitle(fault), moment(fault.t_s), fault.message, fault.repair),
+        label: first && numbered ? String(fault.number) : "",
+        fault: fault.index,
+      }));
+  const arrow = (size, color, edge) => ({ symbol: "triangle-down", size, color, line: { color: edge, width: 1 } });
+  return [
+    markers(points(false), yaxis, arrow(9, "white", colors.red), { name: "Violation that follows", sign: "▽", color: colors.red }),
+    markers(points(true), yaxis, arrow(14, colors.red, "white"), { name: "Violation: first cause", sign: "▼", color: colors.red }),
+  ];
+}
+
+// How many of the whole fleet are away from home, above a page of its rows.
+function activityPanel() {
+  const { times_s, away } = mission.summary;
+  const series = Object.entries(away);
+  const top = greatest(times_s.slice(1).map((_, step) => series.reduce((sum, [, count]) => sum + count[step], 0)), 1);
+  const area = ([kind, count], yaxis) => ({
+    type: "scatter",
+    mode: "lines",
+    stackgroup: "away",
+    x: times_s.map(orbits),
+    y: [...count, count.at(-1)],
+    line: { width: 0, shape: "hv" },
+    fillcolor: looks[kind].color,
+    hovertemplate: `%{y:,.0f} ${looks[kind].meaning.toLowerCase()} at %{x:.2f} orbits<extra></extra>`,
+    yaxis,
+    meta: { name: looks[kind].meaning, look: looks[kind] },
+  });
+  // Thousands of marks would lie on one another.
+  const causes = new Map(faults.filter((fault) => fault.first).reverse().map((fault) => [Math.round((300 * fault.t_s) / mission.end_s), fault]));
+  return {
+    height: 110,
+    title: "Craft away,<br>whole fleet",
+    axis: { range: [0, top * (causes.size ? 1.3 : 1.08)] },
+    traces: (yaxis) => [...series.map((each) => area(each, yaxis)), ...faultTraces([...causes.values()], () => top * 1.17, yaxis, false)],
+  };
+}

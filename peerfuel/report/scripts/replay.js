@@ -1,0 +1,117 @@
+// The replay's clock, its controls and the list of fuel levels.
+
+const SPEEDS = [0.05, 0.2, 1, 5, 20, 100]; // Orbits in a second.
+const CLOSE_PLANES = Math.cos((20 * Math.PI) / 180);
+const SKY_KEY =
+  "Grey rings are slots, circles are satellites and squares are servicers and depots. Green is fuel; a blue edge means on a leg and a red one adrift.";
+const SMALL_SKY_KEY = "Green is at rest, blue on a leg and red adrift; the paler, the less fuel.";
+
+class Replay {
+  constructor(selection) {
+    this.selection = selection;
+    this.canvas = element("sky");
+    this.t_s = 0;
+    this.frameRequest = null;
+    this.marked = null;
+    const fit = (speed) => Math.abs(Math.log(orbits(mission.end_s) / speed / 40));
+    const usual = SPEEDS.reduce((best, speed) => (fit(speed) < fit(best) ? speed : best));
+    const option = (speed) => new Option(`${speed} orbit${speed === 1 ? "" : "s"} a second`, speed, false, speed === usual);
+    element("speed").append(...SPEEDS.map(option));
+    element("play").addEventListener("click", () => (this.frameRequest === null ? this.play() : this.pause()));
+    element("slider").addEventListener("input", (event) => this.seek(Number(event.target.value)));
+    element("previous-event").addEventListener("click", () => this.step(-1));
+    element("next-event").addEventListener("click", () => this.step(1));
+    this.canvas.addEventListener("pointermove", (event) => this.describe(event));
+  }
+
+  // After a change of the selection or of the page's width.
+  arrange() {
+    const { plane, shown } = this.selection;
+    const width = this.canvas.clientWidth;
+    if (this.view?.width !== width || this.plane !== plane) this.view = this.viewOf(plane, width);
+    this.plane = plane;
+    const density = window.devicePixelRatio || 1;
+    Object.assign(this.canvas, { width: width * density, height: this.view.height * density });
+    this.pen = this.canvas.getContext("2d");
+    this.pen.scale(density, density);
+    element("sky-note").textContent = `${this.view.note} ${this.view.room / 3.2 < 3 ? SMALL_SKY_KEY : SKY_KEY}`;
+    element("gauges-note").textContent = shown.length < fleet.length ? `The ${shown.length} craft that the timeline shows.` : "";
+    this.gauges = shown.map((craft) => {
+      const [line, bar] = [make("tr"), make("div", "", { className: "level" })];
+      line.append(make("td", craft.id, { title: craft.id }), make("td"), make("td"), make("td"));
+      line.cells[1].append(bar);
+      return { craft, line, bar };
+    });
+    element("gauges").replaceChildren(...this.gauges.map(({ line }) => line));
+    this.seek(this.t_s);
+  }
+
+  viewOf(plane, width) {
+    if (plane !== null) return new RingView(frames[plane], plane, width);
+    const close = fleet.every(({ slot }) => !slot || dot(slot.normal, frames[0].normal) > CLOSE_PLANES);
+    return close || frames.length === 1 ? new RingView(frames[0], null, width) : new LaneView(width);
+  }
+
+  seek(t_s) {
+    this.t_s = clamp(t_s, 0, mission.end_s);
+    // As in the `replay` command, a moment shows the fleet just after all that happens in it.
+    const after_s = this.t_s + mission.instant_s;
+    this.drawn = paint(this.pen, this.view, this.t_s, after_s, this.marked);
+    for (const { craft, line, bar } of this.gauges) {
+      bar.style.setProperty("--level", `${100 * fuelShare(craft, after_s)}%`);
+      line.cells[2].textContent = kilograms(craft.fuelAt(after_s));
+      line.cells[3].textContent = line.cells[3].title = doing(craft.stretchAt(after_s));
+    }
+    element("slider").value = this.t_s;
+    element("slider").ariaValueText = element("clock").textContent = moment(this.t_s);
+  }
+
+  showFault(fault) {
+    this.pause();
+    this.marked = fault.craft;
+    this.seek(fault.t_s);
+  }
+
+  play() {
+    if (this.t_s >= mission.end_s - mission.instant_s) this.seek(0);
+    this.marked = null;
+    let last_ms = null;
+    const advance = (now_ms) => {
+      // A hidden tab gets no frames, and should not leap ahead when it is shown again.
+      const elapsed_s = Math.min(0.25, (now_ms - (last_ms ?? now_ms)) / 1e3);
+      last_ms = now_ms;
+      this.seek(this.t_s + elapsed_s * Number(element("speed").value) * mission.period_s);
+      if (this.t_s < mission.end_s) this.frameRequest = requestAnimationFrame(advance);
+      else this.pause();
+    };
+    this.frameRequest = requestAnimationFrame(advance);
+    element("play").textContent = "Pause";
+  }
+
+  pause() {
+    cancelAnimationFrame(this.frameRequest);
+    this.frameRequest = null;
+    element("play").textContent = "Play";
+  }
+
+  step(direction) {
+    const times = this.selection.shown.flatMap((craft) => [
+      ...craft.arcs.map((arc) => arc.start_s),
+      ...craft.transfers.flatMap((each) => [each.start_s, each.end_s]),
+      ...craft.faults.map((fault) => fault.t_s),
+    ]);
+    const gaps = times.map((t_s) => direction * (t_s - this.t_s)).filter((gap_s) => gap_s > mission.instant_s);
+    this.pause();
+    this.seek(this.t_s + direction * smallest(gaps));
+  }
+
+  describe({ offsetX, offsetY }) {
+    const gap = ({ x, y }) => Math.hypot(x - offsetX, y - offsetY);
+    const [near] = this.drawn.filter((each) => gap(each) < 12).sort((a, b) => gap(a) - gap(b));
+    const lines = ({ craft, conic, stretch }) => [
+      `${craft.id}: ${doing(stretch)}`,
+      `${kilograms(craft.fuelAt(this.t_s + mission.instant_s))}, at ${figure(conic.altitude(this.t_s) / 1e3, 1)} km`,
+    ];
+    this.canvas.title = near ? lines(near).join("\n") : "";
+  }
+}

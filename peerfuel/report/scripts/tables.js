@@ -1,0 +1,78 @@
+// Filters, sorting and pages for the long tables.
+
+class Pager {
+  constructor(root, size, onTurn) {
+    [this.back, this.forward] = root.querySelectorAll(".pager button");
+    this.label = root.querySelector(".pager output");
+    this.size = size;
+    this.page = 0;
+    for (const [button, step] of [[this.back, -1], [this.forward, 1]]) {
+      button.addEventListener("click", () => {
+        this.page += step;
+        onTurn();
+      });
+    }
+  }
+
+  slice(items) {
+    const last = Math.max(0, Math.ceil(items.length / this.size) - 1);
+    this.page = clamp(this.page, 0, last);
+    const start = this.page * this.size;
+    const shown = items.slice(start, start + this.size);
+    const [first, final, all] = [start + 1, start + shown.length, items.length].map((n) => figure(n, 0));
+    this.label.textContent = items.length ? `${first}–${final} of ${all}` : "No match";
+    this.back.disabled = this.page === 0;
+    this.forward.disabled = this.page === last;
+    return shown;
+  }
+}
+
+function onActivate(target, action) {
+  target.addEventListener("click", action);
+  target.addEventListener("keydown", (event) => event.key === "Enter" && action(event));
+}
+
+class LongTable {
+  constructor(root) {
+    const data = JSON.parse(root.querySelector("script").textContent);
+    this.rows = data.rows.map((cells, place) => ({ cells: cells.map(String), fault: data.faults[place] }));
+    this.body = root.querySelector("tbody");
+    this.titles = [...root.querySelectorAll("th")];
+    this.filter = root.querySelector("input");
+    this.pager = new Pager(root, Number(root.dataset.pageRows), () => this.draw());
+    this.filter.addEventListener("input", () => this.restart());
+    this.titles.forEach((title, column) => {
+      title.tabIndex = 0;
+      onActivate(title, () => this.sort(column));
+    });
+    this.draw();
+  }
+
+  sort(column) {
+    const rising = this.titles[column].getAttribute("aria-sort") !== "ascending";
+    for (const title of this.titles) title.removeAttribute("aria-sort");
+    this.titles[column].setAttribute("aria-sort", rising ? "ascending" : "descending");
+    const words = new Intl.Collator("en", { numeric: true });
+    const amount = (cell) => (cell === "unlimited" ? Infinity : Number(cell.replaceAll(",", "").split(" ")[0]));
+    const compare = (a, b) => amount(a) - amount(b) || words.compare(a, b);
+    this.rows.sort((a, b) => (rising ? 1 : -1) * compare(a.cells[column], b.cells[column]));
+    this.restart();
+  }
+
+  restart() {
+    this.pager.page = 0;
+    this.draw();
+  }
+
+  draw() {
+    const wanted = this.filter.value.trim().toLowerCase();
+    const matches = ({ cells }) => cells.some((cell) => cell.toLowerCase().includes(wanted));
+    const lines = this.pager.slice(wanted ? this.rows.filter(matches) : this.rows).map(({ cells, fault }) => {
+      const line = make("tr");
+      line.append(...cells.map((cell, column) => make("td", cell, { className: this.titles[column]?.className })));
+      if (fault !== undefined) [line.dataset.fault, line.tabIndex] = [fault, 0];
+      return line;
+    });
+    this.body.replaceChildren(...lines);
+  }
+}

@@ -1,0 +1,51 @@
+// Figures and times as text. Users' text reaches the page only through `make` and `literal`.
+
+const orbits = (t_s) => t_s / mission.period_s;
+const figure = (value, digits = 2) =>
+  value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" });
+const kilograms = (kg) => (kg < Infinity ? `${figure(kg)} kg` : "unlimited");
+const utc = (t_s) => new Date(Math.round(mission.epoch_ms / 1e3 + t_s) * 1e3).toISOString().slice(0, 19).replace("T", " ");
+
+function moment(t_s) {
+  const exact = mission.epoch_ms === null ? `${t_s.toFixed(0)} s` : `${utc(t_s)} UTC`;
+  return `${orbits(t_s).toFixed(2)} orbits (${exact})`;
+}
+
+function doing(stretch) {
+  if (!stretch) return "outside";
+  const { kind, label } = stretch;
+  if (kind === "docking") return label ? `docking ${label}` : "undocking";
+  if (kind === "visit" && label) return `waiting ${label}`;
+  if (kind === "home" && label) return label;
+  return `${looks[kind].meaning.toLowerCase()}${kind === "adrift" && label ? "," : ""} ${label}`.trim();
+}
+
+function shortened(text, most) {
+  const letters = [...text];
+  const tail = (most - 1) >> 1;
+  return letters.length <= most ? text : `${letters.slice(0, most - 1 - tail).join("")}…${letters.slice(-tail).join("")}`;
+}
+
+// Plotly reads tags and entities in every label.
+const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+function hover(title, ...lines) {
+  const wrapped = lines.flatMap((line) => line.match(/\S.{0,70}(?=\s|$)|\S{1,71}/g) ?? []);
+  return [`<b>${literal(title)}</b>`, ...wrapped.map(literal)].join("<br>");
+}
+
+function make(tag, text = "", properties = {}) {
+  return Object.assign(document.createElement(tag), { textContent: text }, properties);
+}
+
+// A round step that divides `span` into at most `most` parts.
+function roundStep(span, most) {
+  const power = 10 ** Math.floor(Math.log10(span / most));
+  return power * [1, 2, 5, 10].find((factor) => span / (power * factor) <= most);
+}
+
+function multiples(step, low, high, offset = 0) {
+  const first = Math.ceil((low - offset) / step);
+  const count = Math.floor((high - offset) / step) - first + 1;
+  return Array.from({ length: Math.max(0, count) }, (_, place) => offset + (first + place) * step);
+}
