@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import secrets
 import unicodedata
 import warnings
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
 from scenarios.errors import InputError, InputWarning, Problem, printable
@@ -21,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_XML_DECLARATION = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w-]+)")
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp850", "cp437", "mac-roman", "cp932", "gbk", "cp949", "cp950"),
@@ -57,9 +60,18 @@ def _unicode_encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     head = data[:400]
+    if declared := _XML_DECLARATION.match(head):
+        with suppress(LookupError, UnicodeError):
+            # Editors that save as UTF-8 leave an old declaration standing, so UTF-8 goes first.
+            if not _is_utf8(data) and data.decode(name := declared[1].decode()).startswith("<"):
+                return name
     if head[1::2].count(0) > len(head) / 4:
         return "utf-16-le"
     return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
 
 
 def _decode_legacy(data: bytes, file: str, known_words: Collection[str], offset: int) -> str:
@@ -70,6 +82,12 @@ def _decode_legacy(data: bytes, file: str, known_words: Collection[str], offset:
         if any(word in best for word in telling):
             return best
     line = data.count(b"\n", 0, offset) + 1
+    as_utf8 = data.decode(errors="replace")
+    foreign = len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore"))
+    if foreign > 2 * as_utf8.count("\ufffd") and "\0" not in as_utf8:
+        # Reading it all in a code page would spoil every letter that is sound.
+        cause = "a character here is not UTF-8, though most of the others are"
+        raise InputError(Problem(file, f"line {line}", cause, "Type it again and save as UTF-8"))
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:

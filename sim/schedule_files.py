@@ -15,7 +15,9 @@ from sim.schedule_json import actions_from_json, schedule_text
 from sim.schedule_rows import schedule_lines
 from sim.schedule_table import actions_from_table
 
-_JSON = re.compile(r"\s*(?:\{|\[\s*[\[\]{])")
+# The key catches JSON with something in front, so that the complaint is not about CSV.
+_JSON = re.compile(r'\A\s*(?:\{|\[\s*[\[\]{])|"actions"\s*:\s*\[')
+_HEAD_CHARS = 10_000
 
 
 def read_schedule(path: Path, scenario: Scenario) -> Schedule:
@@ -28,7 +30,7 @@ def read_schedule(path: Path, scenario: Scenario) -> Schedule:
 def _actions(
     source: bytes | str, path: Path, scenario: Scenario
 ) -> tuple[tuple[Action, ...], tuple[str, ...]]:
-    if isinstance(source, str) and _JSON.match(source):
+    if isinstance(source, str) and _JSON.search(source, 0, _HEAD_CHARS):
         return actions_from_json(source, str(path), scenario)
     try:
         return actions_from_table(source, str(path), scenario)

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from scenarios.checking import Checker
-from scenarios.errors import quoted
+from scenarios.errors import InputError, quoted
 from scenarios.limits import MAX_ACTIONS, MAX_DURATION_S
 from scenarios.model import Scenario
 from scenarios.tables.columns import KILOGRAMS, METRES_PER_SECOND, Field, Layout
-from scenarios.tables.reader import NOTHING, Row, read_table
+from scenarios.tables.reader import NOTHING, Row, in_row_order, read_table
 from scenarios.times import unit_s
 from sim.schedule import Action
 from sim.schedule_checks import checked_actions
@@ -44,7 +44,10 @@ def actions_from_table(
     rows = read_table(source, _layout(scenario.period_s), checker)
     raws = [_RowReader(row, scenario, checker).action() for row in rows]
     places = tuple(row.place for row in rows)
-    return checked_actions(raws, places.__getitem__, scenario, checker), places
+    try:
+        return checked_actions(raws, places.__getitem__, scenario, checker), places
+    except InputError as error:
+        raise InputError(*in_row_order(error.problems)) from None
 
 
 def _layout(period_s: float) -> Layout:
@@ -72,7 +75,8 @@ def _layout(period_s: float) -> Layout:
     )
     example = "kind,craft,to,start_s,end_s,fuel_kg"
     needs = (("kind",), ("craft", "from"), ("start", *_BEGIN))
-    return Layout("schedule", example, fields, needs, MAX_ACTIONS, burn_field, "id duration")
+    burns = " ".join(f"burn1{part}" for part in BURN_PARTS)
+    return Layout("schedule", example, fields, needs, MAX_ACTIONS, burn_field, burns, "id duration")
 
 
 class _RowReader:

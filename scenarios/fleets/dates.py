@@ -12,7 +12,7 @@ _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=$|[T ])")
 
 def parse_utc(text: str) -> datetime | None:
     """From ISO 8601 with a month and day or a day of the year; None if it is neither."""
-    text = text.strip().upper().removesuffix("UTC").strip()
+    text = text.strip().upper().removesuffix("UTC").strip().replace("/", "-")
     try:
         if match := _DAY_OF_YEAR.match(text):
             day = datetime(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)

@@ -20,7 +20,7 @@ from scenarios.tables.columns import Field, Layout, words
 from scenarios.tables.reader import NoTableError, read_table, table_source
 
 MAX_SETS = 200_000
-_JSON = re.compile(r'\s*(?:\[\s*[\[\]{]|\{\s*["}])')
+_JSON = re.compile(r'\A\s*(?:\[\s*[\[\]{]|\{\s*["}])|"MEAN_MOTION"\s*:')
 _KVN = re.compile(r"^[ \t]*(?:CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", re.MULTILINE | re.IGNORECASE)
 _AGAIN = "Download it again"
 _TABLE = Layout(
@@ -57,7 +57,7 @@ def read_element_sets(path: Path) -> list[ElementSet | Remark]:
 
 def _by_content(source: bytes | str, checker: Checker) -> Found:
     if isinstance(source, str):
-        if _JSON.match(source):
+        if _JSON.search(source[:10_000]):
             return _from_json(source, checker)
         if source.lstrip().startswith("<"):
             return _from_xml(source, checker)

@@ -19,6 +19,7 @@ from scenarios.fleets.member import Member
 from scenarios.fleets.tanks import Joined
 from scenarios.model import Orbit
 from scenarios.reader import build_scenario
+from scenarios.tables.reader import in_row_order
 
 _ENGINE = ("isp_s", "exhaust_velocity_mps")
 _SATELLITE = re.compile(r"satellite \d+ \(([^)]*)\)")
@@ -118,4 +119,4 @@ def _check(document: Table, joined: Joined) -> None:
                 place = joined.tanks[match[1]].place + problem.place[match.end() :]
                 problems.append(replace(problem, file=joined.file, place=place))
     if problems:
-        raise InputError(*problems)
+        raise InputError(*in_row_order(problems))

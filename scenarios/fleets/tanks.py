@@ -93,7 +93,9 @@ def join_fleet(path: Path, members: Sequence[Member]) -> Joined:
         if member is None:
             labels = [text for key, text in row.texts.items() if not key.startswith("can_")]
             joined.spare_rows.append(f"{row.place}: {' '.join(labels)[:80] or 'no id or name'}")
-            checker.problems += [p for key, p in row.faults.items() if key in _Index.KEYS]
+            checker.problems += [
+                p for key, p in row.faults.items() if key in _Index.KEYS or not labels
+            ]
             continue
         checker.problems += row.faults.values()
         if (first := places.setdefault(member.id, row.place)) != row.place:

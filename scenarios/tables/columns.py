@@ -54,6 +54,7 @@ class Layout:
     needs: Sequence[Sequence[str]]  # A header has at least one key of each group.
     max_rows: int
     numbered: Callable[[str], Field | None] = lambda _: None  # For names such as burn2radial.
+    numbered_names: str = ""  # Some of those, to tell a misspelt one by.
     unused: str = ""  # Names that are expected and not read; "*" for all.
 
     @cached_property
@@ -80,13 +81,15 @@ class Layout:
             known = number if number and unit in (number.units or ()) else None
             field = known or self._by_name.get((name, False)) or number
             return Column(header, field, unit) if field else None
-        if field := self._by_name.get((name, False)) or self._number(name):
+        if field := self._by_name.get((name, False)):
             return Column(header, field, "")
+        # The whole name is tried last, or depart_s would be "departs" without a unit.
         for cut in range(len(parts) - 1, 0, -1):
             field, unit = self._number("".join(parts[:cut])), unit_name(" ".join(parts[cut:]))
             if field and unit in (field.units or ()):
                 return Column(header, field, unit)
-        return None
+        field = self._number(name)
+        return Column(header, field, "") if field else None
 
     def keys(self, cells: Sequence[Cell]) -> set[str]:
         return {column.field.key for cell in cells if (column := self.column(cell))}
@@ -102,6 +105,7 @@ class Layout:
         """The name that an unknown `header` was probably meant to be."""
         parts = words(header[:_LONGEST_HEADER])
         free = [name for (name, _), field in self._by_name.items() if field.key not in taken]
+        free += self.numbered_names.split()
         for name in filter(None, ("".join(parts), "".join(parts[:-1]))):
             if near := difflib.get_close_matches(name, free, n=1, cutoff=0.75):
                 return near[0]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 import warnings
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 from scenarios.checking import Checker
@@ -60,6 +61,8 @@ def read_table(source: bytes | str, layout: Layout, checker: Checker) -> list[Ro
     found = _choose(_sheets(source, layout, checker), layout, checker)
     columns = _columns(found, layout, checker)
     lines = list(_lines(found, layout, checker))
+    if lines and (with_units := _with_units(columns, lines[0][1])):
+        columns, lines = with_units, lines[1:]
     numeric = [index for index, column in columns.items() if column.field.units is not None]
     cells = (line[index] for _, line in lines for index in numeric if index < len(line))
     notation = Notation({cell for cell in cells if isinstance(cell, str)}, found.sheet.delimiter)
@@ -77,6 +80,14 @@ def read_table(source: bytes | str, layout: Layout, checker: Checker) -> list[Ro
             fix = f"Put a cell that holds {found.sheet.delimiter!r} in quotes, or name the column"
             row.faults[""] = Problem(checker.file, row.place, cause, fix)
     return rows
+
+
+def in_row_order(problems: Iterable[Problem]) -> list[Problem]:
+    def row_number(problem: Problem) -> int:
+        match = re.search(r"\brow (\d+)", problem.place)
+        return int(match[1]) if match else 0
+
+    return sorted(problems, key=row_number)
 
 
 def _sheets(source: bytes | str, layout: Layout, checker: Checker) -> list[Sheet]:
@@ -102,11 +113,8 @@ def _choose(sheets: Sequence[Sheet], layout: Layout, checker: Checker) -> _Found
         cause = f"the sheets {names} could each be the {layout.what}"
         raise checker.stop("", cause, f"Name the right one {layout.what!r}, or hide the others")
     best = max(named or whole or headed, key=lambda found: len(found.keys))
-    if len(sheets) > 1:
-        return best
-    return _Found(
-        Sheet("", best.sheet.rows, best.sheet.delimiter), best.number, best.header, best.keys
-    )
+    # A place names its sheet only where there is a choice.
+    return best if len(sheets) > 1 else replace(best, sheet=replace(best.sheet, name=""))
 
 
 def _find_header(sheet: Sheet, layout: Layout) -> _Found | None:
@@ -163,6 +171,21 @@ def _lines(found: _Found, layout: Layout, checker: Checker) -> Iterator[tuple[in
             raise checker.stop(found.place(number), cause, "Split it into smaller ones")
         if wanted:
             yield number, cells
+
+
+def _with_units(columns: dict[int, Column], line: list[Cell]) -> dict[int, Column] | None:
+    """The columns in the units that `line` gives, if it is a row of nothing but their units."""
+    units = {
+        index: unit
+        for index, cell in enumerate(line)
+        if index in columns and (unit := unit_name(cell_text(cell)))
+    }
+    for index, unit in units.items():
+        scales = columns[index].field.units or {}
+        if unit not in scales or scales.get(columns[index].unit or unit) != scales[unit]:
+            return None
+    changed = {index: replace(columns[index], unit=unit) for index, unit in units.items()}
+    return columns | changed if changed else None
 
 
 def _check_unit(column: Column, cells: Iterator[Cell], place: str, checker: Checker) -> None:

@@ -1,0 +1,136 @@
+import csv
+import subprocess
+import sys
+
+import pytest
+
+from scenarios.errors import InputError
+from sim.schedule import Burn, Enter, Exit, Leg, Lost, Schedule, Transfer
+from sim.schedule_files import read_schedule, write_schedule
+from sim.schedule_json import action_json
+from tests.support import ring, tanker
+
+ODD_IDS = ("=1+1", "-x", "@a", "<b>$x$", "007", "-", "Ørsted", "25544")
+FLEET = ring(30, 5, *({"id": name, "fuel_kg": 9} for name in ODD_IDS), servicers=[tanker()])
+EVERYTHING = Schedule(
+    (
+        Enter("s0", "s1", 0.0),
+        Leg("s1", "s2", 0.1 + 0.2, 5e3, (Burn(1.234, (1e-17, -1 / 3, 0.0)), Burn(5e3, (1, 2, 3)))),
+        Leg("s2", "slot:s1+12.5deg", 0.0, 10.0, None),
+        Leg("s2", "slot:=1+1", 10.0, 20.0, ()),
+        *(Transfer(name, "s1", 1.0, 2.5, 0.0) for name in ODD_IDS),
+        Lost("-x", 99.0),
+        Exit("s0", 1e5),
+    )
+)
+VISIT = (Leg("s1", "s2", 0, 7200), Transfer("s1", "s2", 7200, 9000, 12.5))
+
+
+@pytest.fixture
+def read(tmp_path):
+    def from_text(text, name="plan.csv"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return read_schedule(tmp_path / name, FLEET)
+
+    return from_text
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".XLSX", ".json"])
+@pytest.mark.parametrize("schedule", [EVERYTHING, Schedule(())], ids=["everything", "empty"])
+def test_a_schedule_reads_back_the_same_whatever_the_file_is_called(tmp_path, suffix, schedule):
+    write_schedule(schedule, tmp_path / f"plan{suffix}")
+    misnamed = (tmp_path / f"plan{suffix}").rename(tmp_path / "renamed.json")
+    assert read_schedule(misnamed, FLEET) == schedule
+
+
+def test_the_json_flattened_by_another_program_reads_the_same(tmp_path):
+    rows = [action_json(action) for action in EVERYTHING.actions]
+    with (tmp_path / "flat.csv").open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.DictWriter(stream, sorted({key for row in rows for key in row}))
+        writer.writeheader()
+        writer.writerows(rows)
+    assert read_schedule(tmp_path / "flat.csv", FLEET) == EVERYTHING
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "kind,craft,from,to,depart_s,arrive_s,start_s,end_s,fuel_kg\n"
+        "leg,s1,,s2,0,7200,,,\ntransfer,,s1,s2,,,7200,9000,12.5",
+        "Plan B\n\nAction;Satellite;Target;Start (h);End (h);Amount (kg);Notes\n"
+        "Leg;s1;s2;0;2;-;go\nTRANSFER;s1;s2;2;2,5;12,5;",
+        "Type,From,To,From (min),To [Hours],Fuel in kg\n"
+        "leg,s1,s2,0,2,0\ntransfer,s1,s2,120,2.5,12.5",
+        "kind,craft,to,start,end,fuel\nleg,s1,s2,0s,2 h,\ntransfer,s1,s2,2h,150min,12.5kg",
+    ],
+    ids=["json keys", "spreadsheet", "mixed units", "units in cells"],
+)
+def test_headers_as_people_write_them(read, text):
+    assert read(text).actions == VISIT
+
+
+def test_orbits_days_and_places(read):
+    plan = read("Kind,Craft,To,Depart (orbits),arrive_days\n\nleg,25544.0,Slot: s1,1.5,2")
+    assert plan.actions == (Leg("25544", "slot:s1", 1.5 * FLEET.period_s, 172800),)
+    assert plan.place(0) == "row 3"
+
+
+def test_burn_columns_as_people_write_them(read):
+    plan = read(
+        "kind,craft,to,start_s,end_s,Burn 1 time (min),Burn 1 along-track (km/s)\n"
+        "leg,s1,s2,0,600,2,-0.05"
+    )
+    assert plan.actions[0].burns == (Burn(120, (0, -50, 0)),)
+
+
+def test_all_problems_come_at_once_and_each_only_once(read):
+    rows = {
+        "lge,s1,s2,0,1": "unknown kind 'lge'. The nearest known one is 'leg'",
+        "leg,s1,s22,0,1": "unknown id 's22'. The nearest known one is 's2'",
+        "leg,s1,s2,5,1": "the times run backwards",
+        "leg,s1,s2,NaN,1": "'NaN' is not a number",
+        "leg,s1,s2,5,": "the arrival time is missing",
+        "transfer,s1,s2,0,1,-3": "-3.0 is out of range",
+        "transfer,s1,s2,0,1": "the amount of fuel is missing",
+        "leg,s1,s2,0,1,3": "it has an amount of fuel",
+        "leg,s1,s2,0,1,,2,0,1": "burns says '2', but the row holds 1",
+        "leg,s1,s2,0,1,,,,1": "burn 1 needs a time",
+        "leg,s1,s2,0,1,,,7,1": "outside its leg",
+        "leg,s1,s2,0,1,,[oops": "not a JSON list",
+        "exit,s0,,0,1": "takes no time",
+        "exit,s0,,0,,,,0,1": "it has burns",
+        ",s1,s2,0,1": "kind is missing",
+    }
+    header = "kind,craft,to,start_s,end_s,fuel_kg,burns,burn1_t_s,burn1_along_mps"
+    with pytest.raises(InputError) as raised:
+        read("\n".join([header, *rows]))
+    for number, (problem, words) in enumerate(
+        zip(raised.value.problems, rows.values(), strict=True), 2
+    ):
+        assert problem.place.split(",")[0] == f"row {number}"
+        assert words in str(problem)
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "message"),
+    [
+        ("kind,craft,start\nlost,s1,5", "a.csv", "'start' does not say its unit"),
+        ("kind,craft,start_s,t_h\nlost,s1,5,5", "a.csv", "two cells disagree"),
+        ("kind,craft,start_s,burn1_alnog_mps\n", "a.csv", "unknown column 'burn1_alnog_mps'"),
+        (
+            '// draft\n{"actions": [\n{"kind": "lost"}]}',
+            "a.txt",
+            "line 1, column 1: not valid JSON",
+        ),
+        ("hello", "a.csv", "no schedule table"),
+        ("hello", "a.json", "not valid JSON"),
+    ],
+)
+def test_a_faulty_table_is_refused_with_the_cause(read, text, name, message):
+    with pytest.raises(InputError, match=message):
+        read(text, name)
+
+
+def test_openpyxl_is_imported_only_for_workbooks():
+    check = "import sys, sim.schedule_files; sys.exit('openpyxl' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
