@@ -26,7 +26,7 @@ def violations(
     merged = {_key(finding): finding for finding in flown} | own
     ordered = sorted(
         merged.values(),
-        key=lambda f: (round(f.t_s, 2), _key(f) not in own, _RULE_ORDER[f.rule], f.craft),
+        key=lambda f: (round(f.t_s, 2), _key(f) not in own, _RULE_ORDER.get(f.rule, 0), f.craft),
     )
     blame = _Blame(trace)
     listed = []

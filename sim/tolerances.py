@@ -26,3 +26,7 @@ class Tolerances:
         ]
         if problems:
             raise InputError(*problems)
+
+    def within(self, distance_m: float, speed_mps: float) -> bool:
+        """Whether two craft so far apart are together."""
+        return distance_m <= self.position_m and speed_mps <= self.velocity_mps

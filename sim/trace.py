@@ -168,8 +168,7 @@ class Trace:
         return one is not None and other is not None and self.within(*one.gap(other, t_s))
 
     def within(self, distance_m: float, speed_mps: float) -> bool:
-        limits = self.tolerances
-        return distance_m <= limits.position_m and speed_mps <= limits.velocity_mps
+        return self.tolerances.within(distance_m, speed_mps)
 
     @property
     def end_s(self) -> float:

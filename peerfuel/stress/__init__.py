@@ -1,0 +1,1 @@
+"""Flies a plan many times with errors and failures, and sums up what came of it."""

@@ -1,0 +1,125 @@
+"""Flies and judges single runs, and boils each down to what the statistics need."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from scenarios.model import Uncertainty
+from sim.causes import WHEREABOUTS, violations
+from sim.judge import without_collection
+from sim.result import Violation
+from sim.rules import findings
+from sim.rules.finding import Finding, describe, kg
+from sim.stress.briefing import Briefing
+from sim.stress.dice import Dice
+from sim.stress.guidance import Reaim
+from sim.stress.operation import Operation
+from sim.trace import Trace
+
+UNSERVED = "unserved"  # No rule of a plan, but a run in which it happens has failed.
+_MOST_CHECKPOINTS = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    cause: tuple[str, int | None] | None  # The rule and the action of the first fault.
+    final_kg: tuple[float, ...]  # Of each craft; NaN if it was lost.
+    end_s: float
+    lost: tuple[str, ...]  # Not counting those that the plan declares lost.
+    unserved: tuple[str, ...]
+    in_trouble: tuple[str, ...]  # Craft that broke a rule.
+    late_s: tuple[float, ...]  # At each checkpoint: the worst delay since the one before,
+    extra_kg: tuple[float, ...]  # and the fuel burnt so far beyond the plan's.
+
+
+class Runs:
+    """The runs of one plan. One that breaks a rule is flown as written in every run:
+    waiting and re-aiming would hide its faults.
+    """
+
+    def __init__(self, plan: Trace, faults: tuple[Violation, ...], reaim: Reaim) -> None:
+        self.plan, self.faults, self._reaim = plan, faults, reaim
+        self._planned = _progress(plan)
+        order = sorted(self._planned, key=lambda action: self._planned[action][0])
+        size = math.ceil(len(order) / _MOST_CHECKPOINTS) or 1
+        self._batches = [order[start : start + size] for start in range(0, len(order), size)]
+        self.checkpoints_s = [self._planned[batch[-1]][0] for batch in self._batches]
+
+    @cached_property
+    def _briefing(self) -> Briefing:
+        return Briefing(self.plan)
+
+    @without_collection()
+    def fly(
+        self,
+        uncertainty: Uncertainty,
+        seed: int,
+        run: int,
+        losses: Mapping[str, float] | None = None,
+    ) -> tuple[Trace, tuple[Violation, ...]]:
+        """`losses` are drawn unless they are given."""
+        if self.faults:
+            return self.plan, self.faults
+        dice = Dice(uncertainty, seed, run)
+        losses = dice.losses(self.plan.scenario) if losses is None else losses
+        operation = Operation(self._briefing, dice, self._reaim, losses)
+        trace = operation.run()
+        found = [*findings(trace), *self._unserved(trace, operation.let_down)]
+        # Guidance brings a craft to its place unless something else has gone wrong.
+        own = [finding for finding in found if finding.rule not in WHEREABOUTS]
+        return trace, violations(found, own, trace) if found else ()
+
+    def outcome(self, trace: Trace, faults: Sequence[Violation]) -> Outcome:
+        flown, planned = _progress(trace), self._planned
+        late_s = (
+            max((flown[a][0] - planned[a][0] for a in batch if a in flown), default=0.0)
+            for batch in self._batches
+        )
+        extra_kg = (
+            sum(flown.get(a, (0.0, 0.0))[1] - planned[a][1] for a in batch)
+            for batch in self._batches
+        )
+        lost = [craft for craft, history in trace.craft.items() if history.lost_s is not None]
+        unserved = {fault.craft for fault in faults if fault.rule == UNSERVED}
+        return Outcome(
+            cause=(faults[0].rule, faults[0].action) if faults else None,
+            final_kg=tuple(
+                h.fuel_kg if h.lost_s is None else math.nan for h in trace.craft.values()
+            ),
+            end_s=trace.end_s,
+            lost=tuple(craft for craft in lost if self.plan.craft[craft].lost_s is None),
+            unserved=tuple(craft for craft in trace.craft if craft in unserved),
+            in_trouble=tuple(dict.fromkeys(f.craft for f in faults if f.rule != UNSERVED)),
+            late_s=tuple(late_s),
+            extra_kg=tuple(accumulate(extra_kg)),
+        )
+
+    def _unserved(self, trace: Trace, let_down: Mapping[str, int]) -> Iterator[Finding]:
+        for craft, action in let_down.items():
+            history, planned_kg = trace.craft[craft], self.plan.craft[craft].fuel_kg
+            short = history.fuel_kg < planned_kg - trace.tolerances.fuel_kg
+            if short and history.lost_s is None and history.craft.kind == "satellite":
+                message = (
+                    f"'{describe(trace.schedule.actions[action])}' fails, so {craft} ends with "
+                    f"{kg(history.fuel_kg)} in place of {kg(planned_kg)}."
+                )
+                repair = "Plan the rest of the mission anew from that moment."
+                t_s = self._planned[action][0]
+                values = planned_kg, history.fuel_kg, "kg"
+                yield Finding(UNSERVED, craft, t_s, action, message, repair, *values)
+
+
+def _progress(trace: Trace) -> dict[int, tuple[float, float]]:
+    """When each action ended, and what it burnt."""
+    burnt_kg: dict[int, float] = defaultdict(float)
+    for entry in trace.ledger:
+        if entry.partner is None:
+            burnt_kg[entry.action] -= entry.change_kg
+    ends = [(move.action, trace.done_s(move)) for move in trace.moves]
+    ends += [(pumping.action, pumping.end_s) for pumping in trace.pumpings]
+    return {action: (end_s, burnt_kg[action]) for action, end_s in ends}
