@@ -12,6 +12,7 @@ _NUMBER = re.compile(
 )
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u00a0\u202f\u2009", "--'   ")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"-?\d+(?:\.(?:\d{1,2}|\d{4,}))?", re.ASCII)  # Most cells; they need no more.
 _WITH_MARK = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+)(?:[{mark}](\d*))?")
     for mark, other in (".,", ",.")
@@ -30,8 +31,9 @@ class Notation:
         self._decimal_marks: set[str] = set()
         self._grouping_marks: set[str] = set()
         for text in texts:
-            match = _match(text)
-            if match and not _could_be_either(match):
+            if _PLAIN.fullmatch(text):
+                self._decimal_marks.update("." if "." in text else "")
+            elif (match := _match(text)) and not _could_be_either(match):
                 marks = [mark for mark in ".," if _WITH_MARK[mark].fullmatch(match["digits"])]
                 if len(marks) == 1:
                     self._decimal_marks.add(marks[0])
@@ -40,6 +42,8 @@ class Notation:
 
     def read(self, text: str) -> tuple[float, str]:
         """The number and the unit, if any, that follows it."""
+        if _PLAIN.fullmatch(text):
+            return float(text), ""
         if match := _match(text):
             digits = match["digits"]
             for mark in self._settle(digits) if _could_be_either(match) else ".,":
