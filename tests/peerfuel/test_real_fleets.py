@@ -105,4 +105,8 @@ def test_every_real_set_is_used_or_named(name, count, stale):
 
 
 def test_all_starlinks_are_imported(tmp_path):
-    assert len(imported(shared("orbits/starlink_2026-04.tle"), tmp_path).craft) == 10_238
+    orbits, table = shared("orbits/starlink_2026-04.tle"), tmp_path / "fuel.csv"
+    rows = (f"{line[2:7]},30,300,1500\n" for line in orbits.read_text().splitlines()[1::3])
+    table.write_text("ID,Fuel (kg),Dry mass (kg),Isp (s)\n" + "".join(rows))
+    outcome = cli("import", orbits, "--fleet", table, "--duration-days", 30, "-o", tmp_path / "s")
+    assert outcome.stdout.endswith("with 10,238 satellites\n")
