@@ -10,6 +10,7 @@ from peerfuel.plots.style import save_figure
 from peerfuel.plots.timeline import plot
 from peerfuel.report.page import write_report
 from peerfuel.report.section import Section
+from planners.progress import bar
 from sim.result import Result
 
 
@@ -23,9 +24,13 @@ def write_outputs(
     stored, report = folder / "result.json", folder / "report.html"
     kinds = dict.fromkeys(kind.lower() for kind in ("png", *picture_formats))
     pictures = [folder / f"timeline.{kind}" for kind in kinds]
-    api.save(result, stored)
-    figure = plot(result)
-    for picture in pictures:
-        save_figure(figure, picture)
-    write_report(result, report, sections)
+    with bar("Writing", len(pictures) + 3) as progress:
+        api.save(result, stored)
+        progress.update()
+        figure = plot(result)
+        progress.update()
+        for picture in pictures:
+            save_figure(figure, picture)
+            progress.update()
+        write_report(result, report, sections)
     return [stored, *pictures, report]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import cast
@@ -19,14 +18,15 @@ class Look:
     color: str
     height: float  # As a share of the bar of a flight.
     hatched: bool = False
+    idle: bool = False  # Left out when too short to see, where others are widened.
 
 
 # In the order of drawing.
 LOOKS = {
     "blackout": Look("Blackout", colors.FAINT, 1.5, hatched=True),
-    "home": Look("At home", colors.FAINT, 0.1),
-    "visit": Look("Waiting away from home", colors.MUTED, 0.3),
-    "coast": Look("Coasting", "#bfe0f5", 1.0),
+    "home": Look("At home", colors.FAINT, 0.1, idle=True),
+    "visit": Look("Waiting away from home", colors.MUTED, 0.3, idle=True),
+    "coast": Look("Coasting", "#bfe0f5", 1.0, idle=True),
     "flight": Look("In flight", colors.BLUE, 1.0),
     "adrift": Look("Adrift", "#f2b8b8", 0.6),
     "lost": Look("Lost", colors.INK, 0.6, hatched=True),
@@ -120,8 +120,8 @@ def _operations(trace: Trace) -> Iterator[tuple[str, Stretch]]:
             span = pumping.start_s, pumping.end_s
             yield pumping.giver, Stretch("pumping", *span, f"to {pumping.receiver}")
             yield pumping.receiver, Stretch("pumping", *span, f"from {pumping.giver}")
-            if math.isfinite(pumping.docked_s):
-                dockings.append((pumping.giver, pumping.receiver, pumping.docked_s - dock_s))
+            if pumping.docking_from_s is not None:
+                dockings.append((pumping.giver, pumping.receiver, pumping.docking_from_s))
     for one, other, start_s in dockings:
         for craft, partner in ((one, other), (other, one)):
             span = round(start_s, 3), round(start_s + dock_s, 3)

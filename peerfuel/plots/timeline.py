@@ -16,18 +16,11 @@ from peerfuel.plots.panels import captions, fleet
 from peerfuel.plots.panels.clock import draw_clock
 from peerfuel.plots.panels.fuel import draw_fuel
 from peerfuel.plots.panels.rows import Rows
-from peerfuel.plots.panels.sheet import ID_CHARS, Sheet, width_in
-from peerfuel.plots.style import (
-    SMALL_PT,
-    new_figure,
-    picture_format,
-    plain,
-    save_figure,
-    style_axes,
-)
+from peerfuel.plots.panels.sheet import NAME_IN, Sheet, fitted, width_in
+from peerfuel.plots.style import SMALL_PT, new_figure, picture_format, save_figure, style_axes
 from sim.result import Result, trace_of
 
-_WIDTH_IN, _RIGHT_IN, _GAP_IN, _AXIS_IN = 12.0, 1.3, 0.2, 0.45
+_WIDTH_IN, _RIGHT_IN, _GAP_IN, _AXIS_IN = 12.0, 1.4, 0.2, 0.45
 
 
 @dataclass(frozen=True)
@@ -56,7 +49,7 @@ def plot(
     figure.set_figwidth(max(figure.get_figwidth(), 7.0))
     groups = row_groups(trace, by_plane(trace.scenario))
     listed = groups if len(trace.craft) <= MOST_ROWS else fleet.notable(result, trace)
-    names = (plain(craft, ID_CHARS) for group in listed for craft in group.craft)
+    names = (fitted(craft, NAME_IN) for group in listed for craft in group.craft)
     left_in = max(0.9, 0.3 + max(width_in(name, SMALL_PT) for name in names))
     sheet = Sheet(result, trace, figure.get_figwidth() - left_in - _RIGHT_IN)
     _compose(figure, sheet, [*_activity_panels(sheet, groups, listed), *_fuel_panels(sheet)])
@@ -72,7 +65,7 @@ def _activity_panels(sheet: Sheet, groups: list[Group], listed: list[Group]) -> 
     if listed is groups:
         return panels
     summary = [
-        _Panel("activity", "Craft away", 1.5, partial(fleet.draw_activity, sheet=sheet)),
+        _Panel("activity", "Craft away", 1.3, partial(fleet.draw_activity, sheet=sheet)),
         _Panel("transfers", "Transfers", 0.8, partial(fleet.draw_transfers, sheet=sheet)),
     ]
     if len(planes) > 1:

@@ -38,20 +38,18 @@ def violation_tables(result: Result, trace: Trace) -> tuple[FaultTable, FaultTab
 
 
 def _violation_cells(fault: Violation, trace: Trace) -> tuple[str, ...]:
-    needed, found = (
-        "" if value is None else f"{value:z,.{0 if abs(value) >= 1e6 else 3}f}"
-        for value in (fault.needed, fault.found)
-    )
-    values = (f"{_trimmed(text)} {fault.unit}".strip() if text else "" for text in (needed, found))
-    when = "\n".join(
-        [f"{fault.t_s / trace.scenario.period_s:.2f} orbits", _times(fault.t_s, trace)[1]]
-    )
-    when += " s" * (trace.scenario.epoch is None)
+    orbits, exact = _times(fault.t_s, trace)
+    when = f"{orbits} orbits\n{exact}{'' if trace.scenario.epoch else ' s'}"
+    values = (_quantity(value, fault.unit) for value in (fault.needed, fault.found))
     return fault.rule, fault.craft, when, fault.place, fault.message, *values, fault.repair
 
 
-def _trimmed(figure: str) -> str:
-    return figure.rstrip("0").rstrip(".") if "." in figure else figure
+def _quantity(value: float | None, unit: str) -> str:
+    if value is None:
+        return ""
+    # As fine as the default tolerances, so that the two values of a fault differ.
+    figure = f"{value:z,.{5 if unit == 'kg' else 3}f}".rstrip("0").rstrip(".")
+    return f"{figure} {unit}".strip()
 
 
 def _time_header(trace: Trace, word: str = "Time") -> tuple[str, str]:
@@ -74,16 +72,18 @@ def chain_table(margins: Margins, trace: Trace) -> Table:
     return Table("The chain of actions that sets the end time", header, rows, "<<")
 
 
-def craft_table(result: Result, trace: Trace, plane_names: Sequence[tuple[str, str]]) -> Table:
-    """`plane_names` holds each craft's id with the name of its group, in the order to list them."""
-    rows = [
-        (craft, group, *_amounts(trace.craft[craft]))
-        + ((number(result.margins.slack_s[craft], 0),) if result.margins else ())
-        for craft, group in plane_names
-    ]
+def craft_table(result: Result, trace: Trace, listed: Sequence[tuple[str, str]]) -> Table:
+    """`listed` holds each craft's id with the name of its group, in the order of the timeline."""
+    named = any(craft.name not in ("", craft.id) for craft in trace.scenario.craft)
+    rows = []
+    for craft, group in listed:
+        history = trace.craft[craft]
+        slack = [number(result.margins.slack_s[craft], 0)] if result.margins else []
+        rows.append((craft, *[history.craft.name] * named, group, *_amounts(history), *slack))
+    words = "Craft", *["Name"] * named, "Group"
     amounts = (f"{word}, kg" for word in ("Start", "Received", "Given", "Burnt", "Final"))
-    header = "Craft", "Group", *amounts, *(["Slack, s"] if result.margins else [])
-    return Table("Fuel by craft", header, rows, "<<")
+    header = *words, *amounts, *["Slack, s"] * bool(result.margins)
+    return Table("Fuel by craft", header, rows, "<" * len(words))
 
 
 def _amounts(history: History) -> list[str]:

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from peerfuel.plots import colors
 from peerfuel.plots.curves import AWAY, headcount, time_grid
 from peerfuel.plots.grouping import Group, is_satellite
-from peerfuel.plots.panels.sheet import Sheet, margin_text, marks
+from peerfuel.plots.panels.sheet import Sheet, dress, margin_text, marks
 from peerfuel.plots.stretches import LOOKS
 from peerfuel.plots.style import SMALL_PT
 from peerfuel.plots.wording import counted
@@ -62,9 +62,8 @@ def draw_activity(axes: Axes, sheet: Sheet) -> None:
         count = headcount(sheet.stretches.values(), kind, sheet.end_s)
         if count.any():
             above, look = below + np.append(count, count[-1]), LOOKS[kind]
-            axes.fill_between(
-                x, below, above, step="post", color=look.color, lw=0, label=look.meaning
-            )
+            area = axes.fill_between(x, below, above, step="post", lw=0, label=look.meaning)
+            dress(area, look)
             below = above
     top = max(1.0, below.max())
     faults = sheet.result.violations
@@ -112,7 +111,8 @@ def draw_planes(axes: Axes, sheet: Sheet, planes: Sequence[Group]) -> None:
         vmax=max(1.0, shares.max()),
         extent=(0, sheet.x(sheet.end_s), len(planes) - 0.5, -0.5),
         aspect="auto",
-        interpolation="nearest",
+        # With more planes than pixels, some would otherwise not be drawn at all.
+        interpolation="nearest" if len(planes) < 300 else "hanning",
     )
     axes.grid(visible=False)
     named = range(0, len(planes), math.ceil(len(planes) / _MOST_PLANE_NAMES))

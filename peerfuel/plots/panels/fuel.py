@@ -13,13 +13,15 @@ from matplotlib.ticker import MaxNLocator
 
 from peerfuel.plots import colors
 from peerfuel.plots.curves import fuel_curve, fuel_spread, time_grid
-from peerfuel.plots.panels.sheet import Sheet, margin_text, marks
-from peerfuel.plots.style import SMALL_PT, plain
+from peerfuel.plots.panels.sheet import Sheet, fitted, margin_text, marks
+from peerfuel.plots.style import SMALL_PT
+from peerfuel.plots.wording import brief_kg
 from sim.rules import FUEL_RULES
 from sim.trace import History
 
-End = tuple[float, str, str]  # The final fuel, its label and its colour.
+End = tuple[float, str, str, str]  # The final fuel, its label, and its line's colour and dashes.
 _LINE_IN = 0.125  # The height of a label.
+_NAME_IN = 1.02
 _MOST_CURVES, _MOST_LEVELS = 80, 4
 _ROLES = {"Gains fuel": colors.GREEN, "Loses fuel": colors.PURPLE, "No change": colors.FAINT}
 
@@ -44,7 +46,9 @@ def draw_fuel(axes: Axes, sheet: Sheet, histories: Sequence[History], height_in:
             if history.craft.required_kg is not None:
                 goal = sheet.x(sheet.result.deadline_s), history.craft.required_kg
                 marks(axes, [goal], "", marker=5, ms=6, color=color, zorder=6)
-            ends.append((history.fuel_kg, plain(history.craft.id, 15), color))
+            ends.append(
+                (history.fuel_kg, fitted(history.craft.id, _NAME_IN, SMALL_PT - 0.5), color, dashes)
+            )
     elif len(curves) <= _MOST_CURVES:
         ends = _by_role(axes, curves)
     else:
@@ -72,7 +76,7 @@ def _by_role(axes: Axes, curves: list[list[tuple[float, float]]]) -> list[End]:
 
 
 def _figures(named: dict[str, float]) -> list[End]:
-    return [(kg, f"{name} {kg:z,.1f}", colors.INK) for name, kg in named.items()]
+    return [(kg, f"{name} {brief_kg(kg)}", colors.INK, "-") for name, kg in named.items()]
 
 
 def _spread(axes: Axes, sheet: Sheet, histories: Sequence[History]) -> list[End]:
@@ -111,10 +115,12 @@ def _end_labels(axes: Axes, sheet: Sheet, ends: list[End], height_in: float) -> 
     line = (top - bottom) * _LINE_IN / height_in
     ends = sorted(ends, key=lambda end: end[0])
     heights = _spaced([kg for kg, *_ in ends], line, bottom + line / 2, top - line / 2)
-    start, stop = sheet.x(sheet.end_s), sheet.limits[1] + sheet.across(0.16)
-    for (kg, text, color), y in zip(ends, heights, strict=True):
-        axes.plot([start, stop], [kg, y], color=color, lw=0.5, clip_on=False)
-        margin_text(axes, 1, y, text, 13, color=color, size=SMALL_PT - 0.5)
+    start = sheet.x(sheet.end_s)
+    bend, stop = (sheet.limits[1] + sheet.across(inches) for inches in (0.1, 0.28))
+    for (kg, text, color, dashes), y in zip(ends, heights, strict=True):
+        axes.plot([start, bend], [kg, y], color=color, lw=0.4, clip_on=False)
+        axes.plot([bend, stop], [y, y], color=color, ls=dashes, lw=1.3, clip_on=False)
+        margin_text(axes, 1, y, text, 23, size=SMALL_PT - 0.5)
 
 
 def _spaced(wanted: list[float], gap: float, low: float, high: float) -> list[float]:

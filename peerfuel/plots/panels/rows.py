@@ -4,21 +4,31 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from peerfuel.plots import colors
 from peerfuel.plots.grouping import Group
-from peerfuel.plots.panels.sheet import ID_CHARS, Sheet, margin_text, marks, width_in
+from peerfuel.plots.panels.sheet import (
+    ID_CHARS,
+    NAME_IN,
+    Sheet,
+    dress,
+    fitted,
+    margin_text,
+    marks,
+    width_in,
+)
 from peerfuel.plots.stretches import LOOKS
 from peerfuel.plots.style import SMALL_PT, plain
-from peerfuel.plots.wording import cause_numbers
+from peerfuel.plots.wording import brief_kg, cause_numbers
 from sim.trace import Pumping
 
 _MOST_ROOMY = 24  # More rows than this are set close, without a line of notes above each.
 _NOTE_PT = 7.0
+_BACKGROUND = ("home", "blackout")
 Point = tuple[float, float]
 
 
@@ -67,8 +77,8 @@ class Rows:
         for craft, y in self.y.items():
             history = self.trace.craft[craft]
             color = colors.RED if craft in faulty else colors.INK
-            margin_text(axes, 0, y, plain(craft, ID_CHARS), 5, color=color)
-            change = f"{history.craft.fuel_kg:z.1f} → {history.fuel_kg:z.1f}"
+            margin_text(axes, 0, y, fitted(craft, NAME_IN), 5, color=color)
+            change = f"{brief_kg(history.craft.fuel_kg)} → {brief_kg(history.fuel_kg)}"
             text = change if math.isfinite(history.fuel_kg) else "unlimited"
             margin_text(axes, 1, y, text, 8, color=colors.MUTED, size=SMALL_PT - 0.5)
 
@@ -77,18 +87,20 @@ class Rows:
         hair = self.sheet.across(0.015)  # So that a short stretch is still seen.
         for craft, y in self.y.items():
             for stretch in self.sheet.stretches[craft]:
-                left = self.sheet.x(stretch.start_s)
-                right = max(self.sheet.x(stretch.end_s), left + hair)
+                left, right = self.sheet.x(stretch.start_s), self.sheet.x(stretch.end_s)
+                if right - left < hair and LOOKS[stretch.kind].idle:
+                    continue
+                right = max(right, left + hair)
                 half = min(self.bar * LOOKS[stretch.kind].height, 1.0) / 2
                 corners = [(left, y - half), (right, y - half), (right, y + half), (left, y + half)]
                 boxes[stretch.kind].append(corners)
-                if not self.roomy and stretch.kind not in ("home", "blackout"):
+                if not self.roomy and stretch.kind not in _BACKGROUND:
                     self._taken[craft].append((left, right))
         for kind, look in LOOKS.items():
             if kind in boxes:
-                bars = PolyCollection(boxes[kind], label=look.meaning, linewidths=0, zorder=2)
-                bars.set(facecolor="none" if look.hatched else look.color, edgecolor=look.color)
-                bars.set_hatch("//////" * look.hatched)
+                bars = PolyCollection(boxes[kind], label=look.meaning, linewidths=0)
+                bars.set_zorder(1.2 if kind in _BACKGROUND else 2)  # Links pass between.
+                dress(bars, look)
                 axes.add_collection(bars, autolim=False)
 
     def _burns(self, axes: Axes) -> None:
@@ -168,7 +180,8 @@ class Rows:
             self._taken[fault.craft].append((x - half, x + half))
         for craft, row in causes.items():
             for x, text in self._clusters(row):
-                self._note(axes, craft, x, text, colors.RED, always=True)
+                side = next(self._sides(x, text))
+                self._write(axes, craft, side, text, color=colors.RED, weight="bold")
 
     def _clusters(self, causes: list[tuple[float, int]]) -> list[tuple[float, str]]:
         """One label for marks that are too close to have one each."""
@@ -201,35 +214,44 @@ class Rows:
                     axes.text(middle, y, text, look, ha="center", va="center_baseline")
 
     def _notes(self, axes: Axes) -> None:
-        for pumping in self.trace.pumpings:
-            if not pumping.together:
-                continue
-            x, kg = self._moment(pumping), pumping.moved_kg
-            if pumping.receiver in self.y:
-                amount = f"+{kg - pumping.lost_kg:.1f} kg"
-                texts = f"{amount} from {plain(pumping.giver, ID_CHARS)}", amount
-                for text in texts:
-                    if self._note(axes, pumping.receiver, x, text, colors.DARK_GREEN):
-                        break
-            elif pumping.giver in self.y:
-                text = f"{kg:.1f} kg to {plain(pumping.receiver, ID_CHARS)}"
-                self._note(axes, pumping.giver, x, text, colors.DARK_GREEN)
+        """The amount of each transfer, in the fullest words that there is clear room for."""
+        deadline = self.sheet.x(self.sheet.result.deadline_s)
+        for pumping in (each for each in self.trace.pumpings if each.together):
+            giver, receiver = pumping.giver, pumping.receiver
+            gain = f"+{pumping.moved_kg - pumping.lost_kg:,.1f} kg"
+            wordings = (
+                (receiver, f"{gain} from {plain(giver, ID_CHARS)}"),
+                (receiver, gain),
+                (giver, f"{pumping.moved_kg:,.1f} kg to {plain(receiver, ID_CHARS)}"),
+            )
+            places = [
+                (
+                    sum(side[0] < x < side[1] for x in (*self._crossings[craft], deadline)),
+                    craft,
+                    side,
+                    text,
+                )
+                for craft, text in wordings
+                if craft in self.y
+                for side in self._sides(self._moment(pumping), text)
+                if all(end < side[0] or side[1] < start for start, end in self._taken[craft])
+            ]
+            if places:
+                # Crossed by a line on the receiver's row is still better than on the giver's.
+                _, craft, side, text = min(places, key=lambda p: (p[1] != receiver, p[0]))
+                self._write(axes, craft, side, text, color=colors.DARK_GREEN)
 
-    def _note(
-        self, axes: Axes, craft: str, x: float, text: str, color: str, *, always: bool = False
-    ) -> bool:
-        """Write beside `x` if there is room; with `always`, wherever it stays inside the panel."""
-        gap, width = self.sheet.across(0.085), self.sheet.across(width_in(text, _NOTE_PT) * 1.08)
-        sides = [(x + gap, x + gap + width, "left"), (x - gap - width, x - gap, "right")]
-        if not always:
-            sides.sort(key=lambda side: sum(side[0] < c < side[1] for c in self._crossings[craft]))
-        for left, right, side in sides:
-            inside = self.sheet.limits[0] <= left and right <= self.sheet.limits[1]
-            if inside and (always or all(b < left or right < a for a, b in self._taken[craft])):
-                self._taken[craft].append((left, right))
-                look = {"size": _NOTE_PT, "color": color, "weight": "bold" if always else "normal"}
-                paper = {"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.9}
-                place = left if side == "left" else right, self.y[craft] - 0.42 * self.roomy
-                axes.text(*place, text, look, ha=side, va="center_baseline", bbox=paper, zorder=6)
-                return True
-        return False
+    def _sides(self, x: float, text: str) -> Iterator[Point]:
+        """The spans that `text` could take beside `x` without leaving the panel."""
+        gap, width = self.sheet.across(0.085), self.sheet.across(width_in(text, _NOTE_PT) + 0.02)
+        for left in (x + gap, x - gap - width):
+            if self.sheet.limits[0] <= left and left + width <= self.sheet.limits[1]:
+                yield left, left + width
+
+    def _write(self, axes: Axes, craft: str, side: Point, text: str, **look: str) -> None:
+        self._taken[craft].append(side)
+        paper = {"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.9}
+        x, y = sum(side) / 2, self.y[craft] - 0.44 * self.roomy
+        axes.text(
+            x, y, text, look, size=_NOTE_PT, ha="center", va="center_baseline", bbox=paper, zorder=6
+        )

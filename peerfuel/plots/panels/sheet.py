@@ -7,17 +7,18 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.collections import Collection
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import offset_copy
 
 from peerfuel.plots.colors import INK
-from peerfuel.plots.stretches import Stretch, horizon_s, stretches
-from peerfuel.plots.style import SMALL_PT
+from peerfuel.plots.stretches import Look, Stretch, horizon_s, stretches
+from peerfuel.plots.style import SMALL_PT, plain
 from sim.result import Result
 from sim.trace import Trace
 
-ID_CHARS = 22
+ID_CHARS, NAME_IN = 22, 1.6
 _PAD = 0.012  # Keeps marks at the start and the end clear of the frame.
 
 
@@ -54,12 +55,24 @@ def width_in(text: str, size_pt: float) -> float:
     return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
 
 
+def fitted(text: str, room_in: float, size_pt: float = SMALL_PT) -> str:
+    """Users' text, shortened until it is no wider than `room_in`."""
+    shown = (plain(text, most) for most in range(ID_CHARS, 2, -1))
+    return next((each for each in shown if width_in(each, size_pt) <= room_in), "…")
+
+
 def margin_text(axes: Axes, side: int, y: float, text: str, gap_pt: float, **look: Any) -> None:
     """Text beside a panel at the height `y`; `side` is 0 for the left and 1 for the right."""
     figure: Any = axes.figure
     beside = offset_copy(axes.get_yaxis_transform(), figure, gap_pt * (2 * side - 1), 0, "points")
     usual = {"ha": "left" if side else "right", "va": "center", "size": SMALL_PT, "color": INK}
     axes.text(side, y, text, usual | look, transform=beside)
+
+
+def dress(shapes: Collection, look: Look) -> None:
+    shapes.set_facecolor("none" if look.hatched else look.color)
+    shapes.set_edgecolor(look.color)
+    shapes.set_hatch("//////" * look.hatched)
 
 
 def marks(axes: Axes, points: list[tuple[float, float]], label: str, **look: Any) -> None:

@@ -1,6 +1,11 @@
 // The timeline: keeps the zoom, and redraws its panels whenever that or the selection changes.
 
-const PLOTLY_CONFIG = { displayModeBar: false, doubleClick: "autosize", showTips: false, typesetMath: false };
+const PLOTLY_CONFIG = {
+  displayModeBar: false,
+  doubleClick: "autosize",
+  showTips: false,
+  typesetMath: false,
+};
 const WHOLE_S = [-0.012 * mission.end_s, 1.012 * mission.end_s];
 
 class Chart {
@@ -12,7 +17,10 @@ class Chart {
     this.focus = null;
     this.singled = null; // The craft whose curves stand out.
     const scale = (factor, shift) => {
-      const [middle, half] = [(this.span_s[0] + this.span_s[1]) / 2, (this.span_s[1] - this.span_s[0]) / 2];
+      const [middle, half] = [
+        (this.span_s[0] + this.span_s[1]) / 2,
+        (this.span_s[1] - this.span_s[0]) / 2,
+      ];
       this.zoom(middle + half * (shift - factor), middle + half * (shift + factor));
     };
     element("zoom-in").addEventListener("click", () => scale(0.5, 0));
@@ -53,7 +61,13 @@ class Chart {
       mission.summary && activityPanel(),
       rowsPanel(shown, inListedOrder && mission.planes.length > 1, view),
       suppliers.length && fuelPanel(suppliers, "Supply, kg", 100, view),
-      fuelPanel(tanks.filter((craft) => craft.satellite), "Satellite fuel, kg", 200, view, mission.summary?.fuel_kg),
+      fuelPanel(
+        tanks.filter((craft) => craft.satellite),
+        "Satellite fuel, kg",
+        200,
+        view,
+        mission.summary?.fuel_kg,
+      ),
       altitudePanel(shown, view),
     ].filter(Boolean);
   }
@@ -62,27 +76,58 @@ class Chart {
     const [from_s, to_s] = this.span_s;
     const pen = document.createElement("canvas").getContext("2d");
     pen.font = "11px system-ui, sans-serif";
-    const left = greatest(this.selection.shown.map(({ id }) => pen.measureText(shortened(id, 20)).width + 30), MARGIN.l);
+    const left = greatest(
+      this.selection.shown.map(({ id }) => pen.measureText(shortened(id, 20)).width + 30),
+      MARGIN.l,
+    );
     const width = this.node.clientWidth;
     const singled = this.selection.shown.includes(this.singled) ? this.singled : null;
-    return { from_s, to_s, left, width, singled, pixel_s: (to_s - from_s) / (width - left - MARGIN.r) };
+    return {
+      from_s,
+      to_s,
+      left,
+      width,
+      singled,
+      pixel_s: (to_s - from_s) / (width - left - MARGIN.r),
+    };
   }
 
   draw() {
     const view = this.view();
     const panels = this.panels(view);
-    const traces = panels.flatMap((panel, place) => panel.traces(axisName(place))).filter((trace) => trace.x.length);
+    const traces = panels
+      .flatMap((panel, place) => panel.traces(axisName(place)))
+      .filter((trace) => trace.x.length);
     // Plotly leaves out an axis that no trace uses.
-    const holders = panels.map((_, place) => ({ type: "scatter", x: [null], y: [null], yaxis: axisName(place) }));
+    const holders = panels.map((_, place) => ({
+      type: "scatter",
+      x: [null],
+      y: [null],
+      yaxis: axisName(place),
+    }));
     const first = !this.node.on;
-    Plotly.react(this.node, [...traces, ...holders, { ...holders[0], xaxis: "x2" }], chartLayout(panels, view, this.focus), PLOTLY_CONFIG);
+    Plotly.react(
+      this.node,
+      [...traces, ...holders, { ...holders[0], xaxis: "x2" }],
+      chartLayout(panels, view, this.focus),
+      PLOTLY_CONFIG,
+    );
     if (first) this.listen();
-    const entries = new Map(traces.filter((trace) => trace.meta).map(({ meta }) => [meta.name, meta]));
-    element("chart-key").replaceChildren(...[...entries.values(), { name: "Deadline", sign: "┆" }].map(keyEntry));
-    element("chart-note").textContent = panels.flatMap((panel) => panel.remarks ?? []).filter(Boolean).join(" ");
+    const entries = new Map(
+      traces.filter((trace) => trace.meta).map(({ meta }) => [meta.name, meta]),
+    );
+    element("chart-key").replaceChildren(
+      ...[...entries.values(), { name: "Deadline", sign: "┆" }].map(keyEntry),
+    );
+    element("chart-note").textContent = panels
+      .flatMap((panel) => panel.remarks ?? [])
+      .filter(Boolean)
+      .join(" ");
     const { focus } = this;
     element("focus").hidden = !focus;
-    if (focus) element("focus").textContent = `${faultTitle(focus)} at ${moment(focus.t_s)}: ${focus.message}\n${focus.repair}`;
+    if (focus)
+      element("focus").textContent =
+        `${faultTitle(focus)} at ${moment(focus.t_s)}: ${focus.message}\n${focus.repair}`;
   }
 
   listen() {

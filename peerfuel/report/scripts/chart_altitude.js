@@ -7,8 +7,10 @@ const isRound = (conic) => conic.apogee_m - conic.perigee_m < 20;
 
 function altitudePanel(shown, view) {
   const pieces = shown.map((craft) => arcsInView(craft, view));
-  const turns = (piece) => (isRound(piece.conic) ? 0 : (piece.to_s - piece.from_s) / piece.conic.period_s);
-  const crowded = pieces.flat().reduce((sum, piece) => sum + turns(piece), 0) * POINTS_PER_ORBIT > MOST_POINTS;
+  const turns = (piece) =>
+    isRound(piece.conic) ? 0 : (piece.to_s - piece.from_s) / piece.conic.period_s;
+  const crowded =
+    pieces.flat().reduce((sum, piece) => sum + turns(piece), 0) * POINTS_PER_ORBIT > MOST_POINTS;
   for (const piece of pieces.flat()) {
     const fine = (view.to_s - view.from_s) / piece.conic.period_s > MOST_ORBITS_DRAWN;
     piece.band = (fine || crowded) && turns(piece) > 2;
@@ -16,41 +18,77 @@ function altitudePanel(shown, view) {
   }
   const { range, cut } = altitudeRange(pieces.flat());
   const joined = (some) => some.flatMap((piece) => [...piece.points, [piece.to_s, null]]);
+  // Bands of many craft lie on one another, and must not add up to a solid block.
+  const banded = pieces.filter((some) => some.some((piece) => piece.band)).length;
+  const alpha = Math.round(clamp(50 / banded, 2, 30))
+    .toString(16)
+    .padStart(2, "0");
   const traces = (yaxis) =>
     shown.flatMap((craft, place) => {
-      const [lines, bands] = [false, true].map((band) => joined(pieces[place].filter((piece) => piece.band === band)));
-      const filled = { fill: "toself", fillcolor: `${craft.color}22`, hoveron: "points" };
-      return [curve(craft, lines, yaxis, "km", view), { ...curve(craft, bands, yaxis, "km", view), ...filled }];
+      const [lines, bands] = [false, true].map((band) =>
+        joined(pieces[place].filter((piece) => piece.band === band)),
+      );
+      const filled = { fill: "toself", fillcolor: `${craft.color}${alpha}`, hoveron: "points" };
+      return [
+        curve(craft, lines, yaxis, "km", view),
+        { ...curve(craft, bands, yaxis, "km", view), ...filled },
+      ];
     });
   const limits = (yaxis) => [
-    ...(mission.floor_m === null ? [] : [level(mission.floor_m / 1e3, "Altitude floor", "dash", colors.red, yaxis, view, "km")]),
-    ...(range[0] < 0 ? [level(0, "The Earth's surface", "solid", colors.ink, yaxis, view, "km")] : []),
+    ...(mission.floor_m === null
+      ? []
+      : [level(mission.floor_m / 1e3, "Altitude floor", "dash", colors.red, yaxis, view, "km")]),
+    ...(range[0] < 0
+      ? [level(0, "The Earth's surface", "solid", colors.ink, yaxis, view, "km")]
+      : []),
   ];
-  const low = shown.flatMap((craft) => craft.faults).filter((fault) => fault.rule === "min-altitude");
-  const depth = (fault) => Math.max(range[0], (fault.craft.arcAt(fault.t_s).conic?.altitude(fault.t_s) ?? 0) / 1e3);
+  const low = shown
+    .flatMap((craft) => craft.faults)
+    .filter((fault) => fault.rule === "min-altitude");
+  const depth = (fault) =>
+    Math.max(
+      0.95 * range[0] + 0.05 * range[1],
+      (fault.craft.arcAt(fault.t_s).conic?.altitude(fault.t_s) ?? 0) / 1e3,
+    );
   const floorInView = mission.floor_m === null || mission.floor_m / 1e3 >= range[0];
   return {
     height: 200,
     title: "Altitude, km",
     axis: { range },
-    traces: (yaxis) => [...traces(yaxis), ...(floorInView ? limits(yaxis) : []), ...faultTraces(low, depth, yaxis, false)],
+    traces: (yaxis) => [
+      ...traces(yaxis),
+      ...(floorInView ? limits(yaxis) : []),
+      ...faultTraces(low, depth, yaxis, false),
+    ],
     remarks: [
-      pieces.flat().some((piece) => piece.band) && "Where orbits are too many to draw, a band spans perigee to apogee; zoom in for the curve.",
+      pieces.flat().some((piece) => piece.band) &&
+        "Where orbits are too many to draw, a band spans perigee to apogee; zoom in for the curve.",
+      pieces.flat().some((piece) => piece.points.some(([, km]) => km < 0)) &&
+        "The model does not stop a craft at the Earth's surface.",
       cut && "A craft that has gone astray leaves the altitude scale.",
-      !floorInView && `The altitude floor, ${figure(mission.floor_m / 1e3, 0)} km, is far below the scale.`,
+      !floorInView &&
+        `The altitude floor, ${figure(mission.floor_m / 1e3, 0)} km, is far below the scale.`,
     ],
   };
 }
 
 function arcsInView(craft, view) {
   return craft.arcs
-    .map((arc) => ({ ...arc, craft, from_s: Math.max(arc.start_s, view.from_s), to_s: Math.min(arc.end_s, view.to_s) }))
+    .map((arc) => ({
+      ...arc,
+      craft,
+      from_s: Math.max(arc.start_s, view.from_s),
+      to_s: Math.min(arc.end_s, view.to_s),
+    }))
     .filter((piece) => piece.conic && piece.to_s > piece.from_s);
 }
 
 function linePoints({ craft, conic, from_s, to_s }, turns) {
   const steps = Math.max(isRound(conic) ? 20 : 60, Math.ceil(turns * POINTS_PER_ORBIT));
-  const times = Array.from({ length: steps + 1 }, (_, step) => from_s + ((to_s - from_s) * step) / steps);
+  const times = Array.from(
+    { length: steps + 1 },
+    (_, step) => from_s + ((to_s - from_s) * step) / steps,
+  );
   // Even steps would miss the lowest point, which is the one that the rule judges.
   times.push(...craft.lowest_s.filter((t_s) => from_s < t_s && t_s < to_s));
   return times.sort((a, b) => a - b).map((t_s) => [t_s, conic.altitude(t_s) / 1e3]);
@@ -68,7 +106,8 @@ function altitudeRange(pieces) {
   const all = heights(pieces);
   if (!all.length) return { range: [0, 1000], cut: false };
   const homes = pieces.map(({ craft }) => (craft.arcs[0].conic?.apogee_m ?? 0) / 1e3);
-  const ceiling = 3 * greatest([...heights(pieces.filter((piece) => !piece.astray)), ...homes], 100);
+  const ceiling =
+    3 * greatest([...heights(pieces.filter((piece) => !piece.astray)), ...homes], 100);
   const high = Math.max(Math.min(greatest(all), ceiling), smallest(homes));
   let low = Math.min(Math.max(smallest(all), -0.15 * high), greatest(homes));
   const cut = high < greatest(all) || low > smallest(all);

@@ -1,25 +1,50 @@
 // The chart's frame: panels stacked on one time axis, with dates or elapsed time above.
 
-const MARGIN = { l: 110, r: 24, t: 50, b: 46 };
+const MARGIN = { l: 110, r: 40, t: 50, b: 46 };
 const PANEL_GAP = 22;
 const DAY_S = 86400;
-const AXIS = { gridcolor: colors.grid, zeroline: false, tickfont: { color: colors.muted }, linecolor: colors.faint };
+const AXIS = {
+  gridcolor: colors.grid,
+  zeroline: false,
+  exponentformat: "none",
+  separatethousands: true,
+  tickfont: { color: colors.muted },
+  linecolor: colors.faint,
+};
 
 function upperScale({ from_s, to_s }) {
   const span_s = to_s - from_s;
   const step_s = mission.clock_steps_s.find((step) => span_s / step < 10) ?? span_s / 8;
   if (mission.epoch_ms === null) {
-    const [title, unit_s] = [["Days", DAY_S], ["Hours", 3600], ["Minutes", 60], ["Seconds", 1]].find(([, s]) => s <= step_s);
+    const [title, unit_s] = [
+      ["Days", DAY_S],
+      ["Hours", 3600],
+      ["Minutes", 60],
+      ["Seconds", 1],
+    ].find(([, s]) => s <= step_s);
     const times = multiples(step_s, Math.max(0, from_s), to_s);
     return { title, times, texts: times.map((t_s) => figure(t_s / unit_s, 0)) };
   }
   const times = multiples(step_s, from_s, to_s, -((mission.epoch_ms / 1e3) % DAY_S));
   const part = step_s >= DAY_S ? [0, 10] : step_s >= 60 ? [5, 16] : [11, 19];
-  return { title: `UTC, from ${utc(0)}`, times, texts: times.map((t_s) => utc(t_s).slice(...part)) };
+  return {
+    title: `UTC, from ${utc(0)}`,
+    times,
+    texts: times.map((t_s) => utc(t_s).slice(...part)),
+  };
 }
 
 function upright(t_s, color, dash) {
-  return { type: "line", xref: "x", yref: "paper", x0: orbits(t_s), x1: orbits(t_s), y0: 0, y1: 1, line: { color, dash, width: 1.4 } };
+  return {
+    type: "line",
+    xref: "x",
+    yref: "paper",
+    x0: orbits(t_s),
+    x1: orbits(t_s),
+    y0: 0,
+    y1: 1,
+    line: { color, dash, width: 1.4 },
+  };
 }
 
 const axisName = (place) => (place ? `y${place + 1}` : "y");
@@ -38,8 +63,20 @@ function chartLayout(panels, view, focus) {
     barmode: "overlay",
     hovermode: "closest",
     hoverdistance: 14,
-    hoverlabel: { bgcolor: "white", bordercolor: colors.faint, font: { color: colors.ink, size: 12 }, align: "left" },
-    xaxis: { ...AXIS, range, nticks: 14, showline: true, anchor: axisName(panels.length - 1), title: title("Time, orbits") },
+    hoverlabel: {
+      bgcolor: "white",
+      bordercolor: colors.faint,
+      font: { color: colors.ink, size: 12 },
+      align: "left",
+    },
+    xaxis: {
+      ...AXIS,
+      range,
+      nticks: 14,
+      showline: true,
+      anchor: axisName(panels.length - 1),
+      title: title("Time, orbits"),
+    },
     xaxis2: {
       ...AXIS,
       range: [...range],
@@ -56,15 +93,34 @@ function chartLayout(panels, view, focus) {
       ticktext: upper.texts,
       title: title(upper.title),
     },
-    shapes: [upright(mission.deadline_s, colors.ink, "5px,3px"), ...(focus ? [upright(focus.t_s, colors.red, "dot")] : [])],
+    shapes: [
+      upright(mission.deadline_s, colors.ink, "5px,3px"),
+      ...(focus ? [upright(focus.t_s, colors.red, "dot")] : []),
+    ],
     annotations: [],
   };
   let above = 0;
   panels.forEach((panel, place) => {
     const domain = [Math.max(0, 1 - (above + panel.height) / inner), 1 - above / inner];
     const name = axisName(place);
-    layout[name.replace("y", "yaxis")] = { ...AXIS, domain, anchor: "x", fixedrange: true, ticklabelstandoff: 5, title: title(panel.title ?? ""), ...panel.axis };
-    const heading = { xref: "paper", yref: name, x: 0, xanchor: "left", showarrow: false, bgcolor: colors.band, font: { color: colors.muted } };
+    layout[name.replace("y", "yaxis")] = {
+      ...AXIS,
+      domain,
+      anchor: "x",
+      fixedrange: true,
+      ticklabelstandoff: 5,
+      title: title(panel.title ?? ""),
+      ...panel.axis,
+    };
+    const heading = {
+      xref: "paper",
+      yref: name,
+      x: 0,
+      xanchor: "left",
+      showarrow: false,
+      bgcolor: colors.band,
+      font: { color: colors.muted },
+    };
     layout.annotations.push(...(panel.notes ?? []).map((note) => ({ ...heading, ...note })));
     above += panel.height + PANEL_GAP;
   });
@@ -77,7 +133,11 @@ function keyEntry({ name, look, sign = "", dash, color = colors.ink }) {
   if (look) {
     const hatch = `repeating-linear-gradient(135deg, ${look.color} 0 1.5px, white 0 4px)`;
     const height = `${clamp(10 * look.height, 2, 12)}px`;
-    Object.assign(swatch.style, { width: "18px", height, background: look.hatched ? hatch : look.color });
+    Object.assign(swatch.style, {
+      width: "18px",
+      height,
+      background: look.hatched ? hatch : look.color,
+    });
   } else if (dash) {
     const style = { dash: "dashed", dot: "dotted", solid: "solid" }[dash];
     Object.assign(swatch.style, { width: "18px", borderTop: `2px ${style} ${color}` });

@@ -33,8 +33,11 @@ function level(value, name, dash, color, yaxis, view, unit) {
 }
 
 function fuelPanel(craft, title, height, view, spread = null) {
-  const most_kg = greatest([...craft.map((each) => each.most_kg), ...(spread?.at(-1) ?? [])], 0);
-  const distinct = (key) => [...new Set(craft.map((each) => each[key]))].filter((kg) => kg !== undefined);
+  const curves = craft.map((each) => fuelPoints(each, view));
+  const seen = curves.flat().filter(([t_s]) => view.from_s <= t_s && t_s <= view.to_s);
+  const most_kg = greatest([...seen.map(([, kg]) => kg), ...(spread?.at(-1) ?? [])], 0);
+  const distinct = (key) =>
+    [...new Set(craft.map((each) => each[key]))].filter((kg) => kg !== undefined);
   // Many different limits could not be matched to their curves, and a huge tank would flatten them.
   const few = (levels) => (levels.length <= MOST_LEVELS ? levels : []);
   const reserves = few(distinct("reserve_kg"));
@@ -55,7 +58,7 @@ function fuelPanel(craft, title, height, view, spread = null) {
       ...(spread ? spreadTraces(spread, yaxis) : []),
       ...reserves.map((kg) => level(kg, "Reserve", "dash", colors.muted, yaxis, view, "kg")),
       ...sizes.map((kg) => level(kg, "Capacity", "dot", colors.muted, yaxis, view, "kg")),
-      ...craft.map((each) => curve(each, fuelPoints(each, view), yaxis, "kg", view)),
+      ...craft.map((each, place) => curve(each, curves[place], yaxis, "kg", view)),
       markers(goals, yaxis, goal, { name: "Required at the end", sign: "▶" }),
     ],
   };
@@ -63,8 +66,14 @@ function fuelPanel(craft, title, height, view, spread = null) {
 
 // The corners, and points between them for the pointer to find.
 function fuelPoints(craft, view) {
-  const times = multiples(25 * view.pixel_s, Math.max(view.from_s, 1e-3), Math.min(view.to_s, mission.end_s));
-  return [...craft.fuel, ...times.map((t_s) => [t_s, craft.fuelAt(t_s)])].sort((a, b) => a[0] - b[0]);
+  const times = multiples(
+    25 * view.pixel_s,
+    Math.max(view.from_s, 1e-3),
+    Math.min(view.to_s, mission.end_s),
+  );
+  return [...craft.fuel, ...times.map((t_s) => [t_s, craft.fuelAt(t_s)])].sort(
+    (a, b) => a[0] - b[0],
+  );
 }
 
 function spreadTraces([lowest, low, , high, highest], yaxis) {

@@ -14,7 +14,12 @@ function markers(points, yaxis, marker, meta) {
     text: points.map((point) => point.label ?? ""),
     customdata: points.map(({ fault }) => ({ fault })),
     textposition: "middle right",
-    textfont: { color: colors.red, size: 11, weight: 700, shadow: Array(5).fill("0 0 2px white").join() },
+    textfont: {
+      color: colors.red,
+      size: 11,
+      weight: 700,
+      shadow: Array(5).fill("0 0 2px white").join(),
+    },
     hoverinfo: "text",
     yaxis,
     marker,
@@ -26,10 +31,12 @@ function rowsPanel(shown, headed, view) {
   const [rowOf, headings] = [new Map(), []];
   let next = 0;
   shown.forEach((craft, place) => {
-    if (headed && craft.group !== shown[place - 1]?.group) headings.push([next++, mission.groups[craft.group]]);
+    if (headed && craft.group !== shown[place - 1]?.group)
+      headings.push([next++, mission.groups[craft.group]]);
     rowOf.set(craft, next++);
   });
-  const name = (craft) => `${literal(shortened(craft.id, 20))} <span style="color:${craft.color}">●</span>`;
+  const name = (craft) =>
+    `${literal(shortened(craft.id, 20))} <span style="color:${craft.color}">●</span>`;
   // The height of a row in pixels, and as shares of it a bar's height and a violation's above it.
   const [pixels, bar, lift] = next > MOST_ROOMY ? [21, 0.66, 0.1] : [31, 0.46, 0.42];
   return {
@@ -46,7 +53,11 @@ function rowsPanel(shown, headed, view) {
       ...barTraces(rowOf, yaxis, view, bar),
       ...eventTraces(rowOf, yaxis),
       ...transferTraces(rowOf, yaxis),
-      ...faultTraces(shown.flatMap((craft) => craft.faults), (fault) => rowOf.get(fault.craft) - lift, yaxis),
+      ...faultTraces(
+        shown.flatMap((craft) => craft.faults),
+        (fault) => rowOf.get(fault.craft) - lift,
+        yaxis,
+      ),
     ],
     notes: headings.map(([y, group]) => ({
       y,
@@ -57,11 +68,17 @@ function rowsPanel(shown, headed, view) {
 
 function barTraces(rowOf, yaxis, view, thickness) {
   return Object.entries(looks).map(([kind, look]) => {
-    const seen = (each) => each.kind === kind && each.end_s > view.from_s && each.start_s < view.to_s;
-    const bars = [...rowOf].flatMap(([craft, y]) => craft.stretches.filter(seen).map((each) => ({ craft, y, ...each })));
+    const wide = (each) => !look.idle || each.end_s - each.start_s > view.pixel_s / 2;
+    const seen = (each) =>
+      each.kind === kind && wide(each) && each.end_s > view.from_s && each.start_s < view.to_s;
+    const bars = [...rowOf].flatMap(([craft, y]) =>
+      craft.stretches.filter(seen).map((each) => ({ craft, y, ...each })),
+    );
     // Cut to the view, so that a label stays in the part that is seen.
     const starts = bars.map((bar) => Math.max(bar.start_s, view.from_s));
-    const lengths = bars.map((bar, place) => Math.max(Math.min(bar.end_s, view.to_s) - starts[place], view.pixel_s));
+    const lengths = bars.map((bar, place) =>
+      Math.max(Math.min(bar.end_s, view.to_s) - starts[place], view.pixel_s),
+    );
     const label = (bar, place) => {
       const text = kind === "flight" ? shortened(bar.label, 23) : "";
       return lengths[place] / view.pixel_s > 7 * text.length + 20 ? literal(text) : "";
@@ -82,7 +99,12 @@ function barTraces(rowOf, yaxis, view, thickness) {
       textangle: 0,
       textfont: { color: "white", size: 10 },
       hovertext: bars.map((bar) =>
-        hover(`${bar.craft.id}: ${doing(bar)}`, bar.craft.name ?? "", `from ${moment(bar.start_s)}`, `to ${moment(bar.end_s)}`),
+        hover(
+          `${bar.craft.id}: ${doing(bar)}`,
+          bar.craft.name ?? "",
+          `from ${moment(bar.start_s)}`,
+          `to ${moment(bar.end_s)}`,
+        ),
       ),
       customdata: bars.map((each) => ({ craft: each.craft.index })),
       hoverinfo: "text",
@@ -100,17 +122,40 @@ function eventTraces(rowOf, yaxis) {
         .map(({ kind, t_s, dv_mps, fuel_kg }) => ({
           t_s,
           y,
-          hover: hover(`${craft.id} ${BURN_WORDS[kind]}`, `${figure(dv_mps)} m/s, ${kilograms(fuel_kg)}`, moment(t_s)),
+          hover: hover(
+            `${craft.id} ${BURN_WORDS[kind]}`,
+            `${figure(dv_mps)} m/s, ${kilograms(fuel_kg)}`,
+            moment(t_s),
+          ),
         })),
     );
   const losses = [...rowOf]
     .filter(([craft]) => "lost_s" in craft)
-    .map(([{ id, lost_s }, y]) => ({ t_s: lost_s, y, hover: hover(`${id} is lost`, moment(lost_s)) }));
+    .map(([{ id, lost_s }, y]) => ({
+      t_s: lost_s,
+      y,
+      hover: hover(`${id} is lost`, moment(lost_s)),
+    }));
   const line = { color: colors.ink, width: 1.5 };
   return [
-    markers(burns("burn"), yaxis, { symbol: "line-ns", size: 13, line }, { name: "Burn", sign: "|" }),
-    markers(burns("entry", "exit"), yaxis, { symbol: "diamond", size: 14, color: "white", line }, { name: "Entry or exit", sign: "◇" }),
-    markers(losses, yaxis, { symbol: "x", size: 12, color: colors.ink }, { name: "Failure", sign: "✖" }),
+    markers(
+      burns("burn"),
+      yaxis,
+      { symbol: "line-ns", size: 13, line },
+      { name: "Burn", sign: "|" },
+    ),
+    markers(
+      burns("entry", "exit"),
+      yaxis,
+      { symbol: "diamond", size: 14, color: "white", line },
+      { name: "Entry or exit", sign: "◇" },
+    ),
+    markers(
+      losses,
+      yaxis,
+      { symbol: "x", size: 12, color: colors.ink },
+      { name: "Failure", sign: "✖" },
+    ),
   ];
 }
 
@@ -123,16 +168,35 @@ function transferTraces(rowOf, yaxis) {
       .filter((each) => each.together === together && rowOf.has(each[role]))
       .map((each) => {
         const { giver, receiver, moved_kg, lost_kg } = each;
-        const title = together ? `${giver.id} gives ${receiver.id} ${kilograms(moved_kg)}` : `${giver.id} cannot fill ${receiver.id}`;
+        const title = together
+          ? `${giver.id} gives ${receiver.id} ${kilograms(moved_kg)}`
+          : `${giver.id} cannot fill ${receiver.id}`;
         const spilt = lost_kg ? `${kilograms(lost_kg)} of it is spilt` : "";
-        return { t_s: midway(each), y: rowOf.get(each[role]), hover: hover(title, spilt, moment(each.start_s)) };
+        return {
+          t_s: midway(each),
+          y: rowOf.get(each[role]),
+          hover: hover(title, spilt, moment(each.start_s)),
+        };
       });
   const edged = (color, edge, size) => ({ color, size, line: { color: edge, width: 1.5 } });
   const failed = [...points("giver", false), ...points("receiver", false)];
   return [
-    markers(points("receiver", true), yaxis, edged(colors.green, "white", 13), { name: "Receives fuel", sign: "●", color: colors.green }),
-    markers(points("giver", true), yaxis, edged("white", colors.green, 8), { name: "Gives fuel", sign: "○", color: colors.green }),
-    markers(failed, yaxis, { symbol: "square", ...edged("white", colors.muted, 8) }, { name: "Transfer that failed", sign: "□" }),
+    markers(points("receiver", true), yaxis, edged(colors.green, "white", 13), {
+      name: "Receives fuel",
+      sign: "●",
+      color: colors.green,
+    }),
+    markers(points("giver", true), yaxis, edged("white", colors.green, 8), {
+      name: "Gives fuel",
+      sign: "○",
+      color: colors.green,
+    }),
+    markers(
+      failed,
+      yaxis,
+      { symbol: "square", ...edged("white", colors.muted, 8) },
+      { name: "Transfer that failed", sign: "□" },
+    ),
   ];
 }
 
@@ -153,12 +217,15 @@ function linkTraces(rowOf, yaxis, view) {
       x.push(null);
       y.push(null);
     }
-    const line = together ? { color: colors.green, width: 1.2 } : { color: colors.muted, width: 1.2, dash: "dot" };
+    const line = together
+      ? { color: colors.green, width: 1.2 }
+      : { color: colors.muted, width: 1.2, dash: "dot" };
     return { type: "scatter", mode: "lines", x, y, yaxis, line, hoverinfo: "skip", zorder: -1 };
   });
 }
 
-const faultTitle = (fault) => (fault.first ? `${fault.number}. ${fault.rule}` : `${fault.rule}, following from ${fault.number}`);
+const faultTitle = (fault) =>
+  fault.first ? `${fault.number}. ${fault.rule}` : `${fault.rule}, following from ${fault.number}`;
 
 function faultTraces(some, heightOf, yaxis, numbered = true) {
   const points = (first) =>
@@ -171,10 +238,23 @@ function faultTraces(some, heightOf, yaxis, numbered = true) {
         label: first && numbered ? String(fault.number) : "",
         fault: fault.index,
       }));
-  const arrow = (size, color, edge) => ({ symbol: "triangle-down", size, color, line: { color: edge, width: 1 } });
+  const arrow = (size, color, edge) => ({
+    symbol: "triangle-down",
+    size,
+    color,
+    line: { color: edge, width: 1 },
+  });
   return [
-    markers(points(false), yaxis, arrow(9, "white", colors.red), { name: "Violation that follows", sign: "▽", color: colors.red }),
-    markers(points(true), yaxis, arrow(14, colors.red, "white"), { name: "Violation: first cause", sign: "▼", color: colors.red }),
+    markers(points(false), yaxis, arrow(9, "white", colors.red), {
+      name: "Violation that follows",
+      sign: "▽",
+      color: colors.red,
+    }),
+    markers(points(true), yaxis, arrow(14, colors.red, "white"), {
+      name: "Violation: first cause",
+      sign: "▼",
+      color: colors.red,
+    }),
   ];
 }
 
@@ -182,7 +262,10 @@ function faultTraces(some, heightOf, yaxis, numbered = true) {
 function activityPanel() {
   const { times_s, away } = mission.summary;
   const series = Object.entries(away);
-  const top = greatest(times_s.slice(1).map((_, step) => series.reduce((sum, [, count]) => sum + count[step], 0)), 1);
+  const top = greatest(
+    times_s.slice(1).map((_, step) => series.reduce((sum, [, count]) => sum + count[step], 0)),
+    1,
+  );
   const area = ([kind, count], yaxis) => ({
     type: "scatter",
     mode: "lines",
@@ -196,11 +279,19 @@ function activityPanel() {
     meta: { name: looks[kind].meaning, look: looks[kind] },
   });
   // Thousands of marks would lie on one another.
-  const causes = new Map(faults.filter((fault) => fault.first).reverse().map((fault) => [Math.round((300 * fault.t_s) / mission.end_s), fault]));
+  const causes = new Map(
+    faults
+      .filter((fault) => fault.first)
+      .reverse()
+      .map((fault) => [Math.round((300 * fault.t_s) / mission.end_s), fault]),
+  );
   return {
     height: 110,
     title: "Craft away,<br>whole fleet",
     axis: { range: [0, top * (causes.size ? 1.3 : 1.08)] },
-    traces: (yaxis) => [...series.map((each) => area(each, yaxis)), ...faultTraces([...causes.values()], () => top * 1.17, yaxis, false)],
+    traces: (yaxis) => [
+      ...series.map((each) => area(each, yaxis)),
+      ...faultTraces([...causes.values()], () => top * 1.17, yaxis, false),
+    ],
   };
 }

@@ -2,7 +2,8 @@
 
 const TAU = 2 * Math.PI;
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-const cross = (a, b) => [0, 1, 2].map((i) => a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3]);
+const cross = (a, b) =>
+  [0, 1, 2].map((i) => a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3]);
 const blend = (f, a, g, b) => [f * a[0] + g * b[0], f * a[1] + g * b[1], f * a[2] + g * b[2]];
 const size = (a) => Math.sqrt(dot(a, a));
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));

@@ -1,12 +1,15 @@
 // The replay of many planes: each is unrolled into a lane, from phase 0 to 360 degrees.
 
-const LANE_EDGES = { left: 92, right: 16, top: 6, bottom: 38 };
+const LANE_EDGES = { left: 100, right: 16, top: 6, bottom: 38 };
 
 class LaneView {
   constructor(width) {
     this.includes = () => true;
     this.slots = fleet.filter((craft) => craft.slot);
-    this.reach_m = altitudeReach(fleet.flatMap((craft) => craft.arcs), (arc) => frames[arc.plane]);
+    this.reach_m = altitudeReach(
+      fleet.flatMap((craft) => craft.arcs),
+      (arc) => frames[arc.plane],
+    );
     this.lane = Math.min(110, 600 / frames.length);
     this.width = width;
     this.length = width - LANE_EDGES.left - LANE_EDGES.right;
@@ -36,7 +39,8 @@ class LaneView {
     frames.forEach((frame, plane) => {
       pen.fillStyle = plane % 2 ? "white" : colors.band;
       pen.fillRect(left, top + plane * this.lane, this.length, this.lane);
-      if (plane % every === 0) write(pen, frame.name, left - 14, this.middle(plane), colors.muted, "right");
+      if (plane % every === 0)
+        write(pen, frame.name, left - 18, this.middle(plane), colors.muted, "right");
     });
     for (const degrees of multiples(60, 0, 360)) {
       const x = left + (degrees / 360) * this.length;
@@ -46,6 +50,13 @@ class LaneView {
       stroke(pen, colors.grid, 1);
       write(pen, `${degrees}°`, x, this.height - bottom + 13, colors.muted, "center");
     }
-    write(pen, "Phase in the rotating frame; motion is to the right", left + this.length / 2, this.height - 8, colors.ink, "center");
+    write(
+      pen,
+      "Phase in the rotating frame; motion is to the right",
+      left + this.length / 2,
+      this.height - 8,
+      colors.ink,
+      "center",
+    );
   }
 }

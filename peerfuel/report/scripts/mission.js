@@ -30,7 +30,12 @@ class Craft {
       conic: conics[conic] ?? null,
       astray,
     }));
-    this.stretches = data.stretches.map(([kind, label, start_s, end_s]) => ({ kind, label, start_s, end_s }));
+    this.stretches = data.stretches.map(([kind, label, start_s, end_s]) => ({
+      kind,
+      label,
+      start_s,
+      end_s,
+    }));
     this.burns = data.burns.map(([kind, t_s, dv_mps, fuel_kg]) => ({ kind, t_s, dv_mps, fuel_kg }));
     this.satellite = this.kind === "satellite";
     this.slot = this.satellite ? this.arcs[0].conic : null;
@@ -48,12 +53,15 @@ class Craft {
     if (!this.fuel) return Infinity;
     const place = lastIndexBy(this.fuel, t_s, ([time]) => time);
     const [[from_s, from_kg], [to_s, to_kg] = []] = this.fuel.slice(place, place + 2);
-    return to_s > from_s ? from_kg + ((to_kg - from_kg) * (t_s - from_s)) / (to_s - from_s) : from_kg;
+    return to_s > from_s
+      ? from_kg + ((to_kg - from_kg) * (t_s - from_s)) / (to_s - from_s)
+      : from_kg;
   }
 
   // What it is doing; null while a servicer is outside.
   stretchAt(t_s) {
-    const covers = (each) => each.start_s <= t_s && (t_s < each.end_s || each.end_s >= mission.end_s - 1e-3);
+    const covers = (each) =>
+      each.start_s <= t_s && (t_s < each.end_s || each.end_s >= mission.end_s - 1e-3);
     const found = this.stretches.findLast((each) => each.kind !== "blackout" && covers(each));
     const { conic, start_s, astray } = this.arcAt(t_s);
     if (!conic) return null;
@@ -66,15 +74,22 @@ class Craft {
 
 const fleet = mission.craft.map((data, index) => new Craft(data, index));
 const byId = new Map(fleet.map((craft) => [craft.id, craft]));
-const faults = mission.faults.map((fault, index) => ({ ...fault, index, craft: byId.get(fault.craft) }));
-const transfers = mission.transfers.map(([giver, receiver, together, start_s, end_s, moved_kg, lost_kg]) => ({
-  giver: byId.get(giver),
-  receiver: byId.get(receiver),
-  together,
-  start_s,
-  end_s,
-  moved_kg,
-  lost_kg,
+const faults = mission.faults.map((fault, index) => ({
+  ...fault,
+  index,
+  craft: byId.get(fault.craft),
 }));
+const transfers = mission.transfers.map(
+  ([giver, receiver, together, start_s, end_s, moved_kg, lost_kg]) => ({
+    giver: byId.get(giver),
+    receiver: byId.get(receiver),
+    together,
+    start_s,
+    end_s,
+    moved_kg,
+    lost_kg,
+  }),
+);
 for (const fault of faults) fault.craft.faults.push(fault);
-for (const each of transfers) for (const craft of [each.giver, each.receiver]) craft.transfers.push(each);
+for (const each of transfers)
+  for (const craft of [each.giver, each.receiver]) craft.transfers.push(each);

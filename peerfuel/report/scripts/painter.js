@@ -2,8 +2,17 @@
 
 const MOST_TRAILS = 60;
 const MOST_NAMES = 24;
-const EDGES = { flight: colors.blue, coast: colors.blue, adrift: colors.red, lost: colors.faint, docking: colors.amber, pumping: colors.green };
-const fullestSatellite_kg = greatest(fleet.filter((craft) => craft.satellite).map((craft) => craft.most_kg));
+const EDGES = {
+  flight: colors.blue,
+  coast: colors.blue,
+  adrift: colors.red,
+  lost: colors.faint,
+  docking: colors.amber,
+  pumping: colors.amber,
+};
+const fullestSatellite_kg = greatest(
+  fleet.filter((craft) => craft.satellite).map((craft) => craft.most_kg),
+);
 
 // Satellites share one scale, so that their levels can be compared.
 function fuelShare(craft, t_s) {
@@ -18,7 +27,11 @@ function stroke(pen, color, width, dashes = []) {
 }
 
 function write(pen, text, x, y, color, align, points = 11, widest = undefined) {
-  Object.assign(pen, { font: `${points}px system-ui, sans-serif`, textAlign: align, textBaseline: "middle" });
+  Object.assign(pen, {
+    font: `${points}px system-ui, sans-serif`,
+    textAlign: align,
+    textBaseline: "middle",
+  });
   Object.assign(pen, { fillStyle: color, strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
   pen.setLineDash([]);
   pen.strokeText(text, x, y, widest);
@@ -33,10 +46,16 @@ function paint(pen, view, t_s, after_s, marked) {
   if (radius > 2.5) drawSlots(pen, view, t_s, radius);
   const drawn = placeCraft(view, t_s, after_s, radius);
   const moving = drawn.filter(({ stretch }) => ["flight", "adrift"].includes(stretch.kind));
-  for (const { craft, stretch } of moving.length <= MOST_TRAILS ? moving : []) drawTrail(pen, view, craft, stretch, t_s);
+  for (const { craft, stretch } of moving.length <= MOST_TRAILS ? moving : [])
+    drawTrail(pen, view, craft, stretch, t_s);
   const away = drawn.filter(({ craft, conic }) => conic !== craft.slot);
   for (const each of [...drawn.filter(({ craft, conic }) => conic === craft.slot), ...away]) {
-    drawCraft(pen, each, fuelShare(each.craft, after_s), each.craft.satellite ? radius : Math.max(radius, 5));
+    drawCraft(
+      pen,
+      each,
+      fuelShare(each.craft, after_s),
+      each.craft.satellite ? radius : Math.max(radius, 5),
+    );
   }
   const ringed = drawn.filter(({ craft }) => craft === marked);
   for (const { x, y } of ringed) {
@@ -44,19 +63,34 @@ function paint(pen, view, t_s, after_s, marked) {
     pen.arc(x, y, radius + 6, 0, TAU);
     stroke(pen, colors.red, 2);
   }
-  drawNames(pen, view, new Set([...ringed, ...(away.length <= MOST_NAMES ? away : [])]), drawn, radius + 3);
+  drawNames(
+    pen,
+    view,
+    new Set([...ringed, ...(away.length <= MOST_NAMES ? away : [])]),
+    drawn,
+    radius + 3,
+  );
   return drawn;
 }
 
 function placeCraft(view, t_s, after_s, radius) {
-  const present = fleet.map((craft) => ({ craft, ...craft.arcAt(after_s) })).filter((each) => each.conic && view.includes(each.plane));
+  const present = fleet
+    .map((craft) => ({ craft, ...craft.arcAt(after_s) }))
+    .filter((each) => each.conic && view.includes(each.plane));
   // Those that are together stand in a line, behind the one whose slot it is.
-  const crowds = new Map(present.filter(({ craft, conic }) => conic === craft.slot).map(({ conic }) => [conic, 1]));
+  const crowds = new Map(
+    present.filter(({ craft, conic }) => conic === craft.slot).map(({ conic }) => [conic, 1]),
+  );
   return present.map(({ craft, conic, plane }) => {
     const ahead = conic === craft.slot ? 0 : (crowds.get(conic) ?? 0);
     if (conic !== craft.slot) crowds.set(conic, ahead + 1);
     const aside = Math.min(ahead, 3) * (2 * radius + 2);
-    return { craft, conic, stretch: craft.stretchAt(after_s), ...view.place(conic, plane, t_s, aside) };
+    return {
+      craft,
+      conic,
+      stretch: craft.stretchAt(after_s),
+      ...view.place(conic, plane, t_s, aside),
+    };
   });
 }
 
@@ -77,9 +111,11 @@ function drawTrail(pen, view, craft, stretch, t_s) {
   for (const share of multiples(1 / 64, 0, 1)) {
     const time_s = from_s + (t_s - from_s) * share;
     const { conic, plane } = craft.arcAt(time_s);
-    const here = conic && view.includes(plane) ? { plane, ...view.place(conic, plane, time_s) } : null;
+    const here =
+      conic && view.includes(plane) ? { plane, ...view.place(conic, plane, time_s) } : null;
     const jump = here && last ? Math.hypot(here.x - last.x, here.y - last.y) : Infinity;
-    if (here) pen[jump < view.width / 8 && here.plane === last.plane ? "lineTo" : "moveTo"](here.x, here.y);
+    if (here)
+      pen[jump < view.width / 8 && here.plane === last.plane ? "lineTo" : "moveTo"](here.x, here.y);
     last = here;
   }
   stroke(pen, `${EDGES[stretch.kind]}77`, 1.2);
@@ -106,20 +142,35 @@ function drawCraft(pen, { craft, stretch, x, y, offScale }, level, radius) {
   outline();
   pen.fillStyle = level > 0 ? fill : "white";
   pen.fill();
-  stroke(pen, edge, (stretch.kind in EDGES ? 2 : 1) * Math.min(1, radius / 6), offScale ? [3, 2] : []);
+  stroke(
+    pen,
+    edge,
+    (stretch.kind in EDGES ? 2 : 1) * Math.min(1, radius / 6),
+    offScale ? [3, 2] : [],
+  );
 }
 
 // Each name takes the first side on which it covers no craft and no other name.
 function drawNames(pen, view, named, drawn, gap) {
-  const taken = drawn.length <= 200 ? drawn.map(({ x, y }) => [x - gap + 4, y - gap + 4, x + gap - 4, y + gap - 4]) : [];
+  const taken =
+    drawn.length <= 200
+      ? drawn.map(({ x, y }) => [x - gap + 4, y - gap + 4, x + gap - 4, y + gap - 4])
+      : [];
   pen.font = "11px system-ui, sans-serif";
   for (const { craft, x, y, offScale } of named) {
     const text = shortened(craft.id, 14) + (offScale ? " (off the scale)" : "");
     const half = pen.measureText(text).width / 2;
-    const sides = [[x + gap + half, y], [x - gap - half, y], [x, y - gap - 7], [x, y + gap + 7]];
+    const sides = [
+      [x + gap + half, y],
+      [x - gap - half, y],
+      [x, y - gap - 7],
+      [x, y + gap + 7],
+    ];
     const boxes = sides.map(([u, v]) => [u - half, v - 6, u + half, v + 6]);
     const apart = (a, b) => a[2] < b[0] || b[2] < a[0] || a[3] < b[1] || b[3] < a[1];
-    const free = boxes.findIndex((box) => box[0] > 0 && box[2] < view.width && taken.every((other) => apart(box, other)));
+    const free = boxes.findIndex(
+      (box) => box[0] > 0 && box[2] < view.width && taken.every((other) => apart(box, other)),
+    );
     if (free < 0) continue;
     taken.push(boxes[free]);
     write(pen, text, ...sides[free], colors.ink, "center");

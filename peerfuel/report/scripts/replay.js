@@ -1,9 +1,10 @@
 // The replay's clock, its controls and the list of fuel levels.
 
 const SPEEDS = [0.05, 0.2, 1, 5, 20, 100]; // Orbits in a second.
+const STROBE_SPEED = 5; // From here on, the swing within each orbit would be a mere flicker.
 const CLOSE_PLANES = Math.cos((20 * Math.PI) / 180);
 const SKY_KEY =
-  "Grey rings are slots, circles are satellites and squares are servicers and depots. Green is fuel; a blue edge means on a leg and a red one adrift.";
+  "Grey rings are slots, circles are satellites and squares are servicers and depots. Green is fuel; the edge is blue on a leg, amber when docked and red when adrift.";
 const SMALL_SKY_KEY = "Green is at rest, blue on a leg and red adrift; the paler, the less fuel.";
 
 class Replay {
@@ -15,9 +16,13 @@ class Replay {
     this.marked = null;
     const fit = (speed) => Math.abs(Math.log(orbits(mission.end_s) / speed / 40));
     const usual = SPEEDS.reduce((best, speed) => (fit(speed) < fit(best) ? speed : best));
-    const option = (speed) => new Option(`${speed} orbit${speed === 1 ? "" : "s"} a second`, speed, false, speed === usual);
+    const words = (speed) =>
+      `${speed} orbit${speed === 1 ? "" : "s"} a second${speed >= STROBE_SPEED ? ", in whole orbits" : ""}`;
+    const option = (speed) => new Option(words(speed), speed, false, speed === usual);
     element("speed").append(...SPEEDS.map(option));
-    element("play").addEventListener("click", () => (this.frameRequest === null ? this.play() : this.pause()));
+    element("play").addEventListener("click", () =>
+      this.frameRequest === null ? this.play() : this.pause(),
+    );
     element("slider").addEventListener("input", (event) => this.seek(Number(event.target.value)));
     element("previous-event").addEventListener("click", () => this.step(-1));
     element("next-event").addEventListener("click", () => this.step(1));
@@ -34,8 +39,10 @@ class Replay {
     Object.assign(this.canvas, { width: width * density, height: this.view.height * density });
     this.pen = this.canvas.getContext("2d");
     this.pen.scale(density, density);
-    element("sky-note").textContent = `${this.view.note} ${this.view.room / 3.2 < 3 ? SMALL_SKY_KEY : SKY_KEY}`;
-    element("gauges-note").textContent = shown.length < fleet.length ? `The ${shown.length} craft that the timeline shows.` : "";
+    element("sky-note").textContent =
+      `${this.view.note} ${this.view.room / 3.2 < 3 ? SMALL_SKY_KEY : SKY_KEY}`;
+    element("gauges-note").textContent =
+      shown.length < fleet.length ? `The ${shown.length} craft that the timeline shows.` : "";
     this.gauges = shown.map((craft) => {
       const [line, bar] = [make("tr"), make("div", "", { className: "level" })];
       line.append(make("td", craft.id, { title: craft.id }), make("td"), make("td"), make("td"));
@@ -48,8 +55,12 @@ class Replay {
 
   viewOf(plane, width) {
     if (plane !== null) return new RingView(frames[plane], plane, width);
-    const close = fleet.every(({ slot }) => !slot || dot(slot.normal, frames[0].normal) > CLOSE_PLANES);
-    return close || frames.length === 1 ? new RingView(frames[0], null, width) : new LaneView(width);
+    const close = fleet.every(
+      ({ slot }) => !slot || dot(slot.normal, frames[0].normal) > CLOSE_PLANES,
+    );
+    return close || frames.length === 1
+      ? new RingView(frames[0], null, width)
+      : new LaneView(width);
   }
 
   seek(t_s) {
@@ -75,12 +86,16 @@ class Replay {
   play() {
     if (this.t_s >= mission.end_s - mission.instant_s) this.seek(0);
     this.marked = null;
-    let last_ms = null;
+    let [last_ms, owed] = [null, 0];
     const advance = (now_ms) => {
       // A hidden tab gets no frames, and should not leap ahead when it is shown again.
       const elapsed_s = Math.min(0.25, (now_ms - (last_ms ?? now_ms)) / 1e3);
       last_ms = now_ms;
-      this.seek(this.t_s + elapsed_s * Number(element("speed").value) * mission.period_s);
+      const speed = Number(element("speed").value);
+      owed += elapsed_s * speed;
+      const turns = speed >= STROBE_SPEED ? Math.floor(owed) : owed;
+      owed -= turns;
+      if (turns) this.seek(this.t_s + turns * frames[this.plane ?? 0].period_s);
       if (this.t_s < mission.end_s) this.frameRequest = requestAnimationFrame(advance);
       else this.pause();
     };
@@ -100,7 +115,9 @@ class Replay {
       ...craft.transfers.flatMap((each) => [each.start_s, each.end_s]),
       ...craft.faults.map((fault) => fault.t_s),
     ]);
-    const gaps = times.map((t_s) => direction * (t_s - this.t_s)).filter((gap_s) => gap_s > mission.instant_s);
+    const gaps = times
+      .map((t_s) => direction * (t_s - this.t_s))
+      .filter((gap_s) => gap_s > mission.instant_s);
     this.pause();
     this.seek(this.t_s + direction * smallest(gaps));
   }

@@ -18,16 +18,22 @@ class RingView {
     this.radius = this.height / 2 - (long && !this.level ? 88 : 44);
     this.room = (TAU * RING_MIDDLE * this.radius) / Math.max(1, this.slots.length);
     this.note =
-      "Seen from above the orbit, turning with it, so that a slot on a circle stands still. Heights are exaggerated" +
+      "Seen from above the orbit, turning with it, so that a slot on a circle stands still. Heights are not to scale" +
       (plane === null && frames.length > 1 ? ", and the planes are laid on one another." : ".");
   }
 
   point(phase, share) {
-    return [this.width / 2 + share * this.radius * Math.cos(phase), this.height / 2 - share * this.radius * Math.sin(phase)];
+    return [
+      this.width / 2 + share * this.radius * Math.cos(phase),
+      this.height / 2 - share * this.radius * Math.sin(phase),
+    ];
   }
 
   share(altitude_m) {
-    return RING_MIDDLE + RING_BAND * clamp((altitude_m - this.frame.altitude_m) / this.reach_m, -1.1, 1.1);
+    return (
+      RING_MIDDLE +
+      RING_BAND * clamp((altitude_m - this.frame.altitude_m) / this.reach_m, -1.1, 1.1)
+    );
   }
 
   // `aside` is in pixels, for a craft that shares its place with others.
@@ -47,37 +53,63 @@ class RingView {
     const [low_m, high_m] = [-1, 1].map((side) => this.frame.altitude_m + side * this.reach_m);
     const heights = multiples(roundStep(high_m - low_m, 5), Math.max(0, low_m), high_m);
     for (const altitude_m of heights) circle(this.share(altitude_m), colors.grid);
-    const floored = mission.floor_m !== null && mission.floor_m > low_m;
+    const floored = mission.floor_m !== null && mission.floor_m > low_m - 0.1 * this.reach_m;
     if (floored) circle(this.share(mission.floor_m), colors.red, [4, 4]);
     this.drawSlotNames(pen, t_s);
-    this.quietPhase ??= this.widestGap();
-    for (const altitude_m of heights) {
+    this.quietPhase ??= this.clearPhase();
+    // A crowded ring of slots leaves no gap for a label.
+    const clear = (altitude_m) =>
+      this.room > 60 || Math.abs(this.share(altitude_m) - RING_MIDDLE) * this.radius > 18;
+    for (const altitude_m of heights.filter(clear)) {
       const [x, y] = this.point(this.quietPhase, this.share(altitude_m));
       write(pen, `${figure(altitude_m / 1e3, 0)} km`, x, y, colors.muted, "center", 10);
     }
-    write(pen, "↺ direction of motion", this.width / 2, this.height / 2 - 8, colors.muted, "center");
-    if (floored) write(pen, `- - floor, ${figure(mission.floor_m / 1e3, 0)} km`, this.width / 2, this.height / 2 + 10, colors.red, "center");
+    write(
+      pen,
+      "↺ direction of motion",
+      this.width / 2,
+      this.height / 2 - 8,
+      colors.muted,
+      "center",
+    );
+    if (floored)
+      write(
+        pen,
+        `- - floor, ${figure(mission.floor_m / 1e3, 0)} km`,
+        this.width / 2,
+        this.height / 2 + 10,
+        colors.red,
+        "center",
+      );
   }
 
   // The labels of the heights go near the top, where they stack without touching.
-  widestGap() {
-    const phases = this.slots.map(({ slot }) => this.frame.locate(slot, 0).phase);
+  clearPhase() {
+    const homes = fleet.filter(({ plane }) => plane !== null && this.includes(plane));
+    const phases = homes.map(({ arcs }) => this.frame.locate(arcs[0].conic, 0).phase);
     const clearance = (phase) => smallest(phases.map((each) => Math.abs(each - phase)));
-    return multiples(0.02, 1.15, 2).reduce((best, phase) => (clearance(phase) > clearance(best) ? phase : best));
+    return multiples(0.02, 1.15, 2).reduce((best, phase) =>
+      clearance(phase) > clearance(best) ? phase : best,
+    );
   }
 
   drawSlotNames(pen, t_s) {
-    if (this.slots.length > 100) return;
-    const named = [];
-    for (const { id, slot } of this.slots) {
-      const { phase, altitude_m } = this.frame.locate(slot, t_s);
-      if (named.some((other) => Math.cos(other - phase) > Math.cos((this.level ? 26 : 12) / this.radius))) continue;
-      named.push(phase);
+    const gap = (this.level ? 28 : 13) / this.radius;
+    if (this.slots.length * gap > 0.9 * TAU) return;
+    const spokes = this.slots.map(({ id, slot }) => ({ id, ...this.frame.locate(slot, t_s) }));
+    spokes.sort((a, b) => a.phase - b.phase);
+    // Names of close slots are pushed along; the second round settles those that wrap past zero.
+    let last = -Infinity;
+    for (const turn of [-TAU, 0]) {
+      for (const spoke of spokes) last = spoke.named = Math.max(spoke.phase + turn, last + gap);
+    }
+    for (const { id, phase, altitude_m, named } of spokes) {
       pen.beginPath();
       pen.moveTo(...this.point(phase, this.share(altitude_m)));
-      pen.lineTo(...this.point(phase, 1.02));
+      pen.lineTo(...this.point(phase, 0.9));
+      pen.lineTo(...this.point(named, 1.02));
       stroke(pen, colors.grid, 1);
-      this.drawName(pen, shortened(id, 12), phase);
+      this.drawName(pen, shortened(id, 12), named);
     }
   }
 
@@ -87,13 +119,31 @@ class RingView {
     const side = Math.cos(phase);
     if (this.level) {
       const align = Math.abs(side) < 0.15 ? "center" : side < 0 ? "right" : "left";
-      write(pen, text, x, y - 6 * Math.sin(phase), colors.muted, align, 11, Math.min(x, this.width - x));
+      write(
+        pen,
+        text,
+        x,
+        y - 6 * Math.sin(phase),
+        colors.muted,
+        align,
+        11,
+        Math.min(x, this.width - x),
+      );
       return;
     }
     pen.save();
     pen.translate(x, y);
     pen.rotate(side < 0 ? Math.PI - phase : -phase);
-    write(pen, text, 0, 0, colors.muted, side < 0 ? "right" : "left", 11, this.height / 2 - 1.04 * this.radius - 2);
+    write(
+      pen,
+      text,
+      0,
+      0,
+      colors.muted,
+      side < 0 ? "right" : "left",
+      11,
+      this.height / 2 - 1.04 * this.radius - 2,
+    );
     pen.restore();
   }
 }

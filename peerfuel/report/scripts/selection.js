@@ -5,17 +5,23 @@ const CHOICES = {
   all: (craft) => craft,
   active: (craft) => craft.filter((each) => each.arcs.length > 1 || each.transfers.length),
   faulty: (craft) => craft.filter((each) => each.faults.length),
-  emptiest: (craft) => craft.filter((each) => each.satellite).sort((a, b) => a.final_kg - b.final_kg),
+  emptiest: (craft) =>
+    craft.filter((each) => each.satellite).sort((a, b) => a.final_kg - b.final_kg),
 };
 
 class Selection {
   constructor(onChange) {
     this.onChange = onChange;
     this.plane = null;
-    this.pager = new Pager(element("selection"), mission.summary ? PAGE_CRAFT : fleet.length, () => this.update());
+    this.pager = new Pager(element("selection"), mission.summary ? PAGE_CRAFT : fleet.length, () =>
+      this.update(),
+    );
     this.menus = [...document.querySelectorAll("select.planes")];
     for (const menu of this.menus) {
-      menu.append(new Option("All planes", ""), ...mission.planes.map((plane, place) => new Option(plane.name, place)));
+      menu.append(
+        new Option("All planes", ""),
+        ...mission.planes.map((plane, place) => new Option(plane.name, place)),
+      );
       menu.hidden = mission.planes.length < 2;
       menu.addEventListener("change", () => {
         this.plane = menu.value === "" ? null : Number(menu.value);
@@ -34,7 +40,8 @@ class Selection {
   matching() {
     const wanted = element("find").value.trim().toLowerCase();
     // A servicer may visit any plane.
-    const near = (craft) => this.plane === null || craft.plane === this.plane || craft.kind === "servicer";
+    const near = (craft) =>
+      this.plane === null || craft.plane === this.plane || craft.kind === "servicer";
     const named = (craft) => `${craft.id}\n${craft.name ?? ""}`.toLowerCase().includes(wanted);
     return CHOICES[element("order").value](fleet.filter((craft) => near(craft) && named(craft)));
   }

@@ -6,7 +6,10 @@ class Pager {
     this.label = root.querySelector(".pager output");
     this.size = size;
     this.page = 0;
-    for (const [button, step] of [[this.back, -1], [this.forward, 1]]) {
+    for (const [button, step] of [
+      [this.back, -1],
+      [this.forward, 1],
+    ]) {
       button.addEventListener("click", () => {
         this.page += step;
         onTurn();
@@ -19,7 +22,9 @@ class Pager {
     this.page = clamp(this.page, 0, last);
     const start = this.page * this.size;
     const shown = items.slice(start, start + this.size);
-    const [first, final, all] = [start + 1, start + shown.length, items.length].map((n) => figure(n, 0));
+    const [first, final, all] = [start + 1, start + shown.length, items.length].map((n) =>
+      figure(n, 0),
+    );
     this.label.textContent = items.length ? `${first}–${final} of ${all}` : "No match";
     this.back.disabled = this.page === 0;
     this.forward.disabled = this.page === last;
@@ -35,7 +40,10 @@ function onActivate(target, action) {
 class LongTable {
   constructor(root) {
     const data = JSON.parse(root.querySelector("script").textContent);
-    this.rows = data.rows.map((cells, place) => ({ cells: cells.map(String), fault: data.faults[place] }));
+    this.rows = data.rows.map((cells, place) => ({
+      cells: cells.map(String),
+      fault: data.faults[place],
+    }));
     this.body = root.querySelector("tbody");
     this.titles = [...root.querySelectorAll("th")];
     this.filter = root.querySelector("input");
@@ -53,7 +61,8 @@ class LongTable {
     for (const title of this.titles) title.removeAttribute("aria-sort");
     this.titles[column].setAttribute("aria-sort", rising ? "ascending" : "descending");
     const words = new Intl.Collator("en", { numeric: true });
-    const amount = (cell) => (cell === "unlimited" ? Infinity : Number(cell.replaceAll(",", "").split(" ")[0]));
+    const amount = (cell) =>
+      cell === "unlimited" ? Infinity : Number(cell.replaceAll(",", "").split(" ")[0]);
     const compare = (a, b) => amount(a) - amount(b) || words.compare(a, b);
     this.rows.sort((a, b) => (rising ? 1 : -1) * compare(a.cells[column], b.cells[column]));
     this.restart();
@@ -67,12 +76,18 @@ class LongTable {
   draw() {
     const wanted = this.filter.value.trim().toLowerCase();
     const matches = ({ cells }) => cells.some((cell) => cell.toLowerCase().includes(wanted));
-    const lines = this.pager.slice(wanted ? this.rows.filter(matches) : this.rows).map(({ cells, fault }) => {
-      const line = make("tr");
-      line.append(...cells.map((cell, column) => make("td", cell, { className: this.titles[column]?.className })));
-      if (fault !== undefined) [line.dataset.fault, line.tabIndex] = [fault, 0];
-      return line;
-    });
+    const lines = this.pager
+      .slice(wanted ? this.rows.filter(matches) : this.rows)
+      .map(({ cells, fault }) => {
+        const line = make("tr");
+        line.append(
+          ...cells.map((cell, column) =>
+            make("td", cell, { className: this.titles[column]?.className }),
+          ),
+        );
+        if (fault !== undefined) [line.dataset.fault, line.tabIndex] = [fault, 0];
+        return line;
+      });
     this.body.replaceChildren(...lines);
   }
 }

@@ -2,9 +2,17 @@
 
 const orbits = (t_s) => t_s / mission.period_s;
 const figure = (value, digits = 2) =>
-  value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" });
+  value.toLocaleString("en-US", {
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
+    signDisplay: "negative",
+  });
 const kilograms = (kg) => (kg < Infinity ? `${figure(kg)} kg` : "unlimited");
-const utc = (t_s) => new Date(Math.round(mission.epoch_ms / 1e3 + t_s) * 1e3).toISOString().slice(0, 19).replace("T", " ");
+const utc = (t_s) =>
+  new Date(Math.round(mission.epoch_ms / 1e3 + t_s) * 1e3)
+    .toISOString()
+    .slice(0, 19)
+    .replace("T", " ");
 
 function moment(t_s) {
   const exact = mission.epoch_ms === null ? `${t_s.toFixed(0)} s` : `${utc(t_s)} UTC`;
@@ -15,6 +23,7 @@ function doing(stretch) {
   if (!stretch) return "outside";
   const { kind, label } = stretch;
   if (kind === "docking") return label ? `docking ${label}` : "undocking";
+  if (kind === "pumping") return `${label.startsWith("to ") ? "giving" : "receiving"} ${label}`;
   if (kind === "visit" && label) return `waiting ${label}`;
   if (kind === "home" && label) return label;
   return `${looks[kind].meaning.toLowerCase()}${kind === "adrift" && label ? "," : ""} ${label}`.trim();
@@ -23,11 +32,14 @@ function doing(stretch) {
 function shortened(text, most) {
   const letters = [...text];
   const tail = (most - 1) >> 1;
-  return letters.length <= most ? text : `${letters.slice(0, most - 1 - tail).join("")}…${letters.slice(-tail).join("")}`;
+  return letters.length <= most
+    ? text
+    : `${letters.slice(0, most - 1 - tail).join("")}…${letters.slice(-tail).join("")}`;
 }
 
 // Plotly reads tags and entities in every label.
-const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const literal = (text) =>
+  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 function hover(title, ...lines) {
   const wrapped = lines.flatMap((line) => line.match(/\S.{0,70}(?=\s|$)|\S{1,71}/g) ?? []);
