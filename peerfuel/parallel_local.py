@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -12,6 +14,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
+
+from tqdm import tqdm
 
 from peerfuel.parallel import Work
 from scenarios.errors import InputError, Problem
@@ -63,6 +67,8 @@ def _interrupts_held() -> Iterator[None]:
 
 def _prepare(work: Work) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.stderr = io.StringIO()  # Progress is for the parent to show.
+    tqdm.set_lock(threading.RLock())  # Its usual lock would outlive a terminated worker.
     _shared["work"] = work
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

@@ -26,7 +26,12 @@ def violations(
     merged = {_key(finding): finding for finding in flown} | own
     ordered = sorted(
         merged.values(),
-        key=lambda f: (round(f.t_s, 2), _key(f) not in own, _RULE_ORDER.get(f.rule, 0), f.craft),
+        key=lambda f: (
+            round(f.t_s, 2),
+            _key(f) not in own,
+            _RULE_ORDER.get(f.rule, len(RULES)),
+            f.craft,
+        ),
     )
     blame = _Blame(trace)
     listed = []

@@ -22,7 +22,7 @@ def fan_figure(study: Study) -> Figure:
     delays, burnt, finals = figure.subplots(3)
     orbits = [each.t_s / study.period_s for each in study.checkpoints]
     _fan(delays, orbits, [each.late_s for each in study.checkpoints])
-    style_axes(delays, "Planned end of the action, orbits", "Late by, s")
+    style_axes(delays, "Planned time, orbits", "Longest delay so far, s")
     _fan(burnt, orbits, [each.extra_burnt_kg for each in study.checkpoints])
     style_axes(burnt, "Planned time, orbits", "Burnt beyond the plan, kg")
     _final_fuel(finals, study)
@@ -49,12 +49,12 @@ def _final_fuel(axes: Axes, study: Study) -> None:
         label = f"The {_MOST_CRAFT} of {len(spreads):,} craft that fall furthest short"
         spreads = sorted(spreads, key=lambda pair: pair[1].p5 - pair[1].planned)[:_MOST_CRAFT]
     levels = np.array([np.subtract(s.percentiles, s.planned) for _, s in spreads]).reshape(-1, 5).T
+    axes.use_sticky_edges = False
     places = np.arange(len(spreads))
     for low, high, alpha, _ in _BANDS:
         axes.bar(places, levels[high] - levels[low], 0.6, levels[low], color=BLUE, alpha=alpha)
     axes.hlines(levels[2], places - 0.3, places + 0.3, color=BLUE)
     axes.axhline(0, color=INK, linewidth=0.8, linestyle="--")
-    axes.use_sticky_edges = False
     style_axes(axes, label, "Final fuel less the plan's, kg")
     names = [plain(craft, 16) for craft, _ in spreads]
     axes.set_xticks(places, names, rotation=90 if sum(map(len, names)) > 80 else 0)

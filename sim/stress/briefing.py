@@ -10,6 +10,8 @@ from sim.agenda import Phase, Step, agenda
 from sim.margins import action_slack_s
 from sim.trace import Move, Pumping, Trace
 
+_BRIM = 1 - 1e-5  # Of a tank's capacity.
+
 
 @dataclass(slots=True)
 class Stop:
@@ -37,6 +39,12 @@ class Briefing:
                 self.actions_of[craft].append(step.action)
         self.pumpings = {pumping.action: pumping for pumping in plan.pumpings}
         self.kept_kg = {e.action: e.after_kg for e in plan.ledger if e.kind == "give"}
+        # For each transfer that fills a tank to the brim, what that tank holds before.
+        self.topped_up_kg = {
+            e.action: e.before_kg
+            for e in plan.ledger
+            if e.kind == "receive" and _BRIM * plan.scenario.by_id[e.craft].capacity_kg < e.after_kg
+        }
         self.stops = self._stops()
         self.waits: dict[int, list[Step]] = defaultdict(list)  # By the rank of the step that waits.
         self._wait_for_partners()

@@ -39,7 +39,9 @@ class Operation(Flight):
         super().__init__(
             fleet, plan.schedule, plan.tolerances, steps=briefing.steps, paths=plan.paths
         )
-        self.let_down: dict[str, int] = {}  # The first transfer that failed each receiver.
+        self.let_down: dict[
+            str, tuple[int, float]
+        ] = {}  # The first transfer to fail each, and when.
         self._briefing, self._dice, self._reaim = briefing, dice, reaim
         self._slack_s = plan.tolerances.time_s
         self._done: dict[int, simpy.Event] = defaultdict(self.env.event)
@@ -53,6 +55,10 @@ class Operation(Flight):
         for step in self.steps:
             if step.phase is Phase.LOSE:
                 self.env.process(self._fail(self.vehicles[step.craft[0]], step.t_s, step))
+
+    @property
+    def now_s(self) -> float:
+        return self.env.now / TICKS_PER_S
 
     def live(self, vehicle: Vehicle, steps: list[Step]) -> Process:
         for step in steps:
@@ -91,7 +97,7 @@ class Operation(Flight):
     def _wait(self, step: Step, ready_s: float) -> Generator[simpy.Event, Any, float]:
         """Wait for the steps that must come first, and for `ready_s`; gives the time then."""
         yield from self._partners(step)
-        t_s, tick = max(ready_s, self.env.now / TICKS_PER_S), step.tick
+        t_s, tick = max(ready_s, self.now_s), step.tick
         if abs(t_s - step.t_s) <= self._slack_s:
             t_s = step.t_s
         else:
@@ -107,7 +113,7 @@ class Operation(Flight):
     def _cast_off(
         self, vehicle: Vehicle, step: Step, planned_s: float
     ) -> Generator[simpy.Event, Any, float]:
-        ready_s = max(planned_s, vehicle.free_s, self.env.now / TICKS_PER_S)
+        ready_s = max(planned_s, vehicle.free_s, self.now_s)
         ready_s += self._dice.departure_delay_s()
         yield from self._partners(step)
         ready_s = max(ready_s, vehicle.free_s)
@@ -189,7 +195,7 @@ class Operation(Flight):
             docked_s += self._dice.docking_delay_s()
         fuel_kg = self._amount_kg(step.action, giver, receiver)
         pumping_s = self._pumping_s(transfer, fuel_kg) if step.action in self.timed else 0.0
-        ready_s = max(step.t_s, docked_s, self.env.now / TICKS_PER_S)
+        ready_s = max(step.t_s, docked_s, self.now_s)
         ready_s = first_clear_s([giver.craft, receiver.craft], ready_s, pumping_s, self._slack_s)
         t_s = yield from self._wait(step, ready_s)
         if step.action in self._off:
@@ -216,11 +222,15 @@ class Operation(Flight):
         """
         planned_kg = cast(Transfer, self.actions[action]).fuel_kg
         fuel_kg = self._dice.metered_kg(planned_kg)
+        if action in self._briefing.topped_up_kg and receiver.craft.id not in self.let_down:
+            # A full tank shuts the valve, whatever the meter says.
+            lacking_kg = self._briefing.topped_up_kg[action] - receiver.fuel_kg
+            fuel_kg = max(0.0, planned_kg + lacking_kg)
         if giver.craft.id in self.let_down and math.isfinite(giver.fuel_kg):
             spare_kg = giver.fuel_kg - self._briefing.kept_kg[action]
             fuel_kg = min(fuel_kg, spare_kg)
             if spare_kg < _AS_GOOD_AS_FULL * planned_kg:
-                self.let_down.setdefault(receiver.craft.id, action)
+                self.let_down.setdefault(receiver.craft.id, (action, self.now_s))
         room_kg = receiver.craft.capacity_kg - receiver.fuel_kg + self.operations.transfer_loss_kg
         return room_kg if fuel_kg > room_kg + self.trace.tolerances.fuel_kg else fuel_kg
 
@@ -253,7 +263,7 @@ class Operation(Flight):
         for step in self._briefing.steps_of[action]:
             self._finish(step)
         if (pumping := self._briefing.pumpings.get(action)) and not as_planned:
-            self.let_down.setdefault(pumping.receiver, action)
+            self.let_down.setdefault(pumping.receiver, (action, self.now_s))
 
     def _finish(self, step: Step) -> None:
         if not self._done[step.rank].triggered:

@@ -33,7 +33,7 @@ class Outcome:
     lost: tuple[str, ...]  # Not counting those that the plan declares lost.
     unserved: tuple[str, ...]
     in_trouble: tuple[str, ...]  # Craft that broke a rule.
-    late_s: tuple[float, ...]  # At each checkpoint: the worst delay since the one before,
+    late_s: tuple[float, ...]  # At each checkpoint: the longest delay so far,
     extra_kg: tuple[float, ...]  # and the fuel burnt so far beyond the plan's.
 
 
@@ -70,8 +70,10 @@ class Runs:
         operation = Operation(self._briefing, dice, self._reaim, losses)
         trace = operation.run()
         found = [*findings(trace), *self._unserved(trace, operation.let_down)]
-        # Guidance brings a craft to its place unless something else has gone wrong.
-        own = [finding for finding in found if finding.rule not in WHEREABOUTS]
+        # A craft goes astray only after another fault, and then lets its partners down.
+        astray = any(finding.rule == "missed-rendezvous" for finding in found)
+        effects = {*WHEREABOUTS, UNSERVED} if astray else WHEREABOUTS
+        own = [finding for finding in found if finding.rule not in effects]
         return trace, violations(found, own, trace) if found else ()
 
     def outcome(self, trace: Trace, faults: Sequence[Violation]) -> Outcome:
@@ -95,12 +97,14 @@ class Runs:
             lost=tuple(craft for craft in lost if self.plan.craft[craft].lost_s is None),
             unserved=tuple(craft for craft in trace.craft if craft in unserved),
             in_trouble=tuple(dict.fromkeys(f.craft for f in faults if f.rule != UNSERVED)),
-            late_s=tuple(late_s),
+            late_s=tuple(accumulate(late_s, max)),
             extra_kg=tuple(accumulate(extra_kg)),
         )
 
-    def _unserved(self, trace: Trace, let_down: Mapping[str, int]) -> Iterator[Finding]:
-        for craft, action in let_down.items():
+    def _unserved(
+        self, trace: Trace, let_down: Mapping[str, tuple[int, float]]
+    ) -> Iterator[Finding]:
+        for craft, (action, failed_s) in let_down.items():
             history, planned_kg = trace.craft[craft], self.plan.craft[craft].fuel_kg
             short = history.fuel_kg < planned_kg - trace.tolerances.fuel_kg
             if short and history.lost_s is None and history.craft.kind == "satellite":
@@ -109,7 +113,7 @@ class Runs:
                     f"{kg(history.fuel_kg)} in place of {kg(planned_kg)}."
                 )
                 repair = "Plan the rest of the mission anew from that moment."
-                t_s = self._planned[action][0]
+                t_s = max(failed_s, self._planned[action][0])
                 values = planned_kg, history.fuel_kg, "kg"
                 yield Finding(UNSERVED, craft, t_s, action, message, repair, *values)
 
