@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from peerfuel.plots.stretches import Stretch
-from sim.trace import History
+from sim.result import Violation
+from sim.rules import FUEL_RULES
+from sim.trace import History, Trace
 
 Floats = NDArray[np.float64]
 AWAY = ("flight", "coast", "visit", "adrift", "lost")  # Kinds of stretch.
@@ -34,6 +37,17 @@ def fuel_curve(history: History, end_s: float) -> list[tuple[float, float]]:
             corners.append((corners[-1][0], corners[-1][1] + jump_kg))
         rate += rate_change
     return [*corners, (max(end_s, corners[-1][0]), history.fuel_kg)]
+
+
+def fuel_at_fault(fault: Violation, trace: Trace) -> float | None:
+    """The level that broke a rule on fuel; None for any other rule."""
+    history = trace.craft[fault.craft]
+    if fault.rule not in (*FUEL_RULES, "capacity") or math.isinf(history.fuel_kg):
+        return None
+    # One instant may hold several levels.
+    levels = [entry.after_kg for entry in history.ledger if abs(entry.t_s - fault.t_s) < 0.01]
+    worst = max if fault.rule == "capacity" else min
+    return worst(levels, default=history.fuel_at(fault.t_s))
 
 
 def time_grid(end_s: float) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from peerfuel.plots import colors
-from peerfuel.plots.curves import AWAY, fuel_curve, fuel_spread, headcount, time_grid
+from peerfuel.plots.curves import AWAY, fuel_at_fault, fuel_curve, fuel_spread, headcount, time_grid
 from peerfuel.plots.dates import STEPS_S
 from peerfuel.plots.grouping import MOST_ROWS, Group, by_plane, row_groups
 from peerfuel.plots.stretches import LOOKS, Stretch, horizon_s, stretches
@@ -131,6 +131,8 @@ def _fault(fault: Violation, trace: Trace) -> Json:
         "span_s": [min(fault.t_s, *span, math.inf), max(fault.t_s, *span, 0.0)],
         "message": fault.message,
         "repair": fault.repair,
+        "found": fault.found,
+        "fuel_kg": fuel_at_fault(fault, trace),
         "first": fault.follows is None,
     }
 

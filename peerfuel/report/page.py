@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 # Each may use those before it.
 _SCRIPTS = (
     *("kepler", "mission", "words", "tables", "selection"),
-    *("chart_rows", "chart_fuel", "chart_altitude", "chart_axes", "chart"),
+    *("chart_marks", "chart_rows", "chart_fleet", "chart_fuel", "chart_altitude"),
+    *("chart_axes", "chart"),
     *("frames", "ring", "lanes", "painter", "replay", "main"),
 )
 

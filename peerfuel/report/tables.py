@@ -39,7 +39,7 @@ def violation_tables(result: Result, trace: Trace) -> tuple[FaultTable, FaultTab
 
 def _violation_cells(fault: Violation, trace: Trace) -> tuple[str, ...]:
     orbits, exact = _times(fault.t_s, trace)
-    when = f"{orbits} orbits\n{exact}{'' if trace.scenario.epoch else ' s'}"
+    when = f"{orbits} orbits\n{exact} {'UTC' if trace.scenario.epoch else 's'}"
     values = (_quantity(value, fault.unit) for value in (fault.needed, fault.found))
     return fault.rule, fault.craft, when, fault.place, fault.message, *values, fault.repair
 

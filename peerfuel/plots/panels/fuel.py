@@ -12,11 +12,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from peerfuel.plots import colors
-from peerfuel.plots.curves import fuel_curve, fuel_spread, time_grid
+from peerfuel.plots.curves import fuel_at_fault, fuel_curve, fuel_spread, time_grid
 from peerfuel.plots.panels.sheet import Sheet, fitted, margin_text, marks
 from peerfuel.plots.style import SMALL_PT
 from peerfuel.plots.wording import brief_kg
-from sim.rules import FUEL_RULES
 from sim.trace import History
 
 End = tuple[float, str, str, str]  # The final fuel, its label, and its line's colour and dashes.
@@ -141,13 +140,8 @@ def _mean(values: list[float]) -> float:
 
 
 def _faults(axes: Axes, sheet: Sheet, histories: Sequence[History]) -> None:
-    shown = {history.craft.id: history for history in histories}
-    points = []
-    for fault in sheet.result.violations:
-        about_fuel = fault.rule in (*FUEL_RULES, "capacity")
-        if about_fuel and fault.follows is None and fault.craft in shown:
-            history = shown[fault.craft]
-            near = [e.after_kg for e in history.ledger if abs(e.t_s - fault.t_s) < 0.01]
-            worst = max if fault.rule == "capacity" else min
-            points.append((sheet.x(fault.t_s), worst(near, default=history.fuel_at(fault.t_s))))
+    shown = {history.craft.id for history in histories}
+    causes = (v for v in sheet.result.violations if v.follows is None and v.craft in shown)
+    levels = ((sheet.x(fault.t_s), fuel_at_fault(fault, sheet.trace)) for fault in causes)
+    points = [(x, kg) for x, kg in levels if kg is not None]
     marks(axes, points, "", marker="v", ms=8, color=colors.RED, mec="white", mew=0.6, zorder=6)

@@ -53,6 +53,16 @@ class Chart {
     this.zoom(from_s - pad_s, to_s + pad_s);
   }
 
+  scrollTo(craft) {
+    element("timeline").scrollIntoView();
+    const names = [...this.node.querySelectorAll("[class$=tick] text")].filter((text) =>
+      text.textContent.endsWith("●"),
+    );
+    const name = names[this.selection.shown.indexOf(craft)];
+    if (name?.getBoundingClientRect().bottom > 0.8 * window.innerHeight)
+      name.scrollIntoView({ block: "center" });
+  }
+
   panels(view) {
     const { shown, inListedOrder } = this.selection;
     const tanks = shown.filter((craft) => craft.fuel);

@@ -45,11 +45,7 @@ function altitudePanel(shown, view) {
   const low = shown
     .flatMap((craft) => craft.faults)
     .filter((fault) => fault.rule === "min-altitude");
-  const depth = (fault) =>
-    Math.max(
-      0.95 * range[0] + 0.05 * range[1],
-      (fault.craft.arcAt(fault.t_s).conic?.altitude(fault.t_s) ?? 0) / 1e3,
-    );
+  const depth = (fault) => Math.max(0.95 * range[0] + 0.05 * range[1], fault.found);
   const floorInView = mission.floor_m === null || mission.floor_m / 1e3 >= range[0];
   return {
     height: 200,
@@ -58,7 +54,7 @@ function altitudePanel(shown, view) {
     traces: (yaxis) => [
       ...traces(yaxis),
       ...(floorInView ? limits(yaxis) : []),
-      ...faultTraces(low, depth, yaxis, false),
+      ...faultTraces(low, depth, yaxis),
     ],
     remarks: [
       pieces.flat().some((piece) => piece.band) &&

@@ -47,6 +47,26 @@ function upright(t_s, color, dash) {
   };
 }
 
+const WASH = { type: "rect", layer: "below", line: { width: 0 } };
+
+function overtime({ to_s }) {
+  const [x0, x1] = [mission.deadline_s, Math.max(mission.deadline_s, to_s)].map(orbits);
+  return { ...WASH, xref: "x", yref: "paper", x0, x1, y0: 0, y1: 1, fillcolor: `${colors.red}10` };
+}
+
+function rowHighlight(row, yref) {
+  return {
+    ...WASH,
+    xref: "paper",
+    yref,
+    x0: 0,
+    x1: 1,
+    y0: row - 0.55,
+    y1: row + 0.45,
+    fillcolor: `${colors.amber}33`,
+  };
+}
+
 const axisName = (place) => (place ? `y${place + 1}` : "y");
 
 function chartLayout(panels, view, focus) {
@@ -94,6 +114,7 @@ function chartLayout(panels, view, focus) {
       title: title(upper.title),
     },
     shapes: [
+      ...(mission.end_s > mission.deadline_s + mission.instant_s ? [overtime(view)] : []),
       upright(mission.deadline_s, colors.ink, "5px,3px"),
       ...(focus ? [upright(focus.t_s, colors.red, "dot")] : []),
     ],
@@ -122,6 +143,7 @@ function chartLayout(panels, view, focus) {
       font: { color: colors.muted },
     };
     layout.annotations.push(...(panel.notes ?? []).map((note) => ({ ...heading, ...note })));
+    if (panel.singledRow !== undefined) layout.shapes.push(rowHighlight(panel.singledRow, name));
     above += panel.height + PANEL_GAP;
   });
   return layout;

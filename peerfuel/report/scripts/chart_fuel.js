@@ -43,6 +43,7 @@ function fuelPanel(craft, title, height, view, spread = null) {
   const reserves = few(distinct("reserve_kg"));
   const sizes = few(distinct("capacity_kg").filter((kg) => kg <= 1.5 * most_kg));
   const top_kg = Math.max(most_kg, ...reserves, ...sizes, ...distinct("required_kg")) || 1;
+  const short = craft.flatMap((each) => each.faults).filter((fault) => fault.fuel_kg !== null);
   const needy = craft.filter((each) => "required_kg" in each);
   const goals = needy.map(({ id, required_kg }) => ({
     t_s: mission.deadline_s,
@@ -60,6 +61,7 @@ function fuelPanel(craft, title, height, view, spread = null) {
       ...sizes.map((kg) => level(kg, "Capacity", "dot", colors.muted, yaxis, view, "kg")),
       ...craft.map((each, place) => curve(each, curves[place], yaxis, "kg", view)),
       markers(goals, yaxis, goal, { name: "Required at the end", sign: "▶" }),
+      ...faultTraces(short, (fault) => fault.fuel_kg, yaxis),
     ],
   };
 }

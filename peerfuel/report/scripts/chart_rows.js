@@ -3,30 +3,6 @@
 const MOST_ROOMY = 26;
 const BURN_WORDS = { burn: "burns", docking: "docks", entry: "enters", exit: "exits" };
 
-// Markers from points of {t_s, y, hover, label}. `meta` is the trace's entry in the key.
-function markers(points, yaxis, marker, meta) {
-  return {
-    type: "scatter",
-    mode: points.some((point) => point.label) ? "markers+text" : "markers",
-    x: points.map((point) => orbits(point.t_s)),
-    y: points.map((point) => point.y),
-    hovertext: points.map((point) => point.hover),
-    text: points.map((point) => point.label ?? ""),
-    customdata: points.map(({ fault }) => ({ fault })),
-    textposition: "middle right",
-    textfont: {
-      color: colors.red,
-      size: 11,
-      weight: 700,
-      shadow: Array(5).fill("0 0 2px white").join(),
-    },
-    hoverinfo: "text",
-    yaxis,
-    marker,
-    meta,
-  };
-}
-
 function rowsPanel(shown, headed, view) {
   const [rowOf, headings] = [new Map(), []];
   let next = 0;
@@ -57,8 +33,10 @@ function rowsPanel(shown, headed, view) {
         shown.flatMap((craft) => craft.faults),
         (fault) => rowOf.get(fault.craft) - lift,
         yaxis,
+        view,
       ),
     ],
+    singledRow: rowOf.get(view.singled),
     notes: headings.map(([y, group]) => ({
       y,
       text: `<b>${group.name}</b>${group.detail ? `: ${group.detail}` : ""}`,
@@ -222,76 +200,4 @@ function linkTraces(rowOf, yaxis, view) {
       : { color: colors.muted, width: 1.2, dash: "dot" };
     return { type: "scatter", mode: "lines", x, y, yaxis, line, hoverinfo: "skip", zorder: -1 };
   });
-}
-
-const faultTitle = (fault) =>
-  fault.first ? `${fault.number}. ${fault.rule}` : `${fault.rule}, following from ${fault.number}`;
-
-function faultTraces(some, heightOf, yaxis, numbered = true) {
-  const points = (first) =>
-    some
-      .filter((fault) => fault.first === first)
-      .map((fault) => ({
-        t_s: fault.t_s,
-        y: heightOf(fault),
-        hover: hover(faultTitle(fault), moment(fault.t_s), fault.message, fault.repair),
-        label: first && numbered ? String(fault.number) : "",
-        fault: fault.index,
-      }));
-  const arrow = (size, color, edge) => ({
-    symbol: "triangle-down",
-    size,
-    color,
-    line: { color: edge, width: 1 },
-  });
-  return [
-    markers(points(false), yaxis, arrow(9, "white", colors.red), {
-      name: "Violation that follows",
-      sign: "▽",
-      color: colors.red,
-    }),
-    markers(points(true), yaxis, arrow(14, colors.red, "white"), {
-      name: "Violation: first cause",
-      sign: "▼",
-      color: colors.red,
-    }),
-  ];
-}
-
-// How many of the whole fleet are away from home, above a page of its rows.
-function activityPanel() {
-  const { times_s, away } = mission.summary;
-  const series = Object.entries(away);
-  const top = greatest(
-    times_s.slice(1).map((_, step) => series.reduce((sum, [, count]) => sum + count[step], 0)),
-    1,
-  );
-  const area = ([kind, count], yaxis) => ({
-    type: "scatter",
-    mode: "lines",
-    stackgroup: "away",
-    x: times_s.map(orbits),
-    y: [...count, count.at(-1)],
-    line: { width: 0, shape: "hv" },
-    fillcolor: looks[kind].color,
-    hovertemplate: `%{y:,.0f} ${looks[kind].meaning.toLowerCase()} at %{x:.2f} orbits<extra></extra>`,
-    yaxis,
-    meta: { name: looks[kind].meaning, look: looks[kind] },
-  });
-  // Thousands of marks would lie on one another.
-  const causes = new Map(
-    faults
-      .filter((fault) => fault.first)
-      .reverse()
-      .map((fault) => [Math.round((300 * fault.t_s) / mission.end_s), fault]),
-  );
-  return {
-    height: 110,
-    title: "Craft away,<br>whole fleet",
-    axis: { range: [0, top * (causes.size ? 1.3 : 1.08)] },
-    traces: (yaxis) => [
-      ...series.map((each) => area(each, yaxis)),
-      ...faultTraces([...causes.values()], () => top * 1.17, yaxis, false),
-    ],
-  };
 }

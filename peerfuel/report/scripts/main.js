@@ -9,7 +9,7 @@ function showFault(fault) {
   if (!selection.shown.includes(fault.craft)) selection.reveal(fault.craft);
   chart.showFault(fault);
   replay.showFault(fault);
-  element("timeline").scrollIntoView();
+  chart.scrollTo(fault.craft);
 }
 
 const selection = new Selection(redraw);

@@ -86,16 +86,17 @@ class Replay {
   play() {
     if (this.t_s >= mission.end_s - mission.instant_s) this.seek(0);
     this.marked = null;
-    let [last_ms, owed] = [null, 0];
+    let [last_ms, owed_s] = [null, 0];
     const advance = (now_ms) => {
       // A hidden tab gets no frames, and should not leap ahead when it is shown again.
       const elapsed_s = Math.min(0.25, (now_ms - (last_ms ?? now_ms)) / 1e3);
       last_ms = now_ms;
       const speed = Number(element("speed").value);
-      owed += elapsed_s * speed;
-      const turns = speed >= STROBE_SPEED ? Math.floor(owed) : owed;
-      owed -= turns;
-      if (turns) this.seek(this.t_s + turns * frames[this.plane ?? 0].period_s);
+      const { period_s } = frames[this.plane ?? 0];
+      owed_s += elapsed_s * speed * mission.period_s;
+      const step_s = speed >= STROBE_SPEED ? owed_s - (owed_s % period_s) : owed_s;
+      owed_s -= step_s;
+      if (step_s) this.seek(this.t_s + step_s);
       if (this.t_s < mission.end_s) this.frameRequest = requestAnimationFrame(advance);
       else this.pause();
     };

@@ -15,7 +15,8 @@ class RingView {
     this.height = Math.min(width, 640);
     const long = this.slots.some(({ id }) => id.length > 4);
     this.level = this.slots.length <= (long ? 8 : 30);
-    this.radius = this.height / 2 - (long && !this.level ? 88 : 44);
+    this.nameless = this.slots.length > 100;
+    this.radius = this.height / 2 - (this.nameless ? 8 : long && !this.level ? 88 : 44);
     this.room = (TAU * RING_MIDDLE * this.radius) / Math.max(1, this.slots.length);
     this.note =
       "Seen from above the orbit, turning with it, so that a slot on a circle stands still. Heights are not to scale" +
@@ -95,7 +96,7 @@ class RingView {
 
   drawSlotNames(pen, t_s) {
     const gap = (this.level ? 28 : 13) / this.radius;
-    if (this.slots.length * gap > 0.9 * TAU) return;
+    if (this.nameless || this.slots.length * gap > 0.9 * TAU) return;
     const spokes = this.slots.map(({ id, slot }) => ({ id, ...this.frame.locate(slot, t_s) }));
     spokes.sort((a, b) => a.phase - b.phase);
     // Names of close slots are pushed along; the second round settles those that wrap past zero.
