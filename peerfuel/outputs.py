@@ -9,17 +9,11 @@ from peerfuel import api
 from peerfuel.plots.style import save_figure
 from peerfuel.plots.timeline import plot
 from peerfuel.report.page import write_report
-from peerfuel.report.section import Section
 from planners.progress import bar
 from sim.result import Result
 
 
-def write_outputs(
-    result: Result,
-    folder: Path,
-    picture_formats: Sequence[str] = (),
-    sections: Sequence[Section] = (),
-) -> list[Path]:
+def write_outputs(result: Result, folder: Path, picture_formats: Sequence[str] = ()) -> list[Path]:
     """Write the result, the timeline as PNG and in `picture_formats`, and the report."""
     stored, report = folder / "result.json", folder / "report.html"
     kinds = dict.fromkeys(kind.lower() for kind in ("png", *picture_formats))
@@ -32,5 +26,5 @@ def write_outputs(
         for picture in pictures:
             save_figure(figure, picture)
             progress.update()
-        write_report(result, report, sections)
+        write_report(result, report)
     return [stored, *pictures, report]
