@@ -53,9 +53,7 @@ class Briefing:
 
     def _stops(self) -> dict[int, Stop]:
         plan, slack_s = self.plan, action_slack_s(self.plan)
-        stops = {
-            move.action: Stop(move, move.arrive_s + slack_s[move.action]) for move in plan.moves
-        }
+        stops = {move.action: Stop(move, move.arrive_s) for move in plan.moves}
         for entry in reversed(plan.ledger):
             if stop := stops.get(entry.action):
                 stop.before_kg = entry.before_kg
@@ -69,12 +67,14 @@ class Briefing:
                     if here:
                         here.is_last = False
                     here = stops[action]
-        for stop in stops.values():
-            stop.latest_s = min(stop.latest_s, self._before_blackouts_s(stop.move))
+        for action, stop in stops.items():
+            spare_s = min(slack_s[action], self._room_before_blackouts_s(stop.move))
+            # Half is kept for the delays still to come.
+            stop.latest_s += spare_s if stop.is_last and not stop.transfers else spare_s / 2
         return stops
 
-    def _before_blackouts_s(self, move: Move) -> float:
-        """The latest arrival that keeps the leg and its docking out of the next blackout."""
+    def _room_before_blackouts_s(self, move: Move) -> float:
+        """How late the leg and its docking can be, and still end before the next blackout."""
         by_id, done_s = self.plan.scenario.by_id, self.plan.done_s(move)
         party = (move.craft, move.to) if move.docked else (move.craft,)
         starts = (
@@ -84,7 +84,7 @@ class Briefing:
             if to_s > done_s
         )
         room_s = min(starts, default=math.inf) - done_s - 3 * self.plan.tolerances.time_s
-        return move.arrive_s + max(0.0, room_s)
+        return max(0.0, room_s)
 
     def _wait_for_partners(self) -> None:
         """A visitor waits for its host to be there, and a host for its visitors to have come."""
