@@ -8,13 +8,23 @@ from dataclasses import asdict
 
 from scenarios.earth import RADIUS_M
 from sim.result import Caution
-from sim.rules.finding import kg, seconds
+from sim.rules.finding import distance, kg, seconds
 from sim.tolerances import Tolerances
 from sim.trace import Pumping, Trace
 
+_MANY_MISSES = 20  # In tolerances.
+
 
 def cautions(trace: Trace) -> tuple[Caution, ...]:
-    checks = (_losses, _loose_tolerances, _low_paths, _low_tanks, _waste, _crowded_ports)
+    checks = (
+        _losses,
+        _loose_tolerances,
+        _free_rides,
+        _low_paths,
+        _low_tanks,
+        _waste,
+        _crowded_ports,
+    )
     found = (item for check in checks for item in check(trace))
     return tuple(Caution(kind=kind, craft=craft, message=text) for kind, craft, text in found)
 
@@ -39,6 +49,20 @@ def _loose_tolerances(trace: Trace) -> _Found:
         if value > usual[name]:
             text = f"The tolerance {name} is {value:g}, looser than the usual {usual[name]:g}."
             yield "loose-tolerance", None, text
+
+
+def _free_rides(trace: Trace) -> _Found:
+    """Each arrival forgives a small miss, and many such add up to a flight for nothing."""
+    limits = trace.tolerances
+    for craft, history in trace.craft.items():
+        arrivals = [move for move in history.moves if move.reached]
+        far_m, fast_mps = sum(m.miss_m for m in arrivals), sum(m.miss_mps for m in arrivals)
+        if not limits.within(far_m / _MANY_MISSES, fast_mps / _MANY_MISSES):
+            text = (
+                f"The misses that the tolerances forgive {craft} add up to "
+                f"{distance(far_m)} and {fast_mps:.2f} m/s."
+            )
+            yield "forgiven-misses", craft, text
 
 
 def _low_paths(trace: Trace) -> _Found:

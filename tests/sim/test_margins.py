@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from peerfuel import api
-from sim.schedule import Transfer
+from sim.schedule import Leg, Transfer
 from sim.tolerances import Tolerances
 from tests.sim.plans import PERIOD_S, fleet, hop, judge, scaled, shifted, visit
 from tests.support import tanker
@@ -61,6 +61,10 @@ SUSPECT = {
     "port-turnaround": (
         CROWDED,
         [*visit(pause_s=60), Transfer("s0", "s2", OUT.arrive_s + 70, OUT.arrive_s + 70, 1)],
+    ),
+    "forgiven-misses": (
+        fleet(),
+        [Leg("s1", "slot:s1+0.00007deg" if n % 2 else "slot:s1", n, n, ()) for n in range(41)],
     ),
     "loose-tolerance": (fleet(), [scaled(OUT, 1.001, 1), GIVE, BACK], Tolerances(velocity_mps=1)),
 }
