@@ -81,6 +81,12 @@ def test_fuel_curves_share_the_time_axis_and_end_at_the_final_fuel():
     assert labelled(panel(figure, "supplier fuel"), "Reserve").get_ydata()[0] == 10
 
 
+def test_a_limit_that_not_all_share_names_its_owners():
+    scenario = ring({"fuel_kg": 5, "capacity_kg": 20}, 50, defaults={"reserve_kg": 2})
+    shown = words(peerfuel.plot(missions.fly(scenario)))
+    assert [text for text in shown if " of s" in text] == ["Capacity of s1"]
+
+
 def test_the_saved_pixels_show_a_flight_and_a_violation(tmp_path):
     result, figure = missions.too_low(), drawn(missions.too_low)
     save_figure(figure, tmp_path / "t.png")

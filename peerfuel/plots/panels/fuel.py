@@ -103,9 +103,22 @@ def _limits(axes: Axes, sheet: Sheet, histories: Sequence[History], most_kg: flo
         # Many different limits could not be matched to their curves.
         for level_kg in sorted(levels) if len(levels) <= _MOST_LEVELS else ():
             axes.axhline(level_kg, color=colors.MUTED, lw=0.9, dashes=dashes, label=label)
+            owners = [each.id for each in craft if getattr(each, f"{label.lower()}_kg") == level_kg]
+            if len(owners) < len(craft):
+                _name_owners(axes, sheet, label, level_kg, owners)
     points = [(sheet.x(sheet.result.deadline_s), kg) for kg in sorted(required)]
     marks(axes, points, "Required at the end", marker=5, ms=6, color=colors.INK, zorder=5)
     return max(most_kg, *reserves, *sizes, *required, 0.0)
+
+
+def _name_owners(axes: Axes, sheet: Sheet, label: str, level_kg: float, ids: list[str]) -> None:
+    """Without this, other craft's curves would seem to break a limit that is not theirs."""
+    whose = ", ".join(fitted(each, _NAME_IN) for each in ids[:3])
+    text = f"{label} of {whose}" + f" and {len(ids) - 3:,} more" * (len(ids) > 3)
+    # Reserves lie close together, so each label takes its own stretch of the width.
+    place = sheet.x(sheet.end_s) * (0.04 + 0.24 * (len(axes.texts) % 4))
+    beyond = "top" if label == "Reserve" else "bottom"  # Where its owners' curves do not run.
+    axes.text(place, level_kg, text, size=7, color=colors.MUTED, va=beyond)
 
 
 def _end_labels(axes: Axes, sheet: Sheet, ends: list[End], height_in: float) -> None:

@@ -44,6 +44,24 @@ function fuelPanel(craft, title, height, view, spread = null) {
   const sizes = few(distinct("capacity_kg").filter((kg) => kg <= 1.5 * most_kg));
   const top_kg = Math.max(most_kg, ...reserves, ...sizes, ...distinct("required_kg")) || 1;
   const short = craft.flatMap((each) => each.faults).filter((fault) => fault.fuel_kg !== null);
+  // Without these, other craft's curves would seem to break a limit that is not theirs.
+  const owners = (word, key) => (kg) => {
+    const ids = craft.filter((each) => each[key] === kg).map(({ id }) => shortened(id, 14));
+    const more = ids.length > 3 ? ` and ${ids.length - 3} more` : "";
+    return ids.length < craft.length
+      ? [
+          {
+            y: kg,
+            yshift: key === "reserve_kg" ? -7 : 7,
+            text: literal(`${word} of ${ids.slice(0, 3).join(", ")}${more}`),
+          },
+        ]
+      : [];
+  };
+  const notes = [
+    ...reserves.flatMap(owners("Reserve", "reserve_kg")),
+    ...sizes.flatMap(owners("Capacity", "capacity_kg")),
+  ];
   const needy = craft.filter((each) => "required_kg" in each);
   const goals = needy.map(({ id, required_kg }) => ({
     t_s: mission.deadline_s,
@@ -54,6 +72,11 @@ function fuelPanel(craft, title, height, view, spread = null) {
   return {
     height,
     title,
+    notes: notes.map((note, place) => ({
+      ...note,
+      x: 0.04 + 0.24 * (place % 4),
+      bgcolor: "transparent",
+    })),
     axis: { range: [-0.04 * top_kg, 1.06 * top_kg] },
     traces: (yaxis) => [
       ...(spread ? spreadTraces(spread, yaxis) : []),
