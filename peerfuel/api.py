@@ -42,7 +42,7 @@ def load_result(path: PathLike) -> Result:
 
 
 def save(item: Schedule | Plan | Result, path: PathLike) -> None:
-    """Write a schedule or a result as JSON."""
+    """Write a result as JSON, or a schedule as JSON, CSV or XLSX according to the suffix."""
     if isinstance(item, Result):
         write_atomically(Path(path), result_text(item))
     else:

@@ -73,6 +73,7 @@ class _Program:
         most_kg = (
             math.inf if math.isinf(flow_kgps) else flow_kgps * (give.latest_end_s - give.start_s)
         )
+        loss_kg = min(loss_kg, max(0.0, most_kg))  # No more is spilt than is pumped.
         amount = self._amounts[give] = self._variable(loss_kg, max(loss_kg, most_kg))
         for craft, sign, lost_kg, least_kg in (
             (give.giver, -1.0, 0.0, fleet.reserve_kg[give.giver]),
@@ -94,7 +95,7 @@ class _Program:
             return None
         if not self._amounts:
             return {}
-        heights = [self._variable(-math.inf, 1e12) for _ in levels]
+        heights = [self._variable(0.0, math.inf) for _ in levels]
         rising = [(gauge, each) for each, level in enumerate(levels) for gauge in level.gauges]
         values = None
         for _ in range(_MAX_ROUNDS):

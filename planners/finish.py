@@ -82,10 +82,10 @@ class _Script:
         self._alongside.discard(trip.craft)
         if trip.host is not None:
             docked_s = arrive_s + fleet.operations.dock_s
-            if all(
-                fleet.calendar.is_clear(each, arrive_s, docked_s)
-                for each in (trip.craft, trip.host)
-            ):
+            free = all(
+                fleet.calendar.is_clear(c, arrive_s, docked_s) for c in (trip.craft, trip.host)
+            )
+            if free and docked_s <= fleet.deadline_s:
                 to = fleet.craft[trip.host].id
                 self.events.append(Spend(trip.craft, fleet.operations.docking_dv_mps))
             else:
@@ -129,7 +129,7 @@ def _with_predictions(
     for event in events:
         if isinstance(event, Give):
             fuel_kg[event.giver] -= amounts[event]
-            fuel_kg[event.receiver] += amounts[event] - loss_kg
+            fuel_kg[event.receiver] += max(0.0, amounts[event] - loss_kg)
         else:
             before_kg = fuel_kg[event.craft]
             fuel_kg[event.craft] = fleet.fuel_after(event.craft, event.dv_mps, before_kg)

@@ -37,6 +37,12 @@ class Pairs(NamedTuple):
     def swapped(self) -> Pairs:
         return Pairs(self.host, self.mover, self.host, self.host_kg, self.mover_kg, *self[5:])
 
+    def both_ways(self) -> Pairs:
+        """Each pair, followed by the same with the other one moving."""
+        return Pairs._make(
+            np.column_stack(each).ravel() for each in zip(self, self.swapped(), strict=True)
+        )
+
 
 class Exchange(NamedTuple):
     spent_kg: Floats  # Burnt and spilt; infinite if the meeting is impossible.

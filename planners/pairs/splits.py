@@ -25,8 +25,12 @@ def best_split(
 ) -> Floats:
     """The time to allow for the way out."""
     every = np.arange(len(window))
-    out_dv, out_time = _all_valleys(out_lead, window, floor)
-    back_dv, back_time = _all_valleys(back_lead, window, floor)
+    # One satellite's way out is its partner's way back, so many of these legs are the same.
+    legs = np.stack([np.concatenate([out_lead, back_lead]), np.tile(window, 2), np.tile(floor, 2)])
+    distinct, source = np.unique(legs, axis=1, return_inverse=True)
+    (out_dv, back_dv), (out_time, back_time) = (
+        each[source.reshape(2, -1)] for each in _all_valleys(*distinct)
+    )
     out_dv, out_time = out_dv.reshape(len(every), -1), out_time.reshape(len(every), -1)
     left = window[:, None] - out_time
     best, least = window / 2, np.full(len(every), np.inf)

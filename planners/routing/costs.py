@@ -64,7 +64,6 @@ class Costs:
         fuel_kg = float(fleet.keep_kg[servicer])
         burnt_kg = lack_kg = time_s = amount_kg = 0.0
         drawn_kg: dict[int, float] = {}
-        first_depot = next((n for n, stop in enumerate(route) if stop in self._stock_kg), None)
         target, docking_mps = _HOME, 0.0
         for number in range(len(route) - 1, -2, -1):
             origin = route[number] if number >= 0 else servicer
@@ -85,19 +84,18 @@ class Costs:
             burnt_kg, fuel_kg = burnt_kg + burn_kg, fuel_kg + burn_kg
             if number < 0:
                 break
+            starts_here = number == 0 and fleet.start[servicer] == fleet.start[origin]
             if origin in self._stock_kg:
                 lack_kg += max(0.0, fuel_kg - craft.capacity_kg)
-                amount_kg = fuel_kg - craft.reserve_kg + operations.transfer_loss_kg
-                fuel_kg = craft.reserve_kg
-                spare_kg = craft.fuel_kg if number == first_depot == 0 else 0.0
-                drawn_kg[origin] = drawn_kg.get(origin, 0.0) + amount_kg - spare_kg
+                # It comes with its reserve, unless this is where it starts.
+                had_kg = min(fuel_kg, craft.fuel_kg) if starts_here else craft.reserve_kg
+                amount_kg, fuel_kg = fuel_kg - had_kg + operations.transfer_loss_kg, had_kg
+                drawn_kg[origin] = drawn_kg.get(origin, 0.0) + amount_kg
             else:
                 amount_kg = self.need_kg[origin] + operations.transfer_loss_kg
                 fuel_kg += amount_kg
             time_s += fleet.handling_s + amount_kg / min(craft.flow_kgps, self._flow_kgps[origin])
-            target, docking_mps = origin, operations.docking_dv_mps
-            if number == 0 and fleet.start[servicer] == fleet.start[origin]:
-                docking_mps = 0.0
+            target, docking_mps = origin, 0.0 if starts_here else operations.docking_dv_mps
         lack_kg += max(0.0, fuel_kg - craft.fuel_kg)
         lack_kg += sum(max(0.0, kg - self._stock_kg[depot]) for depot, kg in drawn_kg.items())
         return Cost(burnt_kg, lack_kg, time_s)

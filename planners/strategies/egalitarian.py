@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
-from planners.arrays import Floats, Ints
+from planners.arrays import Ints
 from planners.draft import Draft
 from planners.errors import NoPlanError
 from planners.finish import best_of, finish
@@ -69,7 +69,7 @@ def _trips(fleet: Fleet) -> tuple[Pairs, bool]:
         order = np.lexsort((gaps, donors.host))
         rank = np.arange(len(order)) - np.searchsorted(donors.host[order], donors.host[order])
         donors = donors(np.union1d(order[rank < _PARTNERS], assured))
-    both = Pairs._make(map(np.concatenate, zip(donors, donors.swapped(), strict=True)))
+    both = donors.both_ways()
     ends = np.column_stack([both.mover, slots[both.host]])
     rows, columns = np.nonzero(
         (ends != both.host[:, None])
@@ -116,23 +116,23 @@ def _choose(
 
 
 def _least_spent_kg(fleet: Fleet) -> float:
-    """A bound for large rings: each mover ends in the slot nearest its host, taken or not."""
+    """A bound for large rings: each mover ends in the cheapest slot to reach, taken or not."""
     donors = supply.donor_pairs(fleet, fleet.deadline_s)
-    satellites = np.array(fleet.satellites)
-    gaps = np.abs(fleet.between(satellites[:, None], satellites).lead) + np.diag(
-        np.full(len(satellites), np.pi)
-    )
-    nearest = np.zeros(len(fleet.craft))
-    nearest[satellites] = gaps.min(axis=1)
-    pairing = fleet.between(donors.mover, donors.host)
-    window = fleet.deadline_s * pairing.rate_ps
-    shares = np.linspace(0, 1, 21)[:, None]
-
-    def least_kg(way: Pairs) -> Floats:
-        # Between two shares, neither leg can do better than with the longer of its two times.
-        out_dv = least_dv(pairing.lead, shares[1:] * window) * pairing.speed_mps
-        back_dv = least_dv(nearest[way.host], (1 - shares[:-1]) * window) * pairing.speed_mps
-        return np.asarray(exchange(fleet, way, "required", (out_dv, back_dv)).spent_kg.min(axis=0))
-
-    spent_kg = np.minimum(least_kg(donors), least_kg(donors.swapped()))
+    ways, satellites = donors.both_ways(), np.array(fleet.satellites)
+    # Between two shares of the time, neither leg can do better than with the longer of its two.
+    windows_s = np.linspace(0, fleet.deadline_s, 49)[1:]
+    around = fleet.between(satellites[:, None], satellites)
+    order = np.argsort(np.abs(around.lead) + np.diag(np.full(len(satellites), 9.0)), axis=1)
+    rows = np.arange(len(satellites))[:, None]
+    nearest = fleet.router.price(around((rows, order[:, :2], None)), 0.0, windows_s).dv_mps
+    next_nearest = around((rows, order[:, 2:3]))
+    others = least_dv(next_nearest.lead, windows_s * next_nearest.rate_ps) * next_nearest.speed_mps
+    back_dv = np.zeros((len(fleet.craft), len(windows_s)))
+    back_dv[satellites] = np.minimum(nearest.min(axis=1), others)[:, ::-1]
+    out = fleet.between(ways.mover[:, None], ways.host[:, None])
+    out_dv = least_dv(out.lead, windows_s * out.rate_ps) * out.speed_mps
+    near = np.argsort(np.abs(out.lead[:, 0]))[: 2 * _PARTNERS * len(satellites)]
+    out_dv[near] = fleet.router.price(out(near), 0.0, windows_s).dv_mps
+    fuel = exchange(fleet, ways((slice(None), None)), "required", (out_dv, back_dv[ways.host]))
+    spent_kg = fuel.spent_kg.reshape(len(donors.mover), -1).min(axis=1)
     return float(spent_kg[supply.cheapest_cover(donors.mover, donors.host, spent_kg)].sum())

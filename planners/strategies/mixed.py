@@ -65,8 +65,10 @@ class _Layout:
 class _Mission:
     def __init__(self, fleet: Fleet, split: Split, *, together: bool) -> None:
         self._fleet, self._split, self._together = fleet, split, together
-        # The search prices many pairs, and `cta` is nearly always as good as `best`.
-        self._quick: Split = "cta" if split == "best" else split
+        # The search prices many pairs. `cta` nearly equals `best`, and in a long mission so
+        # does `equal`.
+        long = fleet.deadline_s > 60 * fleet.scenario.period_s
+        self._quick: Split = "equal" if long or split == "equal" else "cta"
         self._servicer, self._supply = lead_servicer(fleet), Supply(fleet)
         self._outside = fleet.start[self._servicer] is None
         self.layouts: list[_Layout] = []

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+
+import numpy as np
 
 from planners.errors import NoPlanError
 from planners.finish import best_of
@@ -12,7 +15,7 @@ from planners.progress import bar
 from planners.trees.bound import any_plan_bound, tree_bound
 from planners.trees.demand import Demand, Forest, idle, roots
 from planners.trees.pricing import Grid, Pricer
-from planners.trees.scoring import cost, level_of, pricer_for
+from planners.trees.scoring import cost, level_of, lowest_of, pricer_for
 from planners.trees.search import Annealer, first_forests
 from planners.trees.timing import realize
 
@@ -22,7 +25,7 @@ _PROVEN_KG = 0.01
 
 
 def default_iterations(fleet: Fleet) -> int:
-    return min(max(3000 * len(fleet.satellites), 12_000), 150_000)
+    return min(max(3000 * len(fleet.satellites), 9000), 120_000)
 
 
 def plan(fleet: Fleet, options: Options, rivals: Iterator[Plan] | None = None) -> Plan:
@@ -52,6 +55,8 @@ class _Search:
         self._forest: Forest = idle(fleet)
         self._flown: dict[object, Plan | None] = {}
         self._latest: Plan | None = None
+        self._stretch_kg = 0.0
+        self._reached_kg: float | None = None
         self.best: Plan | None = None
 
     def offer(self, plan: Plan | None) -> None:
@@ -62,29 +67,30 @@ class _Search:
         level = None
         if self._fleet.aim != "required":
             level = max(level_of(self._grid, each) for each in forests[:15])
-            level = max(level, self._least_step_kg())
+            level = max(level, self._hopeful_kg(0.2))
         pricer = Pricer(self._grid, Demand(self._fleet, level))
         self._forest = min(forests, key=lambda forest: cost(pricer, forest, roots(forest)))
+        sources = np.count_nonzero(self._grid.supply.fuel_kg[list(self._forest)])
+        if level is not None and sources > 1:
+            reach_kg = self._hopeful_kg(1.0) - lowest_of(self._grid, self._forest)
+            self._stretch_kg = max(0.7 * reach_kg, 0.05 * level, 1e-3)
         self.offer_latest()
 
     def run(self) -> bool:
         """False if the time ran out first."""
         total = self._options.iterations or default_iterations(self._fleet)
+        # With several sources the level must be coaxed upwards, which takes more, shorter rounds.
+        heats = _HEATS * (2 if self._stretch_kg else 1)
         with bar("Searching relays", total, "tree") as progress:
 
             def go_on(iterations: int) -> bool:
                 progress.update(iterations)
                 return self._options.time_used < 1
 
-            for heat in _HEATS:
+            for heat in heats:
                 pricer = self._pricer()
-                self._annealer.run(
-                    pricer,
-                    self._forest,
-                    -(-total // len(_HEATS)),
-                    heat * self._stop_kg(pricer),
-                    go_on,
-                )
+                heat_kg = heat * min(self._stop_kg(pricer), 4 * self._stretch_kg or math.inf)
+                self._annealer.run(pricer, self._forest, -(-total // len(heats)), heat_kg, go_on)
                 self.offer_latest()
                 if self._options.time_used >= 1:
                     return False
@@ -106,15 +112,25 @@ class _Search:
         return fleet.shortfalls(left_out)
 
     def _pricer(self) -> Pricer:
-        if self._fleet.aim == "required":
+        fleet = self._fleet
+        if fleet.aim == "required":
             return pricer_for(self._grid, self._forest, self._latest)
-        level = max(level_of(self._grid, self._forest), self._least_step_kg())
-        return Pricer(self._grid, Demand(self._fleet, level))
+        if not self._stretch_kg:
+            level = max(level_of(self._grid, self._forest), self._hopeful_kg(0.2))
+            return Pricer(self._grid, Demand(fleet, level))
+        reached_kg = lowest_of(self._grid, self._forest)
+        if self._reached_kg is not None:
+            gained = reached_kg - self._reached_kg > 0.3 * self._stretch_kg
+            self._stretch_kg *= 0.8 if gained else 0.6
+        self._reached_kg = max(reached_kg, self._reached_kg or 0.0)
+        level = self._reached_kg + self._stretch_kg
+        return Pricer(self._grid, Demand(fleet, level, stretch_kg=self._stretch_kg))
 
-    def _least_step_kg(self) -> float:
-        """A level worth trying for when no tree gives any yet."""
+    def _hopeful_kg(self, share: float) -> float:
+        """A level that lies `share` of the way from the lowest tank to the bound."""
         lowest_kg = float(self._fleet.fuel_kg[self._fleet.satellites].min())
-        return lowest_kg + 0.2 * max(0.0, min(any_plan_bound(self._fleet), 1e6) - lowest_kg)
+        most_kg = self._grid.supply.fuel_kg[list(self._forest)].sum() / len(self._fleet.satellites)
+        return lowest_kg + share * max(0.0, float(most_kg) - lowest_kg)
 
     def _stop_kg(self, pricer: Pricer) -> float:
         busy = [root for root in roots(self._forest) if self._forest[root]]

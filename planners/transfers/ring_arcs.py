@@ -15,7 +15,7 @@ import numpy as np
 from planners.arrays import Bools, Floats, Ints
 
 TAU = 2 * np.pi
-_CHUNK = 8192  # Small enough that the temporaries stay in the processor's cache.
+CHUNK = 8192  # Small enough that the temporaries stay in the processor's cache.
 _EDGE = 1 - 1e-12
 
 
@@ -83,43 +83,53 @@ class Family(NamedTuple):
         return np.where(passes_perigee, (1 + e * self.cos) / (1 + np.abs(e)), 1.0)
 
 
-def cheapest_arcs(lead: Floats, time: Floats, floor: Floats | None = None) -> Arcs:
+def cheapest_arcs(lead: Floats, time: Floats) -> Arcs:
     """The cheapest prograde arc that meets a target `lead` radians ahead after exactly `time`."""
     best = Arcs.none(len(lead))
-    with np.errstate(all="ignore"):
-        for start in range(0, len(lead), _CHUNK):
-            rows = slice(start, start + _CHUNK)
-            found = _cheapest(lead[rows], time[rows], None if floor is None else floor[rows])
-            for whole, part in zip(best, found, strict=True):
-                whole[rows] = part
+    for start in range(0, len(lead), CHUNK):
+        rows = slice(start, start + CHUNK)
+        improve_by_arcs(Arcs._make(field[rows] for field in best), lead[rows], time[rows], None)
     return best
 
 
-def _cheapest(lead: Floats, time: Floats, floor: Floats | None) -> Arcs:
-    """Cost grows with |e| on either side of 0, so only three roots can be the cheapest: both
-    with the revolutions that a circle would just manage, and the nearer one with one more.
+@np.errstate(all="ignore")
+def improve_by_arcs(best: Arcs, lead: Floats, time: Floats, floor: Floats | None) -> None:
+    """Put into `best` the arcs of exactly `time` that beat it and clear the floor.
+
+    Cost grows with |e| on either side of 0, so only three roots can be the cheapest: both with
+    the revolutions that a circle would just manage, and the nearer one with one more.
     """
     turns = (lead + time) / TAU
     angle = np.pi * (turns - np.floor(turns))
     slower = Family.of(angle, np.floor(time / TAU - angle / np.pi))
     faster = Family(slower.cos, slower.sin, slower.half + np.pi)
-    best = Arcs.none(len(lead))
-
-    def consider(whole: Family, rows: Ints, side: float) -> None:
-        family, goal = whole.rows(rows), time[rows]
-        e = _root(family, goal, side)
-        if floor is not None:
-            e[family.lowest(e) < floor[rows]] = np.nan
-        best.improve(rows, family.arcs(e, goal.copy()))
-
-    consider(slower, np.flatnonzero(slower.half > 0), 1.0)
-    consider(faster, np.flatnonzero(time > 0), 1.0)
-    # The far root is solved only where it lies nearer than an `e` that already costs too much.
-    far = -np.copysign(1.0, _initial_slope(slower))
-    probe = far * 0.55 * best.dv / np.sqrt(1 - 0.75 * slower.cos**2)
-    too_dear = (slower.arcs(probe, time).dv >= best.dv) & (slower.time(probe)[0] < time)
-    consider(slower, np.flatnonzero(~too_dear & (slower.half >= np.pi)), -1.0)
-    return best
+    per_dv = 0.55 / np.sqrt(1 - 0.75 * slower.cos**2)
+    roots = (
+        (slower, 1.0, slower.half > 0),
+        (faster, 1.0, time > 0),
+        (slower, -1.0, slower.half >= np.pi),
+    )
+    for family, side, wanted in roots:
+        uphill = side * np.copysign(1.0, _initial_slope(family))
+        if floor is not None or np.isfinite(best.dv).any():
+            # A root is not sought beyond an `e` that already costs too much or dips too low.
+            size, outwards = per_dv * best.dv, uphill if family is slower else -uphill
+            if floor is not None:
+                size = np.minimum(size, 1.1 * (1 - floor) / (floor - outwards * family.cos).clip(0))
+            probe = size * outwards
+            useless = family.arcs(probe, time).dv >= best.dv
+            if floor is not None:
+                useless |= family.lowest(probe) < floor
+            flown, slope = family.time(probe)
+            beyond = flown < time if family is slower else (flown > time) & (slope * uphill > 0)
+            wanted = wanted & ~(useless & beyond & (size < 1))
+        rows = np.flatnonzero(wanted)
+        if len(rows):
+            some, goal = family.rows(rows), time[rows]
+            e = _root(some, goal, uphill[rows])
+            if floor is not None:
+                e[some.lowest(e) < floor[rows]] = np.nan
+            best.improve(rows, some.arcs(e, goal))
 
 
 def _initial_slope(family: Family) -> Floats:
@@ -128,10 +138,9 @@ def _initial_slope(family: Family) -> Floats:
     return np.where(family.half < np.pi, np.minimum(slope, -1e-9), slope)
 
 
-def _root(family: Family, time: Floats, side: float) -> Floats:
-    """`e` for the given time, on the slope that holds e = 0 (`side` 1) or the other (-1)."""
+def _root(family: Family, time: Floats, uphill: Floats) -> Floats:
+    """`e` for the given time, on the slope where time rises with `e` (`uphill` 1) or falls (-1)."""
     slope = _initial_slope(family)
-    uphill = side * np.copysign(1.0, slope)
     axis = np.cbrt(time / (2 * family.half)) ** 2
     # With the anomalies taken as linear in e, the time equation is a quadratic.
     reach = np.sqrt(np.maximum(slope * slope + 4 * axis * (axis - 1), 0.25 * slope * slope))

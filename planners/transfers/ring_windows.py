@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from planners.arrays import Floats
-from planners.transfers.ring_arcs import TAU, Arcs, Family, cheapest_arcs
+from planners.transfers.ring_arcs import CHUNK, TAU, Arcs, Family, improve_by_arcs
 
 SAME_POINT = 1e-10  # Radians; under 5 mm at geostationary height.
 # How far before and after its pure phasing time a valley can lie.
@@ -19,9 +19,13 @@ _VALLEY_EARLY, _VALLEY_LATE = 1.0, 0.05
 
 def cheapest_within(lead: Floats, window: Floats, floor: Floats) -> Arcs:
     """For targets `lead` radians ahead. `floor` is the least radius allowed, 0 for none."""
-    count = len(lead)
-    lead = lead % TAU
-    best = cheapest_arcs(lead, window, floor if floor.any() else None)
+    parts = [slice(start, start + CHUNK) for start in range(0, max(1, len(lead)), CHUNK)]
+    found = [_within(lead[rows] % TAU, window[rows], floor[rows]) for rows in parts]
+    return Arcs._make(map(np.concatenate, zip(*found, strict=True)))
+
+
+def _within(lead: Floats, window: Floats, floor: Floats) -> Arcs:
+    count, best = len(lead), Arcs.none(len(lead))
     rows = np.tile(np.arange(count), 2)
     gain = np.concatenate([lead, lead - TAU])  # Catch up, or drop back.
     revolutions = np.floor((window[rows] + gain + _VALLEY_EARLY) / TAU)
@@ -31,11 +35,12 @@ def cheapest_within(lead: Floats, window: Floats, floor: Floats) -> Arcs:
     batch = (gain <= 0) + 2 * (np.arange(len(rows)) >= 2 * count)
     revolutions = np.concatenate([revolutions, revolutions[doubtful] - 1])
     some = np.flatnonzero(revolutions >= 1)
-    found = valleys(gain[some], revolutions[some], floor[rows[some]])
+    found = _distinct_valleys(gain[some], revolutions[some], floor[rows[some]])
     found.dv[found.time > window[rows[some]]] = np.inf
     for number in range(4):  # No row occurs twice in a batch.
         own = batch[some] == number
         best.improve(rows[some][own], Arcs(*(field[own] for field in found)))
+    improve_by_arcs(best, lead, window, floor if floor.any() else None)
     # A dash of under half an orbit costs more than half the lead, so it seldom needs a look.
     dashes = np.flatnonzero((best.dv > lead / 2) & (np.cos(lead / 2) > floor) & (lead < np.pi))
     dashes = dashes[floor[dashes] > 0]
@@ -48,31 +53,52 @@ def cheapest_within(lead: Floats, window: Floats, floor: Floats) -> Arcs:
     return best
 
 
+def _distinct_valleys(gain: Floats, revolutions: Floats, floor: Floats) -> Arcs:
+    """Planners ask for one leg with many windows, which share their valleys."""
+    order = np.lexsort((floor, gain, revolutions))
+    keys = np.stack([gain, revolutions, floor])[:, order]
+    fresh = (np.diff(keys, prepend=np.nan) != 0).any(axis=0)
+    source = np.empty_like(order)
+    source[order] = np.cumsum(fresh) - 1
+    return Arcs._make(field[source] for field in valleys(*keys[:, fresh]))
+
+
 def valleys(gain: Floats, revolutions: Floats, floor: Floats) -> Arcs:
     """The cheapest arc near a whole number of revolutions that gains `gain` radians."""
     with np.errstate(all="ignore"):
         e = 1 - np.cbrt(1 - gain / (TAU * revolutions)) ** -2
-        angle, step, curvature = np.zeros(len(e)), np.zeros(len(e)), np.full(len(e), 2.0)
-        last_slope = np.zeros(len(e))
-        for _ in range(12):
-            family, e = _fit(angle, e, gain, revolutions, steps=2)
-            slope = _cost_slope(family, e)
-            secant = (last_slope - slope) / step
-            curvature = np.where((np.abs(step) > 1e-7) & (secant > 0.05), secant, curvature)
-            step, last_slope = np.clip(np.nan_to_num(slope / curvature), -0.15, 0.15), slope
-            angle = angle - step
-            if not (np.abs(step) > 1e-6).any():
-                break
-        family, e = _fit(angle, e, gain, revolutions, steps=3)
+        e[(e < 1.5 * (floor - 1) / (floor + 1)) | (e <= -1)] = np.nan  # Hopelessly low.
+        angle = _valley_angles(e, gain, revolutions)
+        family, e = _fit(angle, e, gain, revolutions, steps=2)
         dip, allowed = 1 - family.lowest(e), 1 - floor
         # A valley that just fails the floor may have a neighbour that just clears it.
-        near = np.flatnonzero((dip > allowed) & ((dip < 1.1 * allowed) | (gain < 0)))
+        near = np.flatnonzero(
+            (dip > allowed) & ((dip < (1 + 0.1 / revolutions**2) * allowed) | (gain < 0))
+        )
         if len(near):
             angle[near] = _lifted(angle[near], e[near], gain[near], revolutions[near], floor[near])
             family, e = _fit(angle, e, gain, revolutions, steps=6)
         time = 2 * family.half - gain
         sound = (np.abs(family.time(e)[0] - time) < 1e-13 * time) & (family.lowest(e) >= floor)
         return family.arcs(np.where(sound, e, np.nan), time)
+
+
+def _valley_angles(e: Floats, gain: Floats, revolutions: Floats) -> Floats:
+    """The secant method on the cost's slope, dropping rows as they settle. Updates `e`."""
+    angle, rows = np.zeros(len(e)), np.arange(len(e))
+    step, last_slope, curvature = np.zeros(len(e)), np.zeros(len(e)), np.full(len(e), 2.0)
+    for _ in range(14):
+        family, e[rows] = _fit(angle[rows], e[rows], gain[rows], revolutions[rows], steps=1)
+        slope = _cost_slope(family, e[rows])
+        secant = (last_slope - slope) / step
+        curvature = np.where((np.abs(step) > 1e-7) & (secant > 0.05), secant, curvature)
+        step = np.clip(slope / curvature, -0.15, 0.15)
+        angle[rows] -= step
+        going = np.flatnonzero(np.abs(step) > 1e-5)
+        if not len(going):
+            break
+        rows, step, last_slope, curvature = rows[going], step[going], slope[going], curvature[going]
+    return angle
 
 
 def _fit(

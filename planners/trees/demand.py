@@ -51,7 +51,7 @@ class Supply:
 def _most_useful_kg(fleet: Fleet) -> float:
     """Keeps a load finite when neither the depot nor the servicer's tank is."""
     goal_kg = fleet.required_kg if fleet.aim == "required" else fleet.capacity_kg
-    wanted_kg = (goal_kg - fleet.fuel_kg).clip(0)[fleet.satellites].sum()
+    wanted_kg = (goal_kg[fleet.satellites] - fleet.fuel_kg[fleet.satellites]).clip(0).sum()
     return float(3 * (wanted_kg + fleet.dry_kg.sum()))
 
 
@@ -59,12 +59,17 @@ class Demand:
     """With a `level`, every satellite is to end with it; without, with its required fuel.
 
     `spare_kg` is fuel that a root is expected to have over, and so must carry along.
+    `stretch_kg` is how far the level lies above what is known to be within reach.
     """
 
     def __init__(
-        self, fleet: Fleet, level: float | None, spare_kg: Mapping[int, float] = {}
+        self,
+        fleet: Fleet,
+        level: float | None,
+        spare_kg: Mapping[int, float] = {},
+        stretch_kg: float = 0.0,
     ) -> None:
-        self.fleet, self.level, self.spare_kg = fleet, level, spare_kg
+        self.fleet, self.level, self.spare_kg, self.stretch_kg = fleet, level, spare_kg, stretch_kg
         self._end_kg = fleet.keep_kg.copy()
         if level is not None:
             full = np.minimum(level, fleet.capacity_kg)

@@ -19,18 +19,39 @@ def cost(pricer: Pricer, forest: Forest, tops: Iterable[int]) -> float:
     fleet, demand, total = pricer.fleet, pricer.demand, 0.0
     for root in tops:
         need_kg, need = pricer.root_need(forest, root)
-        lack_kg = min(_UNFLYABLE, need_kg - pricer.grid.supply.fuel_kg[root])
-        if not forest[root] and fleet.start[root] in (None, fleet.home[root]):
-            # Left out, it stays short however little it lacks.
-            forgotten_kg = _LACK_PENALTY * (lack_kg + fleet.craft[root].dry_mass_kg)
-            credit_kg = _SURPLUS_CREDIT * lack_kg * (demand.level is not None)
-            total += forgotten_kg if lack_kg > 1e-9 else credit_kg
-        elif demand.level is None:
+        lack_kg = min(_UNFLYABLE, need_kg - float(pricer.grid.supply.fuel_kg[root]))
+        resting = not forest[root] and fleet.start[root] in (None, fleet.home[root])
+        if resting and lack_kg > 1e-9 and lack_kg >= demand.stretch_kg - 1e-6:
+            # Left out, it holds the whole plan down, however little it lacks.
+            total += _LACK_PENALTY * (lack_kg + fleet.craft[root].dry_mass_kg)
+        elif demand.level is not None:
+            total += _shortfall_cost(lack_kg, max(1, need.satellites) * demand.stretch_kg)
+        elif not resting:
             lack_kg -= demand.spare_kg.get(root, 0.0)
             total += min(_UNFLYABLE, need_kg - need.gain_kg) + _LACK_PENALTY * max(0.0, lack_kg)
-        else:
-            total += lack_kg if lack_kg > 0 else _SURPLUS_CREDIT * lack_kg
-    return float(total)
+    return total
+
+
+def _shortfall_cost(lack_kg: float, stretch_kg: float) -> float:
+    """With a stretch, it rises ever faster, so that the worst-off tree is helped first."""
+    if not stretch_kg:
+        return lack_kg if lack_kg > 0 else _SURPLUS_CREDIT * lack_kg
+    if lack_kg <= 0:
+        return 0.02 * lack_kg
+    share = lack_kg / stretch_kg
+    return lack_kg * (0.1 + 3 * min(share, 1.5) ** 3)
+
+
+def lowest_of(grid: Grid, forest: Forest) -> float:
+    """The lowest final fuel, counting those left out, unless their tanks are full."""
+    fleet = grid.fleet
+    left_out = set(roots(forest)).intersection(fleet.satellites)
+    fuels_kg = [
+        float(fleet.fuel_kg[each])
+        for each in left_out
+        if not forest[each] and fleet.fuel_kg[each] < fleet.capacity_kg[each]
+    ]
+    return min([level_of(grid, forest), *fuels_kg])
 
 
 def level_of(grid: Grid, forest: Forest) -> float:

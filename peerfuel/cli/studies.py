@@ -1,0 +1,116 @@
+"""The commands that weigh plans against one another."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from peerfuel.cli import options, plan_options
+from peerfuel.cli.outcome import NO_PLAN, say, say_json
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from planners.plan import Split
+
+
+@click.command()
+@options.scenario
+@click.argument("schedule_sources", metavar="[SCHEDULE]...", nargs=-1)
+@plan_options.tuning
+@options.out_by_default
+@options.as_json
+def compare(
+    scenario_source: str,
+    schedule_sources: Sequence[str],
+    out: Path | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Show every strategy that applies, and any given schedules, side by side."""
+    from peerfuel import api, comparison
+    from peerfuel.plots.comparison import comparison_figure
+    from peerfuel.text.studies import comparison_text
+
+    scenario = api.load(scenario_source)
+    folder = options.output_folder(out, scenario_source)
+    schedules = {source: api.load_schedule(source, scenario) for source in schedule_sources}
+    rows = comparison.compare(scenario, schedules, plan_options.tuned(scenario, settings))
+    document = {"format": 1, "scenario": scenario.name, "plans": [asdict(row) for row in rows]}
+    text = comparison_text(rows, scenario.period_s)
+    _conclude(
+        document, None if as_json else text, comparison_figure(rows, scenario), folder / "compare"
+    )
+    if all(row.valid is None for row in rows):
+        say("No strategy found a plan. `peerfuel run` says what binds.", err=True)
+        sys.exit(NO_PLAN)
+
+
+@click.command()
+@options.scenario
+@plan_options.split
+@options.out_by_default
+@options.as_json
+def tradeoff(scenario_source: str, split: Split, out: Path | None, as_json: bool) -> None:
+    """Show equal fuel against fuel burnt, over alpha."""
+    from peerfuel import api
+    from peerfuel.plots.tradeoff import tradeoff_figure
+    from peerfuel.text.studies import tradeoff_text
+    from peerfuel.tradeoff import tradeoff as study_of
+
+    scenario = api.load(scenario_source)
+    folder = options.output_folder(out, scenario_source)
+    study = study_of(scenario, split)
+    text = None if as_json else tradeoff_text(study)
+    _conclude(asdict(study), text, tradeoff_figure(study), folder / "tradeoff")
+
+
+@click.group()
+def paper() -> None:
+    """Reproduce the tables and figures of Dutta and Tsiotras."""
+
+
+@paper.command("tables")
+def _tables() -> None:
+    """Print our replay of the published plans beside the paper's Tables 2 to 7."""
+    from peerfuel.paper.tables import tables_text
+
+    say(tables_text())
+
+
+@paper.command("figures")
+@click.option("--out", type=options.PATH, default="out/paper", show_default=True, metavar="DIR")
+@click.option(
+    "--largest",
+    type=click.IntRange(4, 40),
+    default=40,
+    show_default=True,
+    help="The largest ring in the comparison of strategies, which takes most of the time.",
+)
+def _figures(out: Path, largest: int) -> None:
+    """Redraw Figures 1 to 6, and compare the strategies over the size of the ring."""
+    from peerfuel.paper.figures import figures
+    from peerfuel.plots.style import save_figure
+
+    options.output_folder(out, "")
+    for name, figure in figures(largest):
+        save_figure(figure, out / f"{name}.png")
+        say(f"Wrote {out / name}.png")
+
+
+def _conclude(document: object, text: str | None, figure: Figure, stem: Path) -> None:
+    from peerfuel.plots.style import save_figure
+    from scenarios.files import write_atomically
+    from sim.result_json import json_text
+
+    write_atomically(stem.with_suffix(".json"), json_text(document))
+    save_figure(figure, stem.with_suffix(".png"))
+    if text is None:
+        say_json(document)
+    else:
+        say(f"{text}\n\nWrote {stem.name}.json, {stem.name}.png in {stem.parent}")

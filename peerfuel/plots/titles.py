@@ -1,0 +1,13 @@
+"""The heading of a study's picture."""
+
+from __future__ import annotations
+
+from matplotlib.figure import Figure
+
+from peerfuel.plots.colors import INK
+from peerfuel.plots.style import TITLE_PT, plain
+
+
+def titled(figure: Figure, title: str) -> Figure:
+    figure.suptitle(plain(title, 95), x=0.01, ha="left", color=INK, fontsize=TITLE_PT)
+    return figure
