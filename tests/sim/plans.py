@@ -68,14 +68,17 @@ def causes(result):
     return [fault for fault in result.violations if fault.follows is None]
 
 
-def busy_day():
-    """A servicer and two go-betweens, under every limit that a scenario can set."""
+def busy_day(room=1.0):
+    """A servicer and two go-betweens, under every limit that a scenario can set.
+
+    `room` scales what the plan has to spare on fuel and before blackouts.
+    """
     operations = {"dock_s": 100, "undock_s": 50, "docking_dv_mps": 1, "transfer_loss_kg": 0.2}
     scenario = fleet(
         {"fuel_kg": 5, "reserve_kg": 2},
-        {"required_kg": 9, "unavailable_s": [[24000, 30000]]},
-        {"reserve_kg": 15, "unavailable_s": [[40000, 46000]]},
-        {"capacity_kg": 12},
+        {"required_kg": 9.8 - room, "unavailable_s": [[23190 + 800 * room, 30000]]},
+        {"reserve_kg": 15, "unavailable_s": [[40000, 47000 - 1000 * room]]},
+        {"capacity_kg": 9.8 + 2 * room},
         servicers=[tanker()],
         defaults={"flow_kgps": 0.1},
         operations=operations | {"max_away": 1},

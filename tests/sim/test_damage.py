@@ -18,6 +18,10 @@ def relay():
     return scenario, list(api.load_schedule("ring6-relay", scenario).actions)
 
 
+def tight_day():
+    return busy_day(room=0.005)
+
+
 def damaged(action, dice):
     """What takes the place of one action."""
     sign = dice.choice([-1, 1])
@@ -38,7 +42,7 @@ def damaged(action, dice):
     return dice.choice(options)
 
 
-@pytest.mark.parametrize("plan", [relay, busy_day])
+@pytest.mark.parametrize("plan", [relay, tight_day])
 def test_no_damaged_plan_passes_unless_it_can_really_be_flown(plan):
     scenario, sound = plan()
     dice, objections = random.Random(3), Counter()
