@@ -1,0 +1,1 @@
+"""Times peerfuel beside its peers: python -m benchmarks"""
