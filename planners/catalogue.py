@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from planners.errors import NoPlanError
 from planners.finish import best_of
 from planners.fleet import Fleet
@@ -82,6 +84,7 @@ class Planner:
             raise outcome
         return outcome
 
+    @np.errstate(over="ignore")  # A mass too large to hold just marks what cannot be flown.
     def _plan(self, strategy: str) -> Plan:
         if strategy == "auto":
             return self._auto()

@@ -11,7 +11,6 @@ from planners.plan import Plan
 from planners.progress import bar
 from scenarios.limits import MAX_DURATION_S
 from scenarios.model import Craft, Operations, Scenario
-from sim.judge import fly
 
 Attempt = Callable[[Scenario], Plan | None]
 _SHOWN = 12
@@ -59,15 +58,18 @@ def _least(works: Callable[[float], object], fails_at: float, most: float) -> fl
 
 
 def _floor(scenario: Scenario, attempt: Attempt) -> str | None:
-    unbounded = replace(scenario, min_altitude_m=None)
-    found = attempt(unbounded) if scenario.min_altitude_m is not None else None
-    if found is None:
+    def works(floor_km: int | None) -> Plan | None:
+        return attempt(replace(scenario, min_altitude_m=floor_km and 1e3 * floor_km))
+
+    if scenario.min_altitude_m is None or not works(None):
         return None
-    moves = fly(unbounded, found.schedule)[0].moves
-    lowest_km = math.floor(min((move.lowest_m for move in moves), default=0.0) / 1e3)
-    if lowest_km < 0 or not attempt(replace(scenario, min_altitude_m=1e3 * lowest_km)):
-        return "the floor: min_altitude_km = false, though the path may then cut through the Earth"
-    return f"the floor: min_altitude_km = {lowest_km}"
+    if not works(0):
+        return "the floor: min_altitude_km = false, though the path then cuts through the Earth"
+    low, high = 0, math.ceil(scenario.min_altitude_m / 1e3)
+    while high - low > max(1, scenario.min_altitude_m / 5e4):
+        middle = (low + high) // 2
+        low, high = (middle, high) if works(middle) else (low, middle)
+    return f"the floor: min_altitude_km = {low}"
 
 
 def _longest_orbits(scenario: Scenario) -> float:

@@ -65,6 +65,9 @@ class Fleet:
         self.calendar = Calendar([craft.unavailable_s for craft in self.craft])
         self.home = [self.past.homes.get(c.id) or self._slot(c.end_at or c.id) for c in self.craft]
         self.start = [self._start(craft) for craft in self.craft]
+        docked = {each.start_at for each in self.craft}
+        waits = np.array([each.id in docked for each in self.craft])
+        self.undocked_s: Floats = self.now_s + waits * self.operations.undock_s
         self.starts = self._points(self.start)
         self.homes = self._points(self.home)
 

@@ -33,7 +33,8 @@ def plan(scenario: Scenario, strategy: str, options: Options, *, diagnose: bool 
     except NoPlanError as error:
         if not diagnose:
             raise
-        quick = replace(options, iterations=_DIAGNOSIS_ITERATIONS, time_limit_s=None)
+        budget = min(options.iterations or _DIAGNOSIS_ITERATIONS, _DIAGNOSIS_ITERATIONS)
+        quick = replace(options, iterations=budget, time_limit_s=None)
         names = applicable(planner.fleet)
         # Of the strategies that `auto` tries, these reach furthest.
         widest = [name for name in ("p2p", "tours", "relay") if name in names]

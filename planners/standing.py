@@ -73,7 +73,8 @@ def fleet_at(
         replace(
             each,
             fuel_kg=trace.craft[each.id].fuel_kg,
-            unavailable_s=each.unavailable_s + ((0.0, free_s[each.id]),) * (free_s[each.id] > at_s),
+            unavailable_s=each.unavailable_s
+            + ((0.0, free_s[each.id]),) * bool(free_s[each.id] > at_s),
         )
         for each in planned_for.craft
         if trace.craft[each.id].lost_s is None and at.get(each.id, True)

@@ -142,7 +142,7 @@ def _build(keys: Keys, kind: Kind, orbit: Orbit) -> Craft:
         id=keys["id"],
         kind=kind,
         orbit=orbit if keys.keys().isdisjoint(_OUTSIDE) else None,
-        fuel_kg=keys.get("capacity_kg") or math.inf if fuel_kg is None else fuel_kg,
+        fuel_kg=given.get("capacity_kg", math.inf) if fuel_kg is None else fuel_kg,
         dry_mass_kg=keys.get("dry_mass_kg") or 0.0,
         exhaust_velocity_mps=keys.get("exhaust_velocity_mps") or G0_MPS2 * (keys.get("isp_s") or 1),
         unavailable_s=tuple(sorted((span[0], span[1]) for span in keys.get("unavailable_s") or ())),

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import importlib
-import pkgutil
-
 import click
 
 from peerfuel._version import VERSION
+from peerfuel.cli import exporting, files, fleets, judging, planning, stress, studies, sweep
 from peerfuel.cli.outcome import Commands
 
 
@@ -21,7 +19,9 @@ def main() -> None:
     """
 
 
-for _found in pkgutil.iter_modules(__path__):
-    for _name, _item in vars(importlib.import_module(f"{__name__}.{_found.name}")).items():
-        if isinstance(_item, click.Command) and _name[0] != "_":
-            main.add_command(_item)
+for _command in (
+    *(planning.run, planning.plan, planning.replan, judging.validate, judging.replay),
+    *(studies.compare, studies.tradeoff, studies.paper, stress.stress, sweep.sweep),
+    *(fleets.import_fleet, fleets.walker, exporting.export, files.examples, files.schema),
+):
+    main.add_command(_command)

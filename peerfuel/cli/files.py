@@ -47,7 +47,7 @@ def examples(name: str | None, output: Path | None) -> None:
 @click.argument("kind", type=click.Choice(["scenario", "schedule"]))
 @click.option("-o", "--output", type=options.PATH, help="Write it here instead of printing it.")
 def schema(kind: str, output: Path | None) -> None:
-    """Print the JSON Schema of a format, for editors and other tools."""
+    """Print the JSON Schema of a format."""
     from peerfuel.schemas import schema_text
     from scenarios.files import write_atomically
 

@@ -60,7 +60,7 @@ def replay(
     picture_formats: Sequence[str],
     **limits: float,
 ) -> None:
-    """Show each event with its fuel ledger, or the fleet at one moment."""
+    """List each event, or the fleet at one moment."""
     from peerfuel.events import events, snapshot
     from peerfuel.text.replay import events_text, snapshot_text
     from scenarios.times import parse_time

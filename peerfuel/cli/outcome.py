@@ -31,6 +31,9 @@ def say_json(document: object) -> None:
 class Commands(click.Group):
     """Turns errors into a message and an exit status, never a traceback."""
 
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # In the order of use, not of the alphabet.
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):

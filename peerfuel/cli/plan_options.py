@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from peerfuel.cli import options
+from peerfuel.cli import options, workers
 
 if TYPE_CHECKING:
     from planners.plan import Options, Plan
@@ -67,10 +67,7 @@ several_seeds = options.together(
         metavar="N",
         help="Search from this many seeds; keep the best.",
     ),
-    click.option(
-        "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Processes for --seeds."
-    ),
-    click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler for --seeds."),
+    workers.where,
 )
 
 

@@ -36,7 +36,10 @@ def run(
     everything: bool,
     **settings: Any,
 ) -> None:
-    """Plan, simulate and judge; write the schedule, the result, a timeline and a report."""
+    """Plan, simulate and judge.
+
+    Writes schedule.json, result.json, timeline.png and report.html.
+    """
     from peerfuel import api
     from peerfuel.text.verdict import verdict_text
 
@@ -85,7 +88,10 @@ def replan(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Keep what was flown or under way at a moment, and plan the rest anew."""
+    """Plan the rest of a mission anew.
+
+    The schedule written begins with what was flown or under way at that moment.
+    """
     from planners.replan import replan as plan_the_rest
     from scenarios.times import parse_time
 

@@ -32,7 +32,7 @@ def compare(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Show every strategy that applies, and any given schedules, side by side."""
+    """Show strategies and given schedules side by side."""
     from peerfuel import api, comparison
     from peerfuel.plots.comparison import comparison_figure
     from peerfuel.text.studies import comparison_text

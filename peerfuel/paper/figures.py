@@ -74,7 +74,7 @@ def _coast_cases() -> Figure:
 
 
 def _gains() -> Figure:
-    note = "* with masses and engines of our own. A gain below zero means that other pairs were chosen."
+    note = "* with masses and engines of our own. Below zero, other pairs were chosen."
     figure, axes = _one_panel("Figure 6. The gain from coast time allocation", note, "G, %")
     names = [f"C{number}" + "*" * (number in (2, 6, 7, 8)) for number in range(1, 9)]
     gains = [studies.coast_gain_percent(api.load(name[:2].lower())) for name in names]

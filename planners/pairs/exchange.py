@@ -28,7 +28,8 @@ class Pairs(NamedTuple):
     @classmethod
     def of(cls, fleet: Fleet, mover: Ints, host: Ints) -> Pairs:
         """With the fuel that they start with, and the whole mission to use."""
-        start_s, end_s = (np.full(len(mover), t_s) for t_s in (fleet.now_s, fleet.deadline_s))
+        start_s = np.maximum(fleet.undocked_s[mover], fleet.undocked_s[host])
+        end_s = np.full(len(mover), fleet.deadline_s)
         return cls(mover, host, mover, fleet.fuel_kg[mover], fleet.fuel_kg[host], start_s, end_s)
 
     def __call__(self, index: Any) -> Pairs:

@@ -17,6 +17,7 @@ from planners.transfers.ring_windows import cheapest_within, valleys
 # The fuel spent by the given rows, for a delta-v out and back along the second axis.
 Spending = Callable[[Ints, Floats, Floats], Floats]
 _SHORT = 5 * TAU  # Below this a leg may have no valley at all, so the whole range is scanned too.
+_STRETCHES = 20
 _MOST_VALLEYS = 600  # Beyond this many orbits, only those round the middle are tried.
 
 
@@ -40,7 +41,7 @@ def best_split(
         better = order[costs[order] < least[rows[order]] - 1e-12]
         best[rows[better]], least[rows[better]] = times[better], costs[better]
 
-    def search(rows: Ints, low: Floats, high: Floats, points: int) -> None:
+    def search(rows: Ints, low: Floats, high: Floats) -> None:
         def cost(times: Floats) -> Floats:
             both = np.stack([times, window[rows, None] - times])
             leads = np.stack([out_lead[rows], back_lead[rows]])[..., None] + 0 * both
@@ -49,7 +50,7 @@ def best_split(
             return spending(rows, *dv.reshape(both.shape))
 
         if len(rows):
-            offer(rows, *zoom(cost, low, high, points, rounds=6 if points < 20 else 4))
+            offer(rows, *zoom(cost, low, high, points=7))
 
     squeezes = []
     for way in (0, 1):
@@ -68,9 +69,10 @@ def best_split(
             hope = spending(every, out_dv * (1 + extra * dv**2), dv * (1 + extra * out_dv**2))
         rows, columns = np.nonzero((over > 0) & (over < TAU) & (hope < least[:, None]))
         high = np.minimum(out_time[rows, columns], window[rows])
-        search(rows, np.maximum(window[rows] - time[rows, columns], 0), high, 7)
-    short = np.flatnonzero(window < _SHORT)
-    search(short, 0 * window[short], window[short], 41)
+        search(rows, np.maximum(window[rows] - time[rows, columns], 0), high)
+    # In stretches, because the floor can leave a narrow dip beside a wide one.
+    rows, stretch = np.nonzero((window < _SHORT)[:, None] & np.ones(_STRETCHES, dtype=bool))
+    search(rows, window[rows] * stretch / _STRETCHES, window[rows] * (stretch + 1) / _STRETCHES)
     return best
 
 

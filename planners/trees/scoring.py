@@ -61,7 +61,8 @@ def level_of(grid: Grid, forest: Forest) -> float:
 
     def lack_kg(level: float) -> float:
         pricer = Pricer(grid, Demand(fleet, level))
-        return max(pricer.root_need(forest, root)[0] - grid.supply.fuel_kg[root] for root in busy)
+        needs_kg = [pricer.root_need(forest, root)[0] for root in busy]
+        return float((needs_kg - grid.supply.fuel_kg[busy]).max())
 
     if not busy:
         return float(fleet.fuel_kg[fleet.satellites].min())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 
@@ -22,29 +23,32 @@ _TOP = -1  # Stands for "nobody" as a carrier, so that roots are its stops.
 def first_forests(fleet: Fleet) -> Iterator[Forest]:
     """Trees that fan out along the circuit, from a single tour to repeated halving."""
     yield idle(fleet)
+    fuel_kg = Supply(fleet).fuel_kg
     clients = fleet.needy if fleet.aim == "required" else fleet.satellites
-    spare_kg = (Supply(fleet).fuel_kg - fleet.keep_kg).clip(1e-9)[fleet.tankers]
-    if not clients or not fleet.tankers:
+    sources = [each for each in fleet.tankers if fuel_kg[each] > fleet.keep_kg[each]]
+    if not sources:  # The fullest satellites stand in for servicers.
+        mean_kg = fuel_kg[fleet.satellites].mean()
+        clients = (
+            clients if fleet.aim == "required" else [c for c in clients if fuel_kg[c] < mean_kg]
+        )
+        able = fleet.can_move & fleet.can_give & (fuel_kg > fleet.keep_kg)
+        sources = [each for each in fleet.satellites if able[each] and each not in clients]
+    if not clients or not sources:
         return
+    spare_kg = (fuel_kg - fleet.keep_kg)[sources]
     ends = np.round(np.cumsum([0, *spare_kg]) / spare_kg.sum() * len(clients)).astype(int)
     for order in openings(fleet, clients, most=4):
-        for share in (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65):
-            for spread in (False, True):
-                forest = idle(fleet)
-                for servicer, first, last in zip(fleet.tankers, ends, ends[1:], strict=False):
-                    part = order[first:last]
-                    behind = int(share * len(part)) if spread and part else 0
-                    # The first stop takes those behind it, and the servicer goes on ahead.
-                    _fan_out(
-                        fleet,
-                        forest,
-                        servicer,
-                        part[behind::-1] + part[behind + 1 :],
-                        share,
-                        behind,
-                    )
-                if _within_max_away(fleet, forest):
-                    yield forest
+        for share, spread in product((0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65), (False, True)):
+            forest = idle(fleet)
+            for source, first, last in zip(sources, ends, ends[1:], strict=False):
+                part = order[first:last]
+                behind = int(share * len(part)) if spread and part else 0
+                # The first stop takes those behind it, and the source goes on ahead.
+                _fan_out(
+                    fleet, forest, source, part[behind::-1] + part[behind + 1 :], share, behind
+                )
+            if _within_max_away(fleet, forest):
+                yield forest
 
 
 def _fan_out(

@@ -1,0 +1,188 @@
+"""What holds for every planner, on random scenarios, and what it says when it has no plan."""
+
+import logging
+import random
+import re
+from dataclasses import replace
+
+import pytest
+
+import peerfuel
+from planners.catalogue import applicable
+from planners.errors import NoPlanError
+from planners.plan import Options
+from planners.replan import replan
+from planners.request import planner_for
+from sim.schedule import Lost, span_s
+from tests.planners.random_cases import random_scenario
+from tests.support import ring, tanker
+
+QUICK = Options(iterations=600)
+
+
+def assert_as_predicted(scenario, plan):
+    result = peerfuel.simulate(scenario, plan)
+    assert result.valid
+    assert all(getattr(action, "burns", ()) is not None for action in plan.schedule.actions)
+    assert result.burnt_kg == pytest.approx(plan.burnt_kg, abs=1e-6)
+    measured = {craft: result.final_fuel_kg[craft] for craft in plan.final_fuel_kg}
+    assert measured == pytest.approx(plan.final_fuel_kg, abs=1e-6)
+    return result
+
+
+@pytest.mark.parametrize("aim", ["equalize", "lowest", "required"])
+@pytest.mark.parametrize("seed", range(6))
+def test_plans_are_valid_and_as_predicted(seed, aim, caplog):
+    caplog.set_level(logging.INFO, "planners")
+    scenario = random_scenario(seed, aim, limits=seed % 2, real=seed >= 4, most=5)
+    planner = planner_for(scenario, QUICK)
+    plans = {
+        plan.notes.strategy: plan
+        for plan in planner.feasible([*applicable(planner.fleet), "relay"])
+    }
+    assert plans
+    for plan in plans.values():
+        assert_as_predicted(scenario, plan)
+    # The trial flight is a safety net, and only max_away is left to it.
+    assert [line for line in caplog.messages if "max-away" not in line] == []
+    for better, worse in (
+        ("relay", "single"),
+        ("relay", "mixed"),
+        ("cooperative", "p2p"),
+        ("egalitarian", "p2p"),
+    ):
+        if worse in plans and better in applicable(planner.fleet):
+            assert plans[better].merit >= plans[worse].merit
+    if "mixed-sync" in plans:
+        assert plans["mixed"].burnt_kg <= plans["mixed-sync"].burnt_kg
+
+
+def test_the_operations_example_puts_every_rule_to_the_test():
+    scenario = peerfuel.load("operations")
+    result = assert_as_predicted(scenario, peerfuel.plan(scenario, "single"))
+    assert {check.status for check in result.rules.values()} == {"passed"}
+
+
+def test_a_servicer_on_its_own_orbit_flies_down_and_back():
+    scenario = ring(0, 0, 0, servicers=[tanker(altitude_km=1000, phase_deg=0)], duration_orbits=40)
+    plan = peerfuel.plan(scenario, "single")
+    assert_as_predicted(scenario, plan)
+    assert plan.schedule.actions[-1].to == "slot:s0"
+
+
+def test_the_host_of_a_docked_servicer_undocks_before_it_leaves():
+    scenario = ring(
+        5,
+        60,
+        servicers=[tanker(start_at="s1"), tanker(id="t", start_at="s2")],
+        operations={"undock_s": 300},
+        duration_orbits=60,
+    )
+    assert peerfuel.plan(scenario, "p2p").notes.figures["pairs"] == 1
+
+
+def test_margins_leave_time_and_fuel_in_hand():
+    scenario = peerfuel.load("ring6")
+    result = assert_as_predicted(
+        scenario, peerfuel.plan(scenario, "single", time_margin_s=9000, fuel_margin_kg=4)
+    )
+    assert result.end_s <= scenario.duration_s - 9000
+    assert result.final_fuel_kg["s0"] == pytest.approx(14)
+
+
+def test_each_remedy_for_an_impossible_mission_works():
+    def mission(orbits=4, floor_km=480, extra_kg=0):
+        satellites = [{"fuel_kg": 0, "phase_deg": 0}, {"fuel_kg": 0, "phase_deg": 170}]
+        return ring(
+            *satellites,
+            servicers=[tanker(fuel_kg=41 + extra_kg)],
+            duration_orbits=orbits,
+            min_altitude_km=floor_km,
+        )
+
+    with pytest.raises(NoPlanError) as caught:
+        peerfuel.plan(mission(), "single")
+    orbits, extra_kg = (
+        float(re.search(text, str(caught.value))[1])
+        for text in (r"time: duration_orbits = (\S+)", r"fuel: (\S+) kg more in s0")
+    )
+    assert peerfuel.plan(mission(orbits=orbits), "single").schedule.actions
+    assert peerfuel.plan(mission(extra_kg=extra_kg), "single").schedule.actions
+
+
+def test_a_floor_above_the_orbit_is_named():
+    with pytest.raises(NoPlanError, match=r"the floor: min_altitude_km = 4\d\d"):
+        peerfuel.plan(ring(0, 0, servicers=[tanker()], min_altitude_km=600), "single")
+
+
+def test_unmet_requirements_name_who_falls_short():
+    with pytest.raises(NoPlanError) as caught:
+        peerfuel.plan(
+            ring(30, 4, 7, defaults={"required_kg": 12}, orbit={"altitude_km": 35786}), "p2p"
+        )
+    assert caught.value.shortfall_kg in ({"s2": 8.0}, {"s3": 5.0})
+
+
+@pytest.mark.parametrize(
+    ("strategy", "options", "words"),
+    [
+        ("rellay", {}, "'relay'"),
+        ("single", {}, "needs a servicer"),
+        ("cooperative", {}, "required_kg"),
+        ("p2p", {"alpha": float("nan")}, "0 to 1"),
+        ("relay", {"alpha": 0.5}, "only when p2p"),
+        ("p2p", {"split": "half"}, "equal, cta or best"),
+        ("p2p", {"time_margin_s": 1e9}, "leaves nothing"),
+    ],
+)
+def test_a_request_that_makes_no_sense_is_bad_input(strategy, options, words):
+    with pytest.raises(peerfuel.InputError, match=words):
+        peerfuel.plan(peerfuel.load("c4"), strategy, **options)
+
+
+def assert_keeps_the_past(old, new, at_s):
+    begun = [action for action in old.actions if span_s(action)[0] < at_s]
+    assert list(new.actions[: len(begun)]) == begun
+    assert all(span_s(action)[0] >= at_s for action in new.actions[len(begun) :])
+
+
+@pytest.mark.parametrize("lost", [[], ["s0"], ["s6"], ["s3"], ["s5", "s1"]])
+@pytest.mark.parametrize("orbits", [3, 7, 15])
+def test_replanning_the_relay_after_a_loss(orbits, lost):
+    scenario = peerfuel.load("ring6")
+    old, at_s = peerfuel.load_schedule("ring6-relay", scenario), orbits * scenario.period_s
+    plan = replan(scenario, old, at_s, lost, QUICK)
+    result = assert_as_predicted(scenario, plan)
+    assert_keeps_the_past(old, plan.schedule, at_s)
+    assert result.lost == dict.fromkeys(lost, at_s)
+    if lost in ([], ["s3"]):
+        assert plan.merit[0] >= 63.82
+    if (orbits, lost) == (3, ["s0"]):  # One carrier is already full, and stands in for it.
+        assert plan.merit[0] > 0
+
+
+@pytest.mark.parametrize("name", ["c4", "require10-swap", "halfway"])
+def test_replanning_without_a_loss_is_no_worse(name):
+    scenario = peerfuel.load(name)
+    old = peerfuel.plan(scenario, iterations=300)
+    for share in (0.0, 0.3, 0.8):
+        plan = replan(scenario, old.schedule, share * scenario.duration_s, [], QUICK)
+        assert_as_predicted(scenario, plan)
+        assert name == "c4" or plan.burnt_kg <= old.burnt_kg + 1e-4
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_replans_are_valid(seed):
+    chance, scenario = random.Random(seed), random_scenario(seed, "lowest", limits=seed % 2, most=5)
+    old = next(planner_for(scenario, QUICK).feasible(["relay"], alone=True)).schedule
+    at_s, lost = chance.uniform(0, 0.9) * scenario.duration_s, chance.choice(scenario.satellites).id
+    plan = replan(scenario, old, at_s, [lost], QUICK)
+    assert Lost(lost, at_s) in plan.schedule.actions
+    assert peerfuel.simulate(scenario, plan).valid
+
+
+def test_a_past_that_breaks_a_rule_cannot_be_replanned():
+    scenario = peerfuel.load("ring6")
+    old = peerfuel.load_schedule("ring6-relay", scenario)
+    with pytest.raises(NoPlanError, match="min-altitude"):
+        replan(replace(scenario, min_altitude_m=400e3), old, 5e4, [], QUICK)
