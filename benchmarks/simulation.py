@@ -36,9 +36,9 @@ def _events(count: int, schedule: Schedule) -> int:
     return next(flight.env._eid)
 
 
-def ours(count: int, schedule: Schedule) -> Callable[[], bool]:
+def ours(count: int, schedule: Schedule, times: int = 1) -> Callable[[], bool]:
     scenario = ring(count, even=True)
-    return lambda: verdict(*fly(scenario, schedule), schedule, "").valid
+    return lambda: all(verdict(*fly(scenario, schedule), schedule, "").valid for _ in range(times))
 
 
 def bare(count: int, events: int) -> Callable[[], None]:
@@ -65,10 +65,11 @@ def command(*words: str) -> Callable[[], int]:
 
 def run() -> Iterator[Line]:
     missions = {count: _mission(count) for count in (1000, 10_000)}
-    small, large = (measure(ours, *each, repeats=5) for each in missions.items())
+    # The small one is flown ten times over, since a short sample can dodge a machine's noise.
+    small, large = (measure(ours, *each, 10_000 // each[0], repeats=5) for each in missions.items())
     once = [measure(ours, *each).added_mb for each in missions.items()]
     agree(small.answer and large.answer, "the missions should be valid")
-    time, memory = large.seconds / small.seconds, once[1] / once[0]
+    time, memory = 10 * large.seconds / small.seconds, once[1] / once[0]
     figures = f"{large.seconds:.2f} s, {large.peak_mb:.0f} MB; "
     figures += f"{time:.1f} times the time and {memory:.1f} times the added memory of 1,000"
     yield Line("Simulate 10,000 craft", figures, "12 times", max(time, memory) <= 12)

@@ -67,12 +67,11 @@ def _matched(fleet: Fleet, among: Ints, refused: list[int], split: Split, end_s:
         return found
 
     if fleet.on_one_circle:
-        prove = len(among) <= ALL_PAIRS_UP_TO
-        edges = max_weight_matching(pairs.mover, pairs.host, bound, true_weights, prove=prove)
+        edges = max_weight_matching(pairs.mover, pairs.host, bound, true_weights)
     else:
         hopeful = np.flatnonzero(bound > 0)
         ends = pairs.mover[hopeful], pairs.host[hopeful]
-        edges = hopeful[max_weight_matching(*ends, true_weights(hopeful), prove=not rough)]
+        edges = hopeful[max_weight_matching(*ends, true_weights(hopeful))]
     return either_moves(fleet, pairs(edges), "level", split)
 
 
