@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import subprocess
 import sys
 from collections.abc import Callable, Generator, Iterator
+from statistics import median
+from timeit import timeit
 
 import simpy
 
@@ -36,9 +39,9 @@ def _events(count: int, schedule: Schedule) -> int:
     return next(flight.env._eid)
 
 
-def ours(count: int, schedule: Schedule, times: int = 1) -> Callable[[], bool]:
+def ours(count: int, schedule: Schedule) -> Callable[[], bool]:
     scenario = ring(count, even=True)
-    return lambda: all(verdict(*fly(scenario, schedule), schedule, "").valid for _ in range(times))
+    return lambda: verdict(*fly(scenario, schedule), schedule, "").valid
 
 
 def bare(count: int, events: int) -> Callable[[], None]:
@@ -55,6 +58,24 @@ def bare(count: int, events: int) -> Callable[[], None]:
     return work
 
 
+def in_turns(missions: dict[int, Schedule], events: int) -> Callable[[], list[float]]:
+    """Median seconds of each, from samples of like length that share the machine's moods."""
+    works = [
+        (ours(1000, missions[1000]), 10),
+        (ours(10_000, missions[10_000]), 1),
+        (bare(10_000, events), 10),
+    ]
+
+    def work() -> list[float]:
+        rounds = [
+            [timeit(each, "gc.enable()", number=n, globals={"gc": gc}) / n for each, n in works]
+            for _ in range(7)
+        ]
+        return [median(column) for column in zip(*rounds, strict=True)]
+
+    return work
+
+
 def command(*words: str) -> Callable[[], int]:
     return lambda: (
         subprocess.run(
@@ -65,20 +86,16 @@ def command(*words: str) -> Callable[[], int]:
 
 def run() -> Iterator[Line]:
     missions = {count: _mission(count) for count in (1000, 10_000)}
-    # The small one is flown ten times over, since a short sample can dodge a machine's noise.
-    small, large = (measure(ours, *each, 10_000 // each[0], repeats=5) for each in missions.items())
-    once = [measure(ours, *each).added_mb for each in missions.items()]
-    agree(small.answer and large.answer, "the missions should be valid")
-    time, memory = 10 * large.seconds / small.seconds, once[1] / once[0]
-    figures = f"{large.seconds:.2f} s, {large.peak_mb:.0f} MB; "
-    figures += f"{time:.1f} times the time and {memory:.1f} times the added memory of 1,000"
-    yield Line("Simulate 10,000 craft", figures, "12 times", max(time, memory) <= 12)
     events = _events(10_000, missions[10_000])
-    peer = measure(bare, 10_000, events, repeats=5)
-    yield Line(
-        f"Bare SimPy, {events:,} events",
-        f"{peer.seconds:.2f} s; we take {large.seconds / peer.seconds:.1f} times that",
-    )
+    small_s, large_s, bare_s = measure(in_turns, missions, events).answer
+    small, large = (measure(ours, *each) for each in missions.items())
+    agree(small.answer and large.answer, "the missions should be valid")
+    growth, memory = large_s / small_s, large.added_mb / small.added_mb
+    figures = f"{large_s:.2f} s, {large.peak_mb:.0f} MB; "
+    figures += f"{growth:.1f} times the time and {memory:.1f} times the added memory of 1,000"
+    yield Line("Simulate 10,000 craft", figures, "12 times", max(growth, memory) <= 12)
+    figures = f"{bare_s:.2f} s; we take {large_s / bare_s:.1f} times that"
+    yield Line(f"Bare SimPy, {events:,} events", figures)
     for words, limit_s in (
         (["--help"], 0.3),
         (["validate", "ring12-paper", "ring12-published-mixed"], 1.0),

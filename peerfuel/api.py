@@ -8,6 +8,7 @@ from pathlib import Path
 
 from peerfuel._version import VERSION
 from planners.plan import Options, Plan, Solver, Split
+from planners.progress import stage
 from planners.windows import fill_and_fly
 from scenarios.bundled import locate
 from scenarios.checking import Checker
@@ -26,11 +27,13 @@ from sim.tolerances import Tolerances
 PathLike = str | os.PathLike[str]
 
 
+@stage("Reading the scenario")
 def load(source: PathLike) -> Scenario:
     """Read a scenario from a TOML file, or a bundled example by its name."""
     return read_scenario(locate(os.fspath(source), ".toml"))
 
 
+@stage("Reading the schedule")
 def load_schedule(source: PathLike, scenario: Scenario) -> Schedule:
     """Read a schedule from a JSON, CSV or XLSX file, or a bundled one by its name."""
     return read_schedule(locate(os.fspath(source), ".json"), scenario)
@@ -87,7 +90,9 @@ def simulate(
         return with_trace(replace(result, plan=schedule.notes), trace_of(result))
     # A schedule made in memory, or read for another scenario, gets the checks that a file gets.
     checker = Checker(schedule.origin.file if schedule.origin else "schedule")
-    raws = [action_json(action) for action in schedule.actions]
-    checked = Schedule(checked_actions(raws, schedule.place, scenario, checker))
-    flight = fill_and_fly(scenario, checked.read_from(schedule.origin), tolerances or Tolerances())
-    return verdict(*flight, schedule, VERSION)
+    with stage("Flying"):
+        raws = [action_json(action) for action in schedule.actions]
+        checked = Schedule(checked_actions(raws, schedule.place, scenario, checker))
+        limits = tolerances or Tolerances()
+        flight = fill_and_fly(scenario, checked.read_from(schedule.origin), limits)
+        return verdict(*flight, schedule, VERSION)

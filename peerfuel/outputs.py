@@ -9,7 +9,7 @@ from peerfuel import api
 from peerfuel.plots.style import save_figure
 from peerfuel.plots.timeline import plot
 from peerfuel.report.page import write_report
-from planners.progress import bar
+from planners.progress import stage
 from sim.result import Result
 
 
@@ -18,13 +18,10 @@ def write_outputs(result: Result, folder: Path, picture_formats: Sequence[str] =
     stored, report = folder / "result.json", folder / "report.html"
     kinds = dict.fromkeys(kind.lower() for kind in ("png", *picture_formats))
     pictures = [folder / f"timeline.{kind}" for kind in kinds]
-    with bar("Writing", len(pictures) + 3) as progress:
+    with stage("Drawing"):
         api.save(result, stored)
-        progress.update()
         figure = plot(result)
-        progress.update()
         for picture in pictures:
             save_figure(figure, picture)
-            progress.update()
         write_report(result, report)
     return [stored, *pictures, report]

@@ -10,6 +10,7 @@ from planners.pairs.equalize import tradeoff_graph
 from planners.pairs.matching import max_weight_matching
 from planners.pairs.tradeoff import ranges
 from planners.plan import Split
+from planners.progress import stage
 from scenarios.errors import InputError, Problem
 from scenarios.model import Scenario
 
@@ -39,6 +40,7 @@ class Tradeoff:
     j_a_range: tuple[float, float] | None  # None if no alpha gives those pairs.
 
 
+@stage("Finding the break points")
 def tradeoff(scenario: Scenario, split: Split = "best") -> Tradeoff:
     if scenario.aim == "required" or scenario.operations.max_away is not None:
         cause = "the trade-off is for pairs that equalize freely"

@@ -13,6 +13,7 @@ from planners.errors import NoPlanError
 from planners.finish import best_of
 from planners.fleet import Fleet
 from planners.plan import Options, Plan
+from planners.progress import stage
 from planners.strategies import cooperative, egalitarian, mixed, p2p, relay, single, tours
 
 MAX_SEARCHED_SATELLITES = 500  # For every strategy but `p2p`.
@@ -76,7 +77,8 @@ class Planner:
     def plan(self, strategy: str) -> Plan:
         if strategy not in self._outcomes:
             try:
-                self._outcomes[strategy] = self._plan(strategy)
+                with stage(f"Planning {strategy}"):
+                    self._outcomes[strategy] = self._plan(strategy)
             except NoPlanError as error:
                 self._outcomes[strategy] = error
         outcome = self._outcomes[strategy]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from planners.errors import NoPlanError
@@ -12,8 +13,12 @@ from planners.progress import bar
 from scenarios.limits import MAX_DURATION_S
 from scenarios.model import Craft, Operations, Scenario
 
-Attempt = Callable[[Scenario], Plan | None]
+Attempt = Callable[[Scenario], Plan | None]  # Raises TimeoutError when its time is up.
 _SHOWN = 12
+_NOTHING_HELPS = (
+    "Neither more time, more fuel nor a lower floor was found to be enough. "
+    "Check can_move, can_give and the tank sizes, or try another strategy."
+)
 
 
 def explained(error: NoPlanError, scenario: Scenario, attempt: Attempt) -> NoPlanError:
@@ -24,20 +29,17 @@ def explained(error: NoPlanError, scenario: Scenario, attempt: Attempt) -> NoPla
         more = f", and {len(listed) - _SHOWN} more" * (len(listed) > _SHOWN)
         lines.append(f"Short of their required fuel: {', '.join(listed[:_SHOWN])}{more}.")
     remedies: list[str] = []
-    with bar("Seeking what binds", 4, "limit") as progress:
-        for probe in (_floor, _time, _fuel, _operations):
-            remedies += filter(None, [probe(scenario, attempt)])
-            progress.update()
-    if not remedies:
-        remedies += filter(None, [_time_and_fuel(scenario, attempt)])
-    lines += ["What binds, and what would be enough:"] * bool(remedies) + [
-        f"  {r}" for r in remedies
-    ]
-    if not remedies:
-        lines.append(
-            "Neither more time, more fuel nor a lower floor was found to be enough. "
-            "Check can_move, can_give and the tank sizes, or try another strategy."
-        )
+    try:
+        with bar("Seeking what binds", 4, "limit") as progress:
+            for probe in (_time, _fuel, _floor, _operations):
+                remedies += filter(None, [probe(scenario, attempt)])
+                progress.update()
+        remedies = remedies or list(filter(None, [_time_and_fuel(scenario, attempt)]))
+        closing = "" if remedies else _NOTHING_HELPS
+    except TimeoutError:
+        closing = "The search for remedies ran out of time before it had tried every limit."
+    lines += ["What binds, and what would be enough:"] * bool(remedies)
+    lines += [f"  {remedy}" for remedy in remedies] + [closing] * bool(closing)
     return NoPlanError("\n".join(lines), error.shortfall_kg)
 
 
@@ -52,8 +54,9 @@ def _least(works: Callable[[float], object], fails_at: float, most: float) -> fl
     low, high = fails_at, _rounded_up(most)
     if high <= low or not works(high):
         return None
-    while high > 1.08 * low and (middle := _rounded_up(math.sqrt(low * high))) < high:
-        low, high = (low, middle) if works(middle) else (middle, high)
+    with suppress(TimeoutError):  # What has worked so far is still enough.
+        while high > 1.08 * low and (middle := _rounded_up(math.sqrt(low * high))) < high:
+            low, high = (low, middle) if works(middle) else (middle, high)
     return high
 
 

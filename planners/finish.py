@@ -137,7 +137,13 @@ def _with_predictions(
     finals, starts = fuel_kg[fleet.satellites], fleet.fuel_kg[fleet.satellites]
     merits = {
         "required": (-burnt_kg - loss_kg * len(amounts),),
-        "lowest": (round(float(finals.min()), 6), round(float(finals.sum()), 6), -burnt_kg),
+        "lowest": (
+            *(
+                round(float(kg), 6)
+                for kg in (finals.min(), fleet.lowest_unfilled_kg(finals), finals.sum())
+            ),
+            -burnt_kg,
+        ),
         "equalize": (-float(((finals - starts.mean()) ** 2).sum()),),
     }
     return Plan(

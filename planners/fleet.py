@@ -12,6 +12,7 @@ from planners.arrays import Floats
 from planners.calendar import Calendar, When, Who
 from planners.transfers.geometry import Pairing, Points
 from planners.transfers.router import Request, Router
+from scenarios.limits import MAX_MASS_KG
 from scenarios.model import Aim, Craft, Orbit, Scenario
 from sim.schedule import Action
 from sim.targets import slot
@@ -94,6 +95,11 @@ class Fleet:
     def shortfalls(self, craft: Iterable[int]) -> dict[str, float]:
         """What each lacks of its required fuel at the start, by id."""
         return {self.craft[c].id: float(self.required_kg[c] - self.fuel_kg[c]) for c in craft}
+
+    def lowest_unfilled_kg(self, satellites_kg: Floats) -> float:
+        """The lowest that more fuel could raise, since a full tank is as well off as it can be."""
+        unfilled = satellites_kg < self.capacity_kg[self.satellites] - 1e-6
+        return float(satellites_kg[unfilled].min(initial=MAX_MASS_KG))
 
     def between(self, origin: Who, target: Who) -> Pairing:
         """From where one craft starts to where another does."""

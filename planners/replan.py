@@ -13,6 +13,7 @@ from planners.finish import best_of, finish
 from planners.fleet import Fleet
 from planners.margins import tightened
 from planners.plan import Options, Plan, noted
+from planners.progress import stage
 from planners.request import check_options
 from planners.standing import destinations, fleet_at, has_begun
 from planners.strategies import p2p
@@ -25,6 +26,7 @@ from sim.tolerances import Tolerances
 from sim.trace import Trace
 
 
+@stage("Replanning")
 def replan(
     scenario: Scenario, schedule: Schedule, at_s: float, lost: Sequence[str], options: Options
 ) -> Plan:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import replace
 from typing import get_args
 
 from planners.catalogue import STRATEGIES, Planner, applicable, obstacle
-from planners.diagnosis import explained
+from planners.diagnosis import Attempt, explained
 from planners.errors import NoPlanError
 from planners.fleet import Fleet
 from planners.margins import tightened
@@ -16,7 +17,7 @@ from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.model import Scenario
 
 _DIAGNOSIS_ITERATIONS = 1500
-_DIAGNOSED_SATELLITES = 200  # Beyond this, the dozens of trial plans would take too long.
+_DIAGNOSIS_S = 45.0
 
 
 def planner_for(scenario: Scenario, options: Options) -> Planner:
@@ -33,21 +34,24 @@ def plan(scenario: Scenario, strategy: str, options: Options, *, diagnose: bool 
     except NoPlanError as error:
         if not diagnose:
             raise
-        budget = min(options.iterations or _DIAGNOSIS_ITERATIONS, _DIAGNOSIS_ITERATIONS)
-        quick = replace(options, iterations=budget, time_limit_s=None)
-        names = applicable(planner.fleet)
-        # Of the strategies that `auto` tries, these reach furthest.
-        widest = [name for name in ("p2p", "tours", "relay") if name in names]
+        raise explained(error, scenario, _trials(planner.fleet, strategy, options)) from None
 
-        def attempt(eased: Scenario) -> Plan | None:
-            trial = planner_for(eased, quick)
-            small = len(eased.satellites) <= _DIAGNOSED_SATELLITES
-            return next(
-                trial.feasible((widest if strategy == "auto" else [strategy]) * small, alone=True),
-                None,
-            )
 
-        raise explained(error, scenario, attempt) from None
+def _trials(fleet: Fleet, strategy: str, options: Options) -> Attempt:
+    """Quick attempts at eased scenarios, which stop once they have had their time."""
+    budget = min(options.iterations or _DIAGNOSIS_ITERATIONS, _DIAGNOSIS_ITERATIONS)
+    limit_s = min(options.time_limit_s or _DIAGNOSIS_S, _DIAGNOSIS_S)
+    quick = replace(options, iterations=budget, time_limit_s=limit_s, began_s=time.monotonic())
+    # Of the strategies that `auto` tries, these reach furthest.
+    widest = [name for name in ("p2p", "tours", "relay") if name in applicable(fleet)]
+
+    def attempt(eased: Scenario) -> Plan | None:
+        if quick.time_used >= 1:
+            raise TimeoutError
+        names = widest if strategy == "auto" else [strategy]
+        return next(planner_for(eased, quick).feasible(names, alone=True), None)
+
+    return attempt
 
 
 def check_strategy(fleet: Fleet, strategy: str, options: Options) -> None:

@@ -92,20 +92,22 @@ def import_fleet(
     ORBITS holds TLEs, or OMM as JSON, CSV, XML or KVN.
     """
     from peerfuel.text.fleet import catalogue_lines, formation_lines
+    from planners.progress import stage
     from scenarios.fleets.catalogue import read_catalogue
     from scenarios.fleets.dates import option_epoch
     from scenarios.fleets.formation import formation
     from scenarios.fleets.scenario_text import Mission
 
     options.protect_inputs(output, orbits, table)
-    catalogue = read_catalogue(
-        orbits,
-        matches=matches,
-        epoch=option_epoch(epoch),
-        duration_days=duration_days,
-        max_age_days=max_age_days,
-    )
-    fleet = formation(catalogue.members)
+    with stage("Reading the element sets"):
+        catalogue = read_catalogue(
+            orbits,
+            matches=matches,
+            epoch=option_epoch(epoch),
+            duration_days=duration_days,
+            max_age_days=max_age_days,
+        )
+        fleet = formation(catalogue.members)
     found = formation_lines(fleet, strays_kept=not no_strays, everything=everything)
     say("\n".join(catalogue_lines(catalogue, everything=everything) + found))
     if no_strays and not fleet.planes:

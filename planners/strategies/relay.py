@@ -25,7 +25,8 @@ _PROVEN_KG = 0.01
 
 
 def default_iterations(fleet: Fleet) -> int:
-    return min(max(3000 * len(fleet.satellites), 9000), 120_000)
+    count = len(fleet.satellites)
+    return min(max(3000 * count, 9000), 120_000, 6_000_000 // count)  # Each takes longer, too.
 
 
 def plan(fleet: Fleet, options: Options, rivals: Iterator[Plan] | None = None) -> Plan:
@@ -145,10 +146,9 @@ def _achieves_aim(fleet: Fleet, found: Plan) -> bool:
     """Doing nothing is valid, but with a servicer at hand it is no answer."""
     if fleet.aim == "required" or not fleet.tankers or fleet.past.actions:
         return True
-    lowest_kg = fleet.fuel_kg[fleet.satellites].min()
-    lowest = [each for each in fleet.satellites if fleet.fuel_kg[each] == lowest_kg]
-    full = any(fleet.capacity_kg[each] <= lowest_kg for each in lowest)
-    return bool(found.merit[0] > lowest_kg + 1e-6 or full or lowest_kg > 0)
+    starts_kg = fleet.fuel_kg[fleet.satellites]
+    all_full = (starts_kg >= fleet.capacity_kg[fleet.satellites]).all()
+    return bool(all_full or found.merit[1] > fleet.lowest_unfilled_kg(starts_kg) + 1e-6)
 
 
 def _described(fleet: Fleet, found: Plan, cut: str) -> Plan:
