@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from peerfuel._version import VERSION
+from planners.errors import Interrupted
 from planners.plan import Options, Plan, Solver, Split
 from planners.progress import stage
 from planners.windows import fill_and_fly
@@ -65,7 +66,10 @@ def plan(
     time_margin_s: float = 0.0,
     fuel_margin_kg: float = 0.0,
 ) -> Plan:
-    """Make a schedule that the simulator accepts, or raise NoPlanError saying what binds."""
+    """Make a schedule that the simulator accepts, or raise NoPlanError saying what binds.
+
+    After Ctrl-C it gives the best plan so far, if there is one, and its remarks say so.
+    """
     from planners import request
 
     options = Options(
@@ -78,7 +82,10 @@ def plan(
         time_margin_s=time_margin_s,
         fuel_margin_kg=fuel_margin_kg,
     )
-    return request.plan(scenario, strategy, options)
+    try:
+        return request.plan(scenario, strategy, options)
+    except Interrupted as stop:
+        return stop.plan
 
 
 def simulate(

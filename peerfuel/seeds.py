@@ -11,7 +11,7 @@ from typing import Any
 from peerfuel.parallel import parallel_map
 from planners import request
 from planners.errors import NoPlanError
-from planners.plan import Options, Plan
+from planners.plan import Options, Plan, with_remark
 from scenarios.errors import InputError, Problem
 from scenarios.model import Scenario
 
@@ -47,8 +47,7 @@ def best_of_seeds(
         return request.plan(scenario, strategy, _seeded(options, seeds[0]))
     seed, plan = best
     stopped = f" of {len(seeds)} (interrupted)" * (finished < len(seeds))
-    remark = f"Seeds tried: {finished}{stopped}; the best is seed {seed}."
-    return replace(plan, notes=replace(plan.notes, remarks=(*plan.notes.remarks, remark)))
+    return with_remark(plan, f"Seeds tried: {finished}{stopped}; the best is seed {seed}.")
 
 
 def _search(scenario: Scenario, strategy: str, options: dict[str, Any], seed: int) -> Plan | None:

@@ -5,14 +5,13 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from planners.errors import NoPlanError
+from planners.errors import Interrupted, NoPlanError
 from planners.finish import best_of
 from planners.fleet import Fleet
-from planners.plan import Options, Plan
+from planners.plan import Options, Plan, with_remark
 from planners.progress import stage
 from planners.strategies import cooperative, egalitarian, mixed, p2p, relay, single, tours
 
@@ -115,14 +114,15 @@ class Planner:
         plans: list[Plan] = []
         try:
             plans.extend(self.feasible(names))
-        except KeyboardInterrupt:
-            if not plans:
-                raise
+        except KeyboardInterrupt as stop:
+            if so_far := best_of([*plans, stop.plan if isinstance(stop, Interrupted) else None]):
+                remark = "Interrupted before auto had tried everything; the best plan so far."
+                raise Interrupted(with_remark(so_far, remark)) from None
+            raise
         best = best_of(plans)
         if best is None:
             errors = [each for each in self._outcomes.values() if isinstance(each, NoPlanError)]
             telling = [each.shortfall_kg for each in errors if each.shortfall_kg]
             nearest = min(telling, key=lambda kg: sum(kg.values()), default={})
             raise NoPlanError(f"none of {', '.join(names)} finds one", nearest)
-        remark = f"Chosen by auto as the best of {', '.join(names)}."
-        return replace(best, notes=replace(best.notes, remarks=(*best.notes.remarks, remark)))
+        return with_remark(best, f"Chosen by auto as the best of {', '.join(names)}.")

@@ -71,11 +71,16 @@ class _Script:
         self._fleet = fleet
         self.actions: list[Action | Give] = []
         self.events: list[Spend | Give] = []
+        self._hosts: dict[int, int | None] = {}  # Of the craft that have moved.
         self._alongside: set[int] = set()  # Came to their host's place, and have yet to dock.
 
     def trip(self, trip: Trip, route: Route) -> None:
-        if not route.burns:  # It is there already.
+        if not route.burns:  # It is there already, though perhaps with another craft.
+            if trip.host is not None and self._hosts.get(trip.craft, trip.host) != trip.host:
+                self._alongside.add(trip.craft)
+                self._hosts[trip.craft] = trip.host
             return
+        self._hosts[trip.craft] = trip.host
         fleet, to = self._fleet, trip.to.name
         arrive_s = trip.latest_s if trip.on_time else route.burns[-1].t_s
         self.events.append(Spend(trip.craft, route.dv_mps))
@@ -104,6 +109,7 @@ class _Script:
     def enter(self, step: Entrance) -> None:
         fleet, craft = self._fleet, self._fleet.craft[step.craft]
         self.events.append(Spend(step.craft, craft.entry_dv_mps + fleet.operations.docking_dv_mps))
+        self._hosts[step.craft] = step.host
         self.actions.append(Enter(craft.id, fleet.craft[step.host].id, float(step.t_s)))
 
     def exit(self, step: Farewell) -> None:

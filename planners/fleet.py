@@ -64,7 +64,10 @@ class Fleet:
         # What a craft that burns or gives must still hold at the end.
         self.keep_kg: Floats = np.maximum(self.reserve_kg, self.required_kg)
         self.calendar = Calendar([craft.unavailable_s for craft in self.craft])
-        self.home = [self.past.homes.get(c.id) or self._slot(c.end_at or c.id) for c in self.craft]
+        self.home = [
+            self.past.homes.get(c.id) or self._slot(c.end_at or c.start_at or c.id)
+            for c in self.craft
+        ]
         self.start = [self._start(craft) for craft in self.craft]
         docked = {each.start_at for each in self.craft}
         waits = np.array([each.id in docked for each in self.craft])
@@ -145,7 +148,7 @@ class Fleet:
 
     def home_host(self, craft: int) -> int | None:
         """The craft that a servicer docks with at the end; one that may move is only joined."""
-        host = self.index.get(self.craft[craft].end_at or "")
+        host = self.index.get(self.craft[craft].end_at or self.craft[craft].start_at or "")
         return None if host is None or self.can_move[host] else host
 
     def home_docking_mps(self, craft: int) -> float:

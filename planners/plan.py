@@ -42,8 +42,15 @@ class Plan:
     merit: tuple[float, ...]  # Orders plans for one scenario by its aim; larger is better.
 
 
+INTERRUPTED = "The search was interrupted; this is its best plan so far."
+
+
 def noted(
     plan: Plan, strategy: str, *remarks: str, optimal: bool = False, **figures: float
 ) -> Plan:
     notes = PlanNotes(strategy=strategy, optimal=optimal, figures=figures, remarks=remarks)
     return replace(plan, notes=notes)
+
+
+def with_remark(plan: Plan, remark: str) -> Plan:
+    return replace(plan, notes=replace(plan.notes, remarks=(*plan.notes.remarks, remark)))

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from scenarios.model import Scenario
 from sim.intentions import intended_places
 from sim.judge import fly
 from sim.result import Violation
 from sim.rules import FUEL_RULES
-from sim.rules.finding import seconds
 from sim.schedule import Leg, Schedule
 from sim.tolerances import Tolerances
 from sim.trace import Trace
+
+if TYPE_CHECKING:
+    from planners.transfers.router import Request
+
+_MOST_ADVISED = 25  # Each takes a search of its own.
 
 
 def fill_and_fly(
@@ -24,38 +29,44 @@ def fill_and_fly(
     for those. It is then flown with them, so that the floor is named as the cause.
     """
     if all(leg.burns is not None for leg in schedule.actions if isinstance(leg, Leg)):
-        return fly(scenario, schedule, tolerances)
-    lawful = _filled(scenario, schedule, tolerances, scenario.min_altitude_m)
-    trace, faults = fly(scenario, lawful, tolerances)
-    if _fuel_faults(faults) and scenario.min_altitude_m is not None:
-        low_trace, low_faults = fly(
-            scenario, _filled(scenario, schedule, tolerances, None), tolerances
-        )
+        return fly(scenario, schedule, tolerances)  # And NumPy need not even be imported.
+    windows, floor_m = _windows(scenario, schedule, tolerances), scenario.min_altitude_m
+    trace, faults = fly(scenario, _filled(schedule, windows, floor_m), tolerances)
+    if floor_m is None:
+        return trace, faults
+    if _fuel_faults(faults):
+        low_trace, low_faults = fly(scenario, _filled(schedule, windows, None), tolerances)
         dips = any(fault.rule == "min-altitude" for fault in low_faults)
         if dips and _fuel_faults(low_faults) < _fuel_faults(faults):
-            return low_trace, tuple(_with_detour(f, lawful, low_trace.schedule) for f in low_faults)
-    return trace, faults
+            trace, faults = low_trace, low_faults
+    return trace, _with_detours(faults, windows, floor_m)
 
 
-def _filled(
-    scenario: Scenario, schedule: Schedule, tolerances: Tolerances, floor_m: float | None
-) -> Schedule:
-    from planners.transfers.router import Request, Router  # NumPy is not needed until here.
+def _windows(scenario: Scenario, schedule: Schedule, tolerances: Tolerances) -> dict[int, Request]:
+    from planners.transfers.router import Request
 
-    actions = list(schedule.actions)
-    windows = {
-        index: (leg, Request(origin, target, leg.depart_s, leg.arrive_s))
-        for index, (origin, target) in intended_places(
-            scenario, schedule, tolerances.time_s
-        ).items()
-        if isinstance(leg := actions[index], Leg) and leg.burns is None and origin and target
+    places = intended_places(scenario, schedule, tolerances.time_s)
+    return {
+        index: Request(origin, target, leg.depart_s, leg.arrive_s)
+        for index, (origin, target) in places.items()
+        if isinstance(leg := schedule.actions[index], Leg)
+        and leg.burns is None
+        and origin
+        and target
     }
+
+
+def _filled(schedule: Schedule, windows: dict[int, Request], floor_m: float | None) -> Schedule:
+    from planners.transfers.router import Router
+
+    actions, open_windows = list(schedule.actions), dict(windows)
     # Where nothing clears the floor, the arc below it shows by how much it is missed.
     for router in (Router(floor_m), Router(None)):
-        routes = router.solve([request for _, request in windows.values()])
-        for index, route in zip(list(windows), routes, strict=True):
-            if route:
-                actions[index] = replace(windows.pop(index)[0], burns=route.burns)
+        routes = router.solve(list(open_windows.values()))
+        for index, route in zip(list(open_windows), routes, strict=True):
+            if route and isinstance(leg := actions[index], Leg):
+                actions[index] = replace(leg, burns=route.burns)
+                del open_windows[index]
     return Schedule(tuple(actions)).read_from(schedule.origin)
 
 
@@ -63,16 +74,20 @@ def _fuel_faults(faults: tuple[Violation, ...]) -> int:
     return sum(fault.rule in FUEL_RULES for fault in faults)
 
 
-def _with_detour(fault: Violation, lawful: Schedule, low: Schedule) -> Violation:
-    if fault.rule != "min-altitude" or fault.action is None:
-        return fault
-    above, below = lawful.actions[fault.action], low.actions[fault.action]
-    if not isinstance(above, Leg) or not isinstance(below, Leg) or above == below:
-        return fault
-    dear, cheap = (sum(burn.size_mps for burn in leg.burns or ()) for leg in (above, below))
-    repair = (
-        f"Give the leg more than {seconds(above.arrive_s - above.depart_s)}, or leave "
-        f"{above.craft} the fuel for the transfer above the floor: {dear:.1f} m/s in place "
-        f"of {cheap:.1f} m/s."
-    )
-    return replace(fault, repair=repair)
+def _with_detours(
+    faults: tuple[Violation, ...], windows: dict[int, Request], floor_m: float
+) -> tuple[Violation, ...]:
+    """The simulator knows no transfers, so only here can a dip get a repair with figures."""
+    from planners.detours import detour_advice
+
+    advised = list(faults)
+    dips = [
+        (n, windows[f.action])
+        for n, f in enumerate(faults)
+        if f.rule == "min-altitude" and f.action in windows
+    ]
+    for number, request in dips[:_MOST_ADVISED]:
+        advised[number] = replace(
+            faults[number], repair=detour_advice(request, floor_m) or faults[number].repair
+        )
+    return tuple(advised)

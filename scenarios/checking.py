@@ -65,6 +65,11 @@ _EXPECTED = {
     "model_type": ("a table of keys", "See the examples for the layout"),
     "dict_type": ("a table of keys", "See the examples for the layout"),
 }
+_TOP_LEVEL = (
+    *("format", "duration_orbits", "duration_days", "duration_hours"),
+    *("min_altitude_km", "swap_slots", "epoch", "satellites"),
+)
+_LENGTHS = {"too_short": ("min_length", "at least"), "too_long": ("max_length", "at most")}
 _BOUNDS = {
     "greater_than": ("gt", "above"),
     "greater_than_equal": ("ge", "at least"),
@@ -144,6 +149,8 @@ def _describe(spec: type[Spec], error: Mapping[str, Any]) -> tuple[str, str]:
     kind, found, context = error["type"], quoted(error["input"]), error.get("ctx", {})
     if kind == "extra_forbidden":
         known = [field.alias or name for name, field in spec.model_fields.items()]
+        if error["loc"][-1] in _TOP_LEVEL:
+            return "this key does not belong in a table", "Move it above the first [table]"
         return "unknown key", suggest(str(error["loc"][-1]), known)
     if kind == "missing":
         return "this key is missing", "Add it"
@@ -152,6 +159,9 @@ def _describe(spec: type[Spec], error: Mapping[str, Any]) -> tuple[str, str]:
     if kind in _BOUNDS:
         key, words = _BOUNDS[kind]
         return f"{found} is out of range", f"It must be {words} {context[key]:g}"
+    if kind in _LENGTHS:
+        key, words = _LENGTHS[kind]
+        return f"{found} has {len(error['input'])} entries", f"Give {words} {context[key]}"
     if kind == "value_error":  # Our validators write "cause|fix".
         cause, _, fix = str(context["error"]).partition("|")
         return f"{cause} (found {found})", fix

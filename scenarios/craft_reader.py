@@ -160,4 +160,4 @@ def _attach(craft: Craft, fleet: Mapping[str, Craft], place: str, checker: Check
             checker.add(f"{place}, {key}", f"{host} is a servicer", "Name a satellite or a depot")
     if craft.start_at is None or craft.start_at not in fleet:
         return craft
-    return replace(craft, orbit=fleet[craft.start_at].orbit, end_at=craft.end_at or craft.start_at)
+    return replace(craft, orbit=fleet[craft.start_at].orbit)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 _SHOWN_PROBLEMS = 50
 _brief = reprlib.Repr()
-_brief.maxstring = 120
+_brief.maxstring = _brief.maxother = 120
 _brief.maxlevel = 2
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sim.result import Violation
 from sim.rules import FUEL_RULES, RULES
@@ -23,7 +24,8 @@ def violations(
 ) -> tuple[Violation, ...]:
     """`flown` comes from the true flight, `forgiven` from one in which each fault was undone."""
     own = {_key(finding): finding for finding in forgiven}
-    merged = {_key(finding): finding for finding in flown} | own
+    true = {_key(finding): finding for finding in flown}
+    merged = true | {key: _as_forgiven(each, true.get(key)) for key, each in own.items()}
     ordered = sorted(
         merged.values(),
         key=lambda f: (
@@ -42,6 +44,13 @@ def violations(
         blame.note(finding, index if cause is None else cause)
         listed.append(_violation(finding, cause, trace))
     return tuple(listed)
+
+
+def _as_forgiven(finding: Finding, true: Finding | None) -> Finding:
+    """Its repair is what remains after the earlier ones, so its figures may not be the ledger's."""
+    if true and true.message == finding.message:
+        return finding
+    return replace(finding, message=f"Even with the other faults mended: {finding.message}")
 
 
 def _key(finding: Finding) -> tuple[str, str, int | None]:

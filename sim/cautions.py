@@ -24,6 +24,7 @@ def cautions(trace: Trace) -> tuple[Caution, ...]:
         _low_tanks,
         _waste,
         _crowded_ports,
+        _taken_ports,
     )
     found = (item for check in checks for item in check(trace))
     return tuple(Caution(kind=kind, craft=craft, message=text) for kind, craft, text in found)
@@ -131,3 +132,15 @@ def _crowded_ports(trace: Trace) -> _Found:
                     f"{craft} changes partners in {seconds(pumping.start_s - earlier.end_s)}; "
                     f"undocking one and docking the next take {seconds(turnaround_s)}.",
                 )
+
+
+def _taken_ports(trace: Trace) -> _Found:
+    dock_s, slack_s = trace.scenario.operations.dock_s, trace.tolerances.time_s
+    for move in trace.moves if dock_s else ():
+        for entry in trace.craft[move.to].ledger if move.docked else ():
+            overlap_s = min(entry.t_s, move.arrive_s + dock_s) - max(entry.start_s, move.arrive_s)
+            if overlap_s > slack_s:
+                text = (
+                    f"{move.craft} docks with {move.to} during its transfer with {entry.partner}."
+                )
+                yield "port-turnaround", move.to, text

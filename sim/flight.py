@@ -149,7 +149,7 @@ class Flight:
         vehicle.follow(vehicle.conic, move.arrive_s)
         vehicle.legs.remove(move)
         vehicle.follow(move.reached or vehicle.conic, move.arrive_s)
-        vehicle.arrived_s, vehicle.owes_docking = move.arrive_s, True
+        vehicle.arrived_s, vehicle.docked_with = move.arrive_s, ()
 
     def enter(self, vehicle: Vehicle, step: Step, t_s: float) -> None:
         if self._refused(vehicle, step, t_s):
@@ -215,11 +215,10 @@ class Flight:
         )
         later = max(pair, key=lambda each: each.arrived_s)
         pumping.docked_s = later.arrived_s + self.operations.dock_s
-        if pumping.together and later.owes_docking:
+        other = receiver if later is giver else giver
+        if pumping.together and later.last_move and other.craft.id not in later.docked_with:
             pumping.docking_from_s = later.arrived_s
-            self.pay_docking(
-                later, receiver if later is giver else giver, pumping.start_s, pumping.action
-            )
+            self.pay_docking(later, other, pumping.start_s, pumping.action)
         requests = []
         for each in pair:
             if pumping.together or self._forgiving:
@@ -272,9 +271,8 @@ class Flight:
             )
 
     def pay_docking(self, vehicle: Vehicle, host: Vehicle, t_s: float, action: int) -> None:
-        vehicle.owes_docking = False
-        if host.arrived_s >= vehicle.arrived_s - self.trace.tolerances.time_s:
-            host.owes_docking = False  # They came in the same instant, and dock only once.
+        vehicle.docked_with += (host.craft.id,)
+        host.docked_with += (vehicle.craft.id,)
         if self.operations.docking_dv_mps:
             vehicle.burn("docking", self.operations.docking_dv_mps, t_s, action)
 

@@ -49,7 +49,11 @@ def parse_json(text: str, checker: Checker) -> dict[str, Any]:
         table = dict(pairs)
         if len(table) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            checker.add(f"in {quoted(table)}", f"the key {quoted(key)} is repeated", "Keep one")
+            checker.add(
+                _repeat_place(text, key) or f"in {quoted(table)}",
+                f"the key {quoted(key)} is repeated",
+                "Keep one",
+            )
         return table
 
     try:
@@ -67,6 +71,13 @@ def parse_json(text: str, checker: Checker) -> dict[str, Any]:
         raise checker.stop("line 1", f"expected an object, found {quoted(document)}", fix)
     checker.check_layout(document)
     return document
+
+
+def _repeat_place(text: str, key: str) -> str:
+    """The first line on which a key stands twice with no brace between."""
+    name = re.escape(json.dumps(key))
+    found = re.search(rf"{name}\s*:[^{{}}]{{0,500}}?{name}\s*:", text[:1_000_000])
+    return f"line {text.count(chr(10), 0, found.end()) + 1}" if found else ""
 
 
 def actions_from_json(

@@ -21,7 +21,7 @@ class Vehicle:
         self.legs: list[Move] = []  # Under way; more than one only in a faulty plan.
         self.pumpings: list[Pumping] = []
         self.arrived_s = -math.inf
-        self.owes_docking = False  # It came to a place, not a craft, and has not docked yet.
+        self.docked_with: tuple[str, ...] = ()  # Since it last arrived.
         self.free_s = -math.inf
         self.held_by: int | None = None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 
 import click
@@ -13,8 +14,8 @@ from scenarios.errors import InputError, Problem, quoted, suggest
 
 @click.command()
 @click.argument("name", required=False)
-@click.option("-o", "--output", type=options.PATH, help="Where to copy it. Default: its own name.")
-def examples(name: str | None, output: Path | None) -> None:
+@click.option("-o", "--output", metavar="PATH", help="Where to copy it. Default: its own name.")
+def examples(name: str | None, output: str | None) -> None:
     """List the bundled examples, or copy one out to edit."""
     import tomllib
 
@@ -34,8 +35,9 @@ def examples(name: str | None, output: Path | None) -> None:
     source = known.get(name.removesuffix(".toml").removesuffix(".json"))
     if source is None:
         raise InputError(Problem("", "NAME", f"no example {quoted(name)}", suggest(name, known)))
-    target = output or Path(source.name)
-    target = target / source.name if target.is_dir() else target
+    target = Path(output or ".")
+    if target.is_dir() or (output or "").endswith(("/", os.sep)):
+        target /= source.name
     if target.is_file() and target.read_bytes() != source.read_bytes():
         fix = "Move it away, or give another path with -o"
         raise InputError(Problem(str(target), "", "this file exists and would be lost", fix))

@@ -51,6 +51,10 @@ class Commands(click.Group):
             _fail(NO_PLAN, str(error), {"shortfall_kg": error.shortfall_kg} if as_json else None)
         except KeyboardInterrupt:
             _fail(INTERRUPTED, "Interrupted.", {} if as_json else None)
+        except click.UsageError as error:
+            if not as_json:
+                raise
+            _fail(BAD_INPUT, error.format_message(), {"problems": []})
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except Exception as error:

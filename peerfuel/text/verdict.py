@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from peerfuel.text.table import number, table
 from scenarios.errors import printable
@@ -151,21 +151,13 @@ def _margins_text(margins: Margins, result: Result, everything: bool) -> str:
 
 
 def _rules_text(result: Result) -> str:
-    def named(status: str) -> Iterable[str]:
-        return (rule for rule, check in result.rules.items() if check.status == status)
-
-    unknown = [
-        rule
-        for rule in named("not checked")
-        if not result.rules[rule].reason.startswith("the scenario")
-    ]
-    unset = [rule for rule in named("not checked") if rule not in unknown]
-    groups = {
-        "Broken": list(named("broken")),
-        "Passed": list(named("passed")),
-        "Not checked, as the scenario sets no such limit": unset,
-        "Not checked, as an action could not be flown": unknown,
-    }
+    groups: dict[str, list[str]] = {"Broken": [], "Passed": []}
+    for rule, check in result.rules.items():
+        unset = check.reason.startswith("the scenario has no")
+        reason = "the scenario sets no such limit" if unset else check.reason
+        groups.setdefault(check.status.capitalize() + f", as {reason}" * bool(reason), []).append(
+            rule
+        )
     limits, inputs = result.tolerances, result.inputs
     lines = [_wrapped(f"{label}: {', '.join(rules)}.") for label, rules in groups.items() if rules]
     lines.append(

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planners.errors import NoPlanError
+from planners.errors import Interrupted, NoPlanError
 from planners.finish import best_of
 from planners.fleet import Fleet
-from planners.plan import Options, Plan, noted
+from planners.plan import INTERRUPTED, Options, Plan, noted
 from planners.progress import bar
 from planners.trees.bound import any_plan_bound, tree_bound
 from planners.trees.demand import Demand, Forest, idle, roots
@@ -32,7 +32,6 @@ def default_iterations(fleet: Fleet) -> int:
 def plan(fleet: Fleet, options: Options, rivals: Iterator[Plan] | None = None) -> Plan:
     """`rivals` are the plans of other strategies, which this one must not fall behind."""
     search = _Search(fleet, options)
-    cut = ""
     try:
         search.begin()
         for rival in rivals or ():
@@ -40,9 +39,9 @@ def plan(fleet: Fleet, options: Options, rivals: Iterator[Plan] | None = None) -
         cut = "" if search.run() else "The time limit ended the search."
     except KeyboardInterrupt:
         search.offer_latest()
-        if search.best is None:
+        if search.best is None or not _achieves_aim(fleet, search.best):
             raise
-        cut = "The search was interrupted; this is its best plan so far."
+        raise Interrupted(_described(fleet, search.best, INTERRUPTED)) from None
     if search.best is None or not _achieves_aim(fleet, search.best):
         raise NoPlanError("no tree of carriers reaches every satellite", search.shortfalls())
     return _described(fleet, search.best, cut)

@@ -6,10 +6,10 @@ from planners.arrays import Floats
 from planners.calendar import Calendar
 from planners.chain import Stay, Stop, home_cost, time_chain
 from planners.draft import Draft
-from planners.errors import NoPlanError
+from planners.errors import Interrupted, NoPlanError
 from planners.finish import best_of, finish
 from planners.fleet import Fleet
-from planners.plan import Options, Plan, noted
+from planners.plan import INTERRUPTED, Options, Plan, noted
 from planners.progress import bar
 from planners.routing.costs import Costs, Leg, Route
 from planners.routing.search import Annealer, Routes, first_routes
@@ -46,9 +46,9 @@ def plan(fleet: Fleet, options: Options) -> Plan:
                     remarks.append("The time limit ended the search.")
                     break
     except KeyboardInterrupt:
-        if not any(flown.values()):
-            raise
-        remarks.append("The search was interrupted; this is its best plan so far.")
+        if best := best_of(flown.values()) or _flown(costs, routes):
+            raise Interrupted(noted(best, "tours", *remarks, INTERRUPTED)) from None
+        raise
     best = best_of(flown.values())
     if best is None:
         shortfall_kg = fleet.shortfalls(fleet.needy)

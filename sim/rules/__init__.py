@@ -54,6 +54,9 @@ def unchecked(trace: Trace) -> dict[str, str]:
     if unfilled or trace.refusals:
         reason = "an action could not be flown, so its fuel and path are unknown"
         reasons = dict.fromkeys((*FUEL_RULES, "capacity", "min-altitude"), reason)
+    excused = [c for c in craft if c.required_kg and trace.craft[c.id].lost_s is not None]
+    if excused:
+        reasons["required-fuel"] = f"{excused[0].id} is declared lost, and was not held to it"
     absent = {
         rule: f"the scenario has no {key}" for rule, (key, used) in limits.items() if not used
     }

@@ -10,6 +10,7 @@ from sim.rules.finding import Finding, kg, kg_at_least
 from sim.schedule import Leg
 from sim.trace import Entry, History, Trace
 
+_ABSURD = 1e3  # No tank holds this many times the dry mass.
 _MAX_EXPONENT = 200.0  # Keeps absurd burns from overflowing a message's arithmetic.
 
 
@@ -27,7 +28,7 @@ def out_of_fuel(trace: Trace) -> Iterator[Finding]:
                 f"{entry.craft} needs {kg_at_least(needed_kg)} {_purpose(entry, trace)} "
                 f"and has {kg(found_kg)}."
             )
-            repair = _repair(history, index, history.craft.reserve_kg)
+            repair = _repair(history, index, history.craft.reserve_kg, trace)
             yield Finding(
                 "out-of-fuel",
                 entry.craft,
@@ -51,7 +52,7 @@ def reserve(trace: Trace) -> Iterator[Finding]:
                 f"{entry.craft} goes {kg_at_least(reserve_kg - entry.after_kg)} below its reserve "
                 f"of {kg(reserve_kg)} {_purpose(entry, trace)}."
             )
-            repair = _repair(history, index, reserve_kg)
+            repair = _repair(history, index, reserve_kg, trace)
             yield Finding(
                 "reserve",
                 entry.craft,
@@ -101,7 +102,7 @@ def required_fuel(trace: Trace) -> Iterator[Finding]:
                 f"{kg_at_least(required_kg - history.fuel_kg)} short of "
                 f"the {kg(required_kg)} required."
             )
-            repair = _repair(history, len(history.ledger), required_kg)
+            repair = _repair(history, len(history.ledger), required_kg, trace)
             action = history.ledger[-1].action if history.ledger else None
             yield Finding(
                 "required-fuel",
@@ -162,7 +163,7 @@ def _needed_kg(craft: Craft, entries: Sequence[Entry], left_kg: float) -> float:
     return left_kg
 
 
-def _repair(history: History, index: int, floor_kg: float) -> str:
+def _repair(history: History, index: int, floor_kg: float, trace: Trace) -> str:
     """How to keep `floor_kg` from ledger line `index` until the next refill."""
     craft, ledger = history.craft, history.ledger
     start, end = _after_refill(ledger, index), _next_refill(ledger, index)
@@ -171,14 +172,20 @@ def _repair(history: History, index: int, floor_kg: float) -> str:
         held_kg = ledger[line].before_kg if line < len(ledger) else history.fuel_kg
         return _needed_kg(craft, ledger[line:end], floor_kg) - held_kg
 
-    more = kg_at_least(shortfall_kg(start))
+    more_kg = shortfall_kg(start)
+    more, filled_kg = kg_at_least(more_kg), ledger[start - 1].after_kg if start else craft.fuel_kg
     options = [
         f"have {ledger[start - 1].partner} give {craft.id} {more} more"
         if start
         else f"start {craft.id} with {more} more"
     ]
-    if not ledger:
-        options.insert(0, f"transfer {more} to {craft.id}")
+    if filled_kg + more_kg > min(craft.capacity_kg, _ABSURD * craft.dry_mass_kg):
+        options = [
+            f"the tank of {craft.id} cannot hold enough: give its legs more time, or a refill"
+        ]
+    elif not ledger:
+        sent_kg = more_kg + trace.scenario.operations.transfer_loss_kg
+        options.insert(0, f"transfer {kg_at_least(sent_kg)} to {craft.id}")
     gifts = [line for line in range(start, min(index + 1, end)) if ledger[line].kind == "give"]
     if gifts and (less_kg := shortfall_kg(gifts[-1])) < ledger[gifts[-1]].wanted_kg:
         options.insert(0, f"give {ledger[gifts[-1]].partner} {kg_at_least(less_kg)} less")

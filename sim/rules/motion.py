@@ -42,8 +42,10 @@ def partner_away(trace: Trace) -> Iterator[Finding]:
         away, needed_s = move.target_move, None
         if away and away.kind == "leg" and away.arrive_s > move.arrive_s:
             state, needed_s = f"is on its way to {away.to}", away.arrive_s
+            operations = trace.scenario.operations
+            latest_s = away.depart_s - operations.dock_s - operations.undock_s
             repair = (
-                f"Arrive before it leaves at {seconds(away.depart_s)}, "
+                f"Arrive by {seconds(latest_s)}, and sooner by the time that any transfer takes, "
                 f"or after it arrives at {seconds(away.arrive_s)}."
             )
         elif trace.craft[move.to].lost_s is not None:
@@ -113,7 +115,7 @@ def not_home(trace: Trace) -> Iterator[Finding]:
         elif trace.close(history.conic, home, end_s):
             continue
         gap_m = history.conic.gap(home, end_s)[0] if history.conic and home else None
-        target = craft.end_at or f"slot:{craft.id}"
+        target = craft.end_at or f"slot:{craft.start_at or craft.id}"
         message = f"{craft.id} ends {distance(gap_m or 0.0)} from {craft.end_at or 'its slot'}."
         if craft.kind == "satellite" and trace.scenario.swap_slots:
             message, target = f"{craft.id} ends without a slot of its own.", "the empty slot"

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from scenarios.model import Craft
 from sim.rules.finding import Finding, describe, seconds
+from sim.schedule import actors
 from sim.trace import Trace
 
 Span = tuple[float, float]
@@ -45,10 +46,16 @@ def unavailable(trace: Trace) -> Iterator[Finding]:
                 f"{describe(trace.schedule.actions[action])} while {craft} is unavailable, "
                 f"from {seconds(from_s)} to {seconds(to_s)}."
             )
-            repair = f"Begin at {seconds(to_s)} or later"
+            party = [
+                trace.scenario.by_id[each]
+                for each in {craft, *actors(trace.schedule.actions[action])}
+            ]
+            clear_s = first_clear_s(party, to_s, end_s - start_s, slack_s)
+            arrives = craft not in actors(trace.schedule.actions[action])
+            repair = f"{'Arrive' if arrives else 'Begin'} at {seconds(clear_s)}"
             repair += f", or finish before {seconds(from_s)}." if from_s else "."
             t_s = max(start_s, from_s)
-            yield Finding("unavailable", craft, t_s, action, message, repair, to_s, start_s, "s")
+            yield Finding("unavailable", craft, t_s, action, message, repair, clear_s, start_s, "s")
     yield from _no_time_to_dock(trace)
 
 

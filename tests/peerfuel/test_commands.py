@@ -45,6 +45,7 @@ def test_run_writes_what_it_prints_and_validate_agrees(tmp_path):
         ("replan ring6 ring6-relay --at 9d -o p.json", 2),
         ("replan ring6 ring6-relay --at 1h --lost s9 -o p.json", 2),
         ("tradeoff require10", 2),
+        ("validate ring6", 2),
         ("plan halfway --strategy p2p -o p.json", 3),
     ],
 )

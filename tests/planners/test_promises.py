@@ -13,6 +13,7 @@ from planners.errors import NoPlanError
 from planners.plan import Options
 from planners.replan import replan
 from planners.request import planner_for
+from sim.result import trace_of
 from sim.schedule import Lost, span_s
 from tests.planners.random_cases import random_scenario
 from tests.support import ring, tanker
@@ -186,3 +187,10 @@ def test_a_past_that_breaks_a_rule_cannot_be_replanned():
     old = peerfuel.load_schedule("ring6-relay", scenario)
     with pytest.raises(NoPlanError, match="min-altitude"):
         replan(replace(scenario, min_altitude_m=400e3), old, 5e4, [], QUICK)
+
+
+def test_satellites_in_one_slot_are_each_docked_with():
+    satellites = [{"fuel_kg": 0, "phase_deg": each} for each in (0, 0, 40, 40)]
+    scenario = ring(*satellites, servicers=[tanker()], operations={"docking_dv_mps": 2})
+    result = assert_as_predicted(scenario, peerfuel.plan(scenario, "single"))
+    assert sum(entry.kind == "docking" for entry in trace_of(result).ledger) == 4

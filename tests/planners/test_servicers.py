@@ -166,9 +166,13 @@ def test_ctrl_c_keeps_the_best_plan_so_far(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(Annealer, "run", interrupted)
-    plan = relay_alone(peerfuel.load("ring12"))
-    assert "interrupted" in plan.notes.remarks[-1]
-    assert peerfuel.simulate(peerfuel.load("ring12"), plan).valid
+    scenario = peerfuel.load("ring6")
+    for strategy in ("relay", "auto"):
+        plan = peerfuel.plan(scenario, strategy)
+        assert "nterrupted" in plan.notes.remarks[-1]
+        assert peerfuel.simulate(scenario, plan).valid
+    with pytest.raises(KeyboardInterrupt):  # A sweep must not take it for a finished plan.
+        relay_alone(scenario)
 
 
 def test_the_time_limit_ends_an_endless_search():

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import peerfuel
@@ -56,3 +58,8 @@ def test_a_window_of_no_length_is_a_miss_and_leaves_the_fuel_unchecked():
     result = round_trip(100, out_s=0.0)
     assert result.violations[0].rule == "missed-rendezvous"
     assert result.rules["out-of-fuel"].status == "not checked"
+
+
+def test_the_longer_window_that_a_repair_names_is_enough():
+    (fault,) = round_trip(15).violations
+    assert round_trip(15, out_s=float(re.match(r"Give the leg (\d+) s", fault.repair)[1])).valid

@@ -46,14 +46,11 @@ def test_units_become_si_and_satellites_are_evenly_spaced():
     )
 
 
-def test_a_servicer_ends_where_it_starts_and_an_empty_depot_is_empty():
+def test_a_servicer_starts_at_its_host_and_an_empty_depot_is_empty():
     scenario = ring(
         1, 2, servicers=[tanker(start_at="s2")], depots=[{"id": "d"}, {"id": "e", "capacity_kg": 0}]
     )
-    assert (scenario.by_id["s0"].orbit, scenario.by_id["s0"].end_at) == (
-        scenario.by_id["s2"].orbit,
-        "s2",
-    )
+    assert scenario.by_id["s0"].orbit == scenario.by_id["s2"].orbit
     assert [each.fuel_kg for each in scenario.depots] == [math.inf, 0]
 
 
