@@ -8,7 +8,8 @@ from pathlib import Path
 
 from scenarios.files import read_bytes, write_atomically
 from scenarios.model import Scenario
-from scenarios.tables.reader import NoTableError, table_source
+from scenarios.tables.blocks import NoTableError
+from scenarios.tables.reader import table_source
 from scenarios.tables.writer import TABLE_SUFFIXES, write_table
 from sim.schedule import Action, Origin, Schedule
 from sim.schedule_json import actions_from_json, schedule_text

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from scenarios.checking import Checker
@@ -13,6 +15,7 @@ from scenarios.limits import MAX_ACTIONS, MAX_DURATION_S
 from scenarios.model import Scenario
 from scenarios.tables.columns import KILOGRAMS, METRES_PER_SECOND, Field, Layout
 from scenarios.tables.reader import NOTHING, Row, in_row_order, read_table
+from scenarios.tables.sheet import is_numeric
 from scenarios.times import unit_s
 from sim.schedule import Action
 from sim.schedule_checks import checked_actions
@@ -24,6 +27,10 @@ _TIME_UNITS = (
 )
 _BURN = re.compile(r"burn([1-9]\d{0,3})(?:dv)?(t|time|radial|along|alongtrack|normal)")
 _BURN_SYNONYMS = {"time": "t", "alongtrack": "along"}
+_LOOKALIKES = (
+    *((f"{lead}{part}", f"burn1_{part}") for lead in ("burn1", "dv") for part in BURN_PARTS),
+    *(("t1", "burn1_t"), ("dv", "burn1_along"), ("deltav", "burn1_along")),
+)
 _BEGIN, _END = ("depart", "start", "t"), ("arrive", "end")
 # For each key of an action, the columns that can supply it.
 _IDS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -41,7 +48,7 @@ def actions_from_table(
 ) -> tuple[tuple[Action, ...], tuple[str, ...]]:
     """The actions, and the place of each in the file."""
     checker = Checker(file)
-    rows = read_table(source, _layout(scenario.period_s), checker)
+    rows = read_table(source, _layout(scenario), checker)
     raws = [_RowReader(row, scenario, checker).action() for row in rows]
     places = tuple(row.place for row in rows)
     try:
@@ -50,8 +57,8 @@ def actions_from_table(
         raise InputError(*in_row_order(error.problems)) from None
 
 
-def _layout(period_s: float) -> Layout:
-    seconds = {unit: unit_s(unit, period_s) or 0.0 for unit in _TIME_UNITS.split()}
+def _layout(scenario: Scenario) -> Layout:
+    seconds = {unit: unit_s(unit, scenario.period_s) or 0.0 for unit in _TIME_UNITS.split()}
 
     def burn_field(name: str) -> Field | None:
         if not (match := _BURN.fullmatch(name)):
@@ -71,12 +78,34 @@ def _layout(period_s: float) -> Layout:
         Field("start", "start starttime tstart begin from", seconds),
         Field("end", "end endtime tend finish stop until to", seconds),
         Field("t", "t time when at", seconds),
+        Field("duration", "duration dur dt deltat tof timeofflight flighttime", seconds),
         Field("fuel", "fuel fuelmass amount propellant mass", KILOGRAMS, "kg"),
     )
     example = "kind,craft,to,start_s,end_s,fuel_kg"
     needs = (("kind",), ("craft", "from"), ("start", *_BEGIN))
-    burns = " ".join(f"burn1{part}" for part in BURN_PARTS)
-    return Layout("schedule", example, fields, needs, MAX_ACTIONS, burn_field, burns, "id duration")
+    return Layout(
+        "schedule",
+        example,
+        fields,
+        needs,
+        MAX_ACTIONS,
+        numbered=burn_field,
+        lookalikes=_LOOKALIKES,
+        unused="id",
+        is_record=partial(_is_action, scenario),
+        common="kind craft fuel",
+        strict=True,
+        advice=", and burns go in burn1_t_s, burn1_along_mps and so on",
+    )
+
+
+def _is_action(scenario: Scenario, texts: Sequence[str]) -> bool:
+    """A kind with a craft or a number, or else two places with a number."""
+    places = {text for text in texts if text in scenario.by_id or text[:5].casefold() == "slot:"}
+    numbers = sum(map(is_numeric, texts))
+    if any(text.casefold() in _IDS for text in texts):
+        return bool(places or numbers)
+    return len(places) > 1 and numbers > min(2, sum(map(is_numeric, places)))
 
 
 class _RowReader:
@@ -125,10 +154,12 @@ class _RowReader:
         if kind != "transfer" and self.row.numbers.get("fuel"):
             fix = "Empty the cell: what a craft burns is worked out from its burns"
             self._problem(f"it has an amount of fuel, which {kind!r} does not take", fix)
+        end_s = self._end_s(begin_s)
         if kind == "leg":
+            if end_s is None and self.row.faults.keys().isdisjoint((*_END, "duration")):
+                self._problem("the arrival time is missing", "Fill in its cell")
             latest_s = max(begin_s, MAX_DURATION_S)
-            return {"depart_s": begin_s, "arrive_s": self._needed(_END, "arrival time", latest_s)}
-        end_s = self._one_of(_END, self.row.numbers)
+            return {"depart_s": begin_s, "arrive_s": latest_s if end_s is None else end_s}
         if kind == "transfer":
             fuel_kg = self._needed(("fuel",), "amount of fuel", 0.0)
             end_s = begin_s if end_s is None else end_s
@@ -136,6 +167,17 @@ class _RowReader:
         if end_s not in (None, begin_s) and not self.row.faults:
             self._problem(f"{kind!r} takes no time, but its two times differ", "Keep one")
         return {"t_s": begin_s}
+
+    def _end_s(self, begin_s: float) -> float | None:
+        end_s, duration_s = self._one_of(_END, self.row.numbers), self.row.numbers.get("duration")
+        if duration_s is None or self.row.numbers.keys().isdisjoint(_BEGIN):
+            return end_s
+        if end_s is None:
+            return begin_s + duration_s
+        if not math.isclose(begin_s + duration_s, end_s, rel_tol=1e-12, abs_tol=1e-6):
+            cause = f"the duration is {duration_s:.12g} s, but the times are"
+            self._problem(f"{cause} {end_s - begin_s:.12g} s apart", "Keep the end or the duration")
+        return end_s
 
     def _burns(self) -> object:
         stated = self.row.texts.get("burns", "")

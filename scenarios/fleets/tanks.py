@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from scenarios.checking import Checker
@@ -14,6 +14,7 @@ from scenarios.fleets.member import Member
 from scenarios.fleets.omm import catalogue_number
 from scenarios.tables.columns import KILOGRAMS, METRES_PER_SECOND, Field, Layout, words
 from scenarios.tables.reader import NOTHING, Row, read_table, table_source
+from scenarios.tables.sheet import is_numeric
 from scenarios.tables.writer import csv_bytes
 
 _MAX_ROWS = 200_000
@@ -61,6 +62,7 @@ _LAYOUT = Layout(
     (("the id or name", "number", "id", "name", "satellite"), ("fuel_kg",)),
     _MAX_ROWS,
     unused="plane",
+    common="number id name satellite",
 )
 
 
@@ -88,7 +90,7 @@ def join_fleet(path: Path, members: Sequence[Member]) -> Joined:
     source = table_source(read_bytes(path), str(path), [member.name for member in members])
     index, joined = _Index(members), Joined(str(path), problems=checker.problems)
     places: dict[str, str] = {}
-    for row in read_table(source, _LAYOUT, checker):
+    for row in read_table(source, replace(_LAYOUT, is_record=index.is_record), checker):
         member = index.find(row, checker)
         if member is None:
             labels = [text for key, text in row.texts.items() if not key.startswith("can_")]
@@ -154,6 +156,11 @@ class _Index:
         cause = f"the row fits more than one satellite, among them {named}"
         checker.add(row.place, cause, "Give the catalogue number, and no other's name")
         return None
+
+    def is_record(self, texts: Sequence[str]) -> bool:
+        """A satellite, with a number or a flag beside it."""
+        values = [text for text in texts if is_numeric(text) or text.casefold() in _FLAGS]
+        return any(len(values) > (text in values) and self._called(text) for text in texts)
 
     def _called(self, text: str) -> list[Member]:
         number = catalogue_number(text)

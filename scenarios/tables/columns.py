@@ -7,9 +7,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
-from scenarios.tables.sheet import Cell, cell_text
+from scenarios.tables.sheet import Cell, cell_text, is_numeric
 
 KILOGRAMS = {
     **dict.fromkeys(("kg", "kgs", "kilogram", "kilograms"), 1.0),
@@ -21,10 +21,12 @@ METRES_PER_SECOND = {"mps": 1.0, "kmps": 1e3}
 _BRACKETS = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _LONGEST_HEADER = 80
-_REMARKS = {
-    *("", "no", "nr", "n", "row", "step", "index", "unnamed0"),
-    *("note", "notes", "comment", "comments", "remark", "remarks", "description"),
-}
+_HEADER_CELLS = 200  # A header is told by this many.
+_ROW_NUMBERS = re.compile(
+    r"n|unnamed0|(?:row|line|step|item|seq|sequence|index)?(?:no|nr|num|number)?"
+    r"|(?:row|step|action|event)(?:id|no|nr|number|index)"
+)
+_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,12 @@ class Layout:
     needs: Sequence[Sequence[str]]  # A header has at least one key of each group.
     max_rows: int
     numbered: Callable[[str], Field | None] = lambda _: None  # For names such as burn2radial.
-    numbered_names: str = ""  # Some of those, to tell a misspelt one by.
+    lookalikes: Sequence[tuple[str, str]] = ()  # What people write for those, and what they mean.
     unused: str = ""  # Names that are expected and not read; "*" for all.
+    is_record: Callable[[Sequence[str]], bool] = lambda _: False  # Tells data from notes.
+    common: str = ""  # Keys that other tables have too, so that they prove nothing.
+    strict: bool = False  # What is skipped would change the meaning, so a note will not do.
+    advice: str = ""  # On a column of numbers that is like no known one.
 
     @cached_property
     def _by_name(self) -> dict[tuple[str, bool], Field]:
@@ -91,25 +97,40 @@ class Layout:
         field = self._number(name)
         return Column(header, field, "") if field else None
 
+    @cached_property
+    def _column_of(self) -> Callable[[Cell], Column | None]:
+        """Every row is tried as a header, and most of their words recur."""
+        return lru_cache(maxsize=2**16)(
+            lambda cell: None if is_numeric(cell) else self.column(cell)
+        )
+
     def keys(self, cells: Sequence[Cell]) -> set[str]:
-        return {column.field.key for cell in cells if (column := self.column(cell))}
+        columns = (self._column_of(cell) for cell in cells[:_HEADER_CELLS] if isinstance(cell, str))
+        return {column.field.key for column in columns if column}
 
     def lacks(self, keys: set[str]) -> list[str]:
         return [group[0] for group in self.needs if keys.isdisjoint(group)]
 
     def expects_unused(self, header: str) -> bool:
-        name = "".join(words(header.partition("(")[0]))
-        return self.unused == "*" or name in _REMARKS or name in self.unused.split()
+        parts = words(header.partition("(")[0])
+        name = "".join(parts)
+        if self.unused == "*" or name in self.unused.split() or not _REMARKS.isdisjoint(parts):
+            return True
+        return _ROW_NUMBERS.fullmatch("".join(words(header))) is not None
 
-    def misspelt(self, header: str, taken: set[str]) -> str | None:
+    def nearest(self, header: str, taken: set[str], cutoff: float = 0.75) -> str | None:
         """The name that an unknown `header` was probably meant to be."""
         parts = words(header[:_LONGEST_HEADER])
-        free = [name for (name, _), field in self._by_name.items() if field.key not in taken]
-        free += self.numbered_names.split()
-        for name in filter(None, ("".join(parts), "".join(parts[:-1]))):
-            if near := difflib.get_close_matches(name, free, n=1, cutoff=0.75):
-                return near[0]
-        return None
+        free = [
+            (name, name) for (name, _), field in self._by_name.items() if field.key not in taken
+        ]
+        scores = [
+            (difflib.SequenceMatcher(None, written, name).ratio(), meant)
+            for name in filter(None, ("".join(parts), "".join(parts[:-1])))
+            for written, meant in (*free, *self.lookalikes)
+        ]
+        score, known = max(scores, default=(-1.0, None))
+        return known if score >= cutoff else None
 
 
 def words(text: str) -> list[str]:

@@ -25,8 +25,10 @@ def delimited_sheet(text: str, score: Callable[[Sequence[Cell]], int], checker: 
     head = text[:_HEAD_CHARS].split("\n", HEADER_ROWS)[:HEADER_ROWS]
 
     def header(delimiter: str) -> tuple[int, int]:
+        """The best score, and the first line that could be a header."""
         scores = [score(_loosely(line, delimiter)) for line in head]
-        return max(scores), scores.index(max(scores))
+        top = max(scores)
+        return top, next(line for line, each in enumerate(scores) if each >= min(top, 2))
 
     headers = {delimiter: header(delimiter) for delimiter in delimiters}
     best = max(headers, key=lambda delimiter: headers[delimiter][0])
@@ -42,7 +44,9 @@ def _loosely(line: str, delimiter: str) -> list[str]:
 def _rows(text: str, delimiter: str, title_lines: int, checker: Checker) -> Rows:
     # Strict, because a quote left open would swallow the rows below it. Padding is still allowed.
     padding = re.compile(rf'(?<=[^"]") +(?={re.escape(delimiter)}|$)', re.MULTILINE)
-    lines = islice(io.StringIO(padding.sub("", text)), title_lines, None)
+    lines = io.StringIO(padding.sub("", text))
+    for number, line in enumerate(islice(lines, title_lines), 1):  # Prose has its own quotes.
+        yield number, [cell.strip() for cell in _loosely(line, delimiter)]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = title_lines
     try:

@@ -4,26 +4,21 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
 
 from scenarios.checking import Checker
-from scenarios.errors import InputError, InputWarning, Problem, printable, quoted
+from scenarios.errors import Problem, quoted
 from scenarios.files import decode
+from scenarios.tables.blocks import Block, find_blocks
 from scenarios.tables.columns import Column, Layout, unit_name
 from scenarios.tables.delimited import delimited_sheet
 from scenarios.tables.numbers import BadNumber, Notation
-from scenarios.tables.sheet import HEADER_ROWS, MAX_CELLS, Cell, Sheet, Uncalculated, cell_text
+from scenarios.tables.sheet import Cell, Sheet, Uncalculated, cell_text, is_numeric, note
 
 NOTHING = frozenset(("-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none"))
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_COLUMNS = 16_384  # Of a spreadsheet.
-
-
-class NoTableError(InputError):
-    """No row of the file looks like the header."""
 
 
 @dataclass
@@ -34,17 +29,6 @@ class Row:
     texts: dict[str, str] = field(default_factory=dict)
     numbers: dict[str, float] = field(default_factory=dict)
     faults: dict[str, Problem] = field(default_factory=dict)  # Cells that could not be read.
-
-
-@dataclass(frozen=True)
-class _Found:
-    sheet: Sheet  # What follows the header.
-    number: int
-    header: list[Cell]
-    keys: set[str]
-
-    def place(self, number: int) -> str:
-        return f"sheet {quoted(self.sheet.name)}, " * bool(self.sheet.name) + f"row {number}"
 
 
 def is_workbook(data: bytes) -> bool:
@@ -58,28 +42,19 @@ def table_source(data: bytes, file: str, known_words: Collection[str] = ()) -> b
 
 def read_table(source: bytes | str, layout: Layout, checker: Checker) -> list[Row]:
     """Raises InputError if the header is at fault; a faulty cell is noted in its row."""
-    found = _choose(_sheets(source, layout, checker), layout, checker)
-    columns = _columns(found, layout, checker)
-    lines = list(_lines(found, layout, checker))
-    if lines and (with_units := _with_units(columns, lines[0][1])):
-        columns, lines = with_units, lines[1:]
-    numeric = [index for index, column in columns.items() if column.field.units is not None]
-    cells = (line[index] for _, line in lines for index in numeric if index < len(line))
-    notation = Notation({cell for cell in cells if isinstance(cell, str)}, found.sheet.delimiter)
-    for index in numeric:
-        cells = (line[index] for _, line in lines if index < len(line))
-        _check_unit(columns[index], cells, found.place(found.number), checker)
+    blocks = find_blocks(_sheets(source, layout, checker), layout, checker)
+    headed = [(block, _columns(block, layout, checker)) for block in blocks]
     checker.finish()
-    width = max(index for index, cell in enumerate(found.header, 1) if cell != "")
-    rows = []
-    for number, line in lines:
-        rows.append(row := _row(found.place(number), line, columns, notation, checker.file))
-        # In CSV, a delimiter too many has moved every later cell under the wrong header.
-        if found.sheet.delimiter and any(line[width:]):
-            cause = f"the row has more cells than the header's {width}"
-            fix = f"Put a cell that holds {found.sheet.delimiter!r} in quotes, or name the column"
-            row.faults[""] = Problem(checker.file, row.place, cause, fix)
-    return rows
+    texts = {
+        cell
+        for block, columns in headed
+        for index, column in columns.items()
+        if column.field.units is not None
+        for cell in _cells(block, index)
+        if isinstance(cell, str)
+    }
+    notation = Notation(texts, blocks[0].sheet.delimiter)
+    return [row for block, columns in headed for row in _rows(block, columns, notation, checker)]
 
 
 def in_row_order(problems: Iterable[Problem]) -> list[Problem]:
@@ -92,7 +67,7 @@ def in_row_order(problems: Iterable[Problem]) -> list[Problem]:
 
 def _sheets(source: bytes | str, layout: Layout, checker: Checker) -> list[Sheet]:
     if isinstance(source, str):
-        return [delimited_sheet(source, lambda cells: len(layout.keys(cells[:200])), checker)]
+        return [delimited_sheet(source, lambda cells: len(layout.keys(cells)), checker)]
     if source.startswith(_OLD_OFFICE):
         cause = "this is an old .xls workbook, or one with a password"
         raise checker.stop("", cause, "Save it as .xlsx or .csv, without a password")
@@ -101,76 +76,94 @@ def _sheets(source: bytes | str, layout: Layout, checker: Checker) -> list[Sheet
     return workbook_sheets(source, checker)
 
 
-def _choose(sheets: Sequence[Sheet], layout: Layout, checker: Checker) -> _Found:
-    headed = [found for sheet in sheets if (found := _find_header(sheet, layout))]
-    if not headed:
-        cause = f"no {layout.what} table was found: no row looks like its header"
-        raise NoTableError(Problem(checker.file, "", cause, f"Begin with {layout.example}"))
-    whole = [found for found in headed if not layout.lacks(found.keys)]
-    named = [found for found in whole if found.sheet.name.strip().casefold() == layout.what]
-    if len(named or whole) > 1:
-        names = " and ".join(quoted(found.sheet.name) for found in whole[:5])
-        cause = f"the sheets {names} could each be the {layout.what}"
-        raise checker.stop("", cause, f"Name the right one {layout.what!r}, or hide the others")
-    best = max(named or whole or headed, key=lambda found: len(found.keys))
-    # A place names its sheet only where there is a choice.
-    return best if len(sheets) > 1 else replace(best, sheet=replace(best.sheet, name=""))
+def _cells(block: Block, index: int) -> Iterator[Cell]:
+    return (line[index] for _, line in block.lines if index < len(line))
 
 
-def _find_header(sheet: Sheet, layout: Layout) -> _Found | None:
-    head = list(islice(sheet.rows, HEADER_ROWS))
-    keys = [layout.keys(cells[:200]) for _, cells in head]
-    if not any(keys):
-        return None
-    best = max(range(len(head)), key=lambda index: len(keys[index]))
-    rest = Sheet(sheet.name, chain(head[best + 1 :], sheet.rows), sheet.delimiter)
-    return _Found(rest, *head[best], keys[best])
-
-
-def _columns(found: _Found, layout: Layout, checker: Checker) -> dict[int, Column]:
-    place = found.place(found.number)
-    if len(found.header) > _MAX_COLUMNS:
+def _columns(block: Block, layout: Layout, checker: Checker) -> dict[int, Column]:
+    """The columns that are read, in their units. A row of units is taken out of the block."""
+    place = block.place(block.number)
+    if len(block.header) > _MAX_COLUMNS:
         cause = f"there are more columns than the limit of {_MAX_COLUMNS:,}"
         raise checker.stop(place, cause, "Remove those that are not needed")
     columns: dict[int, Column] = {}
     headers: dict[str, str] = {}
-    ignored = []
-    for index, cell in enumerate(found.header):
-        header = cell_text(cell)
+    for index, cell in enumerate(block.header):
         if column := layout.column(cell):
             if twin := headers.get(column.field.key):
-                cause = f"the columns {quoted(twin)} and {quoted(header)} mean the same"
+                cause = f"the columns {quoted(twin)} and {quoted(cell_text(cell))} mean the same"
                 checker.add(place, cause, "Keep one, or rename the other")
-            columns[index], headers[column.field.key] = column, header
-        elif layout.expects_unused(header):
-            continue
-        elif meant := layout.misspelt(header, found.keys):
-            fix = f"The nearest known one is {meant!r}; correct it, or call it Notes"
-            checker.add(place, f"unknown column {quoted(header)}", fix)
-        else:
-            ignored.append(quoted(header))
+            columns[index], headers[column.field.key] = column, cell_text(cell)
+    _check_unread(block, columns, layout, checker)
     for key in layout.lacks(set(headers)):
         checker.add(place, f"the header has no column for {key}", f"Follow {layout.example}")
-    if ignored:
-        _note(f"{checker.file}, {place}: these columns are not read: {', '.join(ignored[:20])}.")
+    if block.lines and (with_units := _with_units(columns, block.lines[0][1])):
+        columns = with_units
+        del block.lines[0]
+    for index, column in columns.items():
+        if column.field.units is not None:
+            _check_unit(column, _cells(block, index), place, checker)
     return columns
 
 
-def _lines(found: _Found, layout: Layout, checker: Checker) -> Iterator[tuple[int, list[Cell]]]:
-    """The rows below the header, less empty ones, comments and repeats of the header."""
-    row_count = cell_count = 0
-    for number, cells in found.sheet.rows:
-        cell_count += len(cells) or 1
-        filled = [cell for cell in cells if cell != ""]
-        comment = len(filled) == 1 and cell_text(filled[0]).startswith("#")
-        wanted = bool(filled) and not comment and cells != found.header
-        row_count += wanted
-        if row_count > layout.max_rows or cell_count > MAX_CELLS:
-            cause = f"the table is over the limit of {layout.max_rows:,} rows"
-            cause += f" or {MAX_CELLS:,} cells"
-            raise checker.stop(found.place(number), cause, "Split it into smaller ones")
-        if wanted:
-            yield number, cells
+def _check_unread(block: Block, read: Collection[int], layout: Layout, checker: Checker) -> None:
+    place, ignored = block.place(block.number), []
+    numbers = _unread_numbers(block, read) if layout.strict else {}
+    for index, cell in enumerate(block.header):
+        header = cell_text(cell)
+        if index in read or layout.expects_unused(header):
+            continue
+        if meant := layout.nearest(header, block.keys):
+            fix = f"The nearest known one is {meant!r}; correct it, or call it Notes"
+            checker.add(place, f"unknown column {quoted(header)}", fix)
+        elif index in numbers:
+            meant = layout.nearest(header, block.keys, cutoff=0.0)
+            fix = f"The nearest known one is {meant!r}{layout.advice}. Rename it, or call it Notes"
+            checker.add(place, f"unknown column {quoted(header)}, which holds numbers", fix)
+        else:
+            ignored.append(quoted(header))
+    if ignored:
+        note(f"{checker.file}, {place}: these columns are not read: {', '.join(ignored[:20])}.")
+    for index, number in numbers.items():
+        unnamed = index >= len(block.header) or block.header[index] == ""
+        # In CSV, a cell beyond the header is a fault of its row.
+        beyond = block.sheet.delimiter and index >= _width(block)
+        if unnamed and not beyond and not (index < min(read) and _counts_rows(block, index)):
+            cause = f"column {index + 1} holds a number, but has no header"
+            checker.add(block.place(number), cause, "Name the column, or call it Notes")
+
+
+def _unread_numbers(block: Block, read: Collection[int]) -> dict[int, int]:
+    """For each column that is not read, the first row in which it holds a number."""
+    first: dict[int, int] = {}
+    for number, line in block.lines:
+        for index, cell in enumerate(line):
+            if cell != "" and index not in read and is_numeric(cell):
+                first.setdefault(index, number)
+    return first
+
+
+def _counts_rows(block: Block, index: int) -> bool:
+    texts = (cell_text(cell) for cell in _cells(block, index) if is_numeric(cell))
+    return all(text.rstrip(".)").isdigit() for text in texts)
+
+
+def _width(block: Block) -> int:
+    return max(index for index, cell in enumerate(block.header, 1) if cell != "")
+
+
+def _rows(
+    block: Block, columns: dict[int, Column], notation: Notation, checker: Checker
+) -> Iterator[Row]:
+    width, delimiter = _width(block), block.sheet.delimiter
+    for number, line in block.lines:
+        row = _row(block.place(number), line, columns, notation, checker.file)
+        # In CSV, a delimiter too many has moved every later cell under the wrong header.
+        if delimiter and any(line[width:]):
+            cause = f"the row has more cells than the header's {width}"
+            fix = f"Put a cell that holds {delimiter!r} in quotes, or name the column"
+            row.faults[""] = Problem(checker.file, row.place, cause, fix)
+        yield row
 
 
 def _with_units(columns: dict[int, Column], line: list[Cell]) -> dict[int, Column] | None:
@@ -202,7 +195,7 @@ def _check_unit(column: Column, cells: Iterator[Cell], place: str, checker: Chec
         if column.field.usual_unit is None:
             checker.add(place, f"the column {header} does not say its unit", fix)
         else:
-            _note(f"{checker.file}, {place}: {header} is read as {column.field.usual_unit}.")
+            note(f"{checker.file}, {place}: {header} is read as {column.field.usual_unit}.")
 
 
 def _row(
@@ -235,7 +228,3 @@ def _in_si(cell: str | float, column: Column, notation: Notation) -> float:
     if not math.isfinite(number * scale):
         raise BadNumber("is not a finite number", "Write an ordinary number")
     return number * scale
-
-
-def _note(text: str) -> None:
-    warnings.warn(printable(text), InputWarning, stacklevel=2)

@@ -87,7 +87,7 @@ SAVED_AS = {
     "workbook": workbook(Data=[["Survey"], [], *SHEET]),
     "second sheet": workbook(Cover=[["Fuel"], ["see next"]], Data=SHEET),
     "hidden sheet": workbook(["Old"], Data=SHEET, Old=SHEET[:2]),
-    "named sheet": workbook(Old=SHEET[:2], Fleet=SHEET),
+    "two blocks": "First\nID,Fuel (kg)\nŁódź,12.5\n\nSecond\nNotes,Fuel (g),ID\n,1200000,b\n",
     "numbers as text": workbook(Data=[SHEET[0], ["Łódź", "12,5"], ["b", " 1200"]]),
     "wrong dimensions": rewritten(workbook(Data=SHEET), b'ref="A1:B3"', b'ref="A1:A1"'),
 }
@@ -171,6 +171,11 @@ def test_assumptions_are_noted():
         assert read("ID,Owner,Fuel\na,us,5\n") == [("a", 5)]
     assert "not read: 'Owner'" in str(notes[0].message)
     assert "'Fuel' is read as kg" in str(notes[1].message)
+
+
+def test_the_sheets_that_a_name_rules_out_are_noted():
+    with pytest.warns(InputWarning, match="'Fleet' is read, and not 'Old'"):
+        assert read(workbook(Old=SHEET[:2], Fleet=SHEET)) == MEANT
 
 
 def test_a_formula_counts_only_with_its_value():

@@ -8,6 +8,7 @@ from scenarios.errors import InputError
 from sim.schedule import Burn, Enter, Exit, Leg, Lost, Schedule, Transfer
 from sim.schedule_files import read_schedule, write_schedule
 from sim.schedule_json import action_json
+from tests.scenarios.test_tables import workbook
 from tests.support import ring, tanker
 
 ODD_IDS = ("=1+1", "-x", "@a", "<b>$x$", "007", "-", "Ørsted", "25544")
@@ -29,7 +30,7 @@ VISIT = (Leg("s1", "s2", 0, 7200), Transfer("s1", "s2", 7200, 9000, 12.5))
 @pytest.fixture
 def read(tmp_path):
     def from_text(text, name="plan.csv"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
+        (tmp_path / name).write_bytes(text.encode() if isinstance(text, str) else text)
         return read_schedule(tmp_path / name, FLEET)
 
     return from_text
@@ -129,6 +130,74 @@ def test_all_problems_come_at_once_and_each_only_once(read):
 def test_a_faulty_table_is_refused_with_the_cause(read, text, name, message):
     with pytest.raises(InputError, match=message):
         read(text, name)
+
+
+HEADER = "kind,craft,to,start_s,end_s,fuel_kg"
+LEG, PUMP = "leg,s1,s2,0,7200,", "transfer,s1,s2,7200,9000,12.5"
+CLEAN = f"{HEADER}\n{LEG}\n{PUMP}\n"
+LEGS = f"Legs\nkind,craft,to,depart_s,arrive_s,burns\n{LEG}\n\n"
+KINDLESS = "from,to,start_s,end_s,fuel_kg\ns1,s2,7200,9000,12.5\n"
+
+
+def book(**sheets):
+    return workbook(**{name: csv.reader(text.splitlines()) for name, text in sheets.items()})
+
+
+def widened(header, leg, pump):
+    return f"{HEADER},{header}\n{LEG},{leg}\n{PUMP},{pump}\n"
+
+
+READS_AS_VISIT = {
+    "two blocks": f"{LEGS}Transfers\nkind,fuel_kg,from,to,t_h,end_h\ntransfer,12.5,s1,s2,2,2.5",
+    "notes above": f"Transfer plan for s1, May 2026\nAuthor,Kim\nRev,3\nServicer,s0\n{CLEAN}",
+    "notes sheet": book(Notes="Transfer 12.5 kg from s1 to s2\nStart,2026-05-01", Plan=CLEAN),
+    "fleet sheet": book(Fleet="Satellite,Fuel (kg),Dry mass\ns1,30,60\ns2,5,60", Plan=CLEAN),
+    "duration": "kind,craft,to,start_s,Duration (h),fuel_kg\nleg,s1,s2,0,2\n"
+    "transfer,s1,s2,7200,0.5,12.5",
+    "duration and end": widened("duration_min", 120, 30),
+    "numbers in notes": widened("Operator notes,Row no.,#", "5,1,1", "6,2,2"),
+    "unnamed index": f",{HEADER}\n0,{LEG}\n1,{PUMP}\n",
+}
+
+
+@pytest.mark.filterwarnings("error::scenarios.errors.InputWarning")
+@pytest.mark.parametrize("way", READS_AS_VISIT)
+def test_all_actions_are_read_and_nothing_else(read, way):
+    assert read(READS_AS_VISIT[way]).actions == VISIT
+
+
+REFUSED = {
+    "above": (f"{PUMP}\n{CLEAN}", "row 1: this looks like a row of the schedule"),
+    "above without a kind": (f"Plan\ns1,s2,0,1,5\n{CLEAN}", "row 2: this looks like a row"),
+    "other delimiter": (f"{PUMP.replace(',', ';')}\n{CLEAN}", "row 1: this looks like a row"),
+    "as a title": (f"{LEGS}{PUMP.replace(',', ';')}\n{CLEAN}", "row 5.*unknown kind"),
+    "partial block above": (KINDLESS + LEGS, "row 1: .* no column for kind"),
+    "partial block below": (LEGS + KINDLESS, "row 5: .* no column for kind"),
+    "partial sheet": (book(A=LEGS, B=KINDLESS), "sheet 'B', row 1: .* no column for kind"),
+    "bare sheet": (book(A=LEGS, B="x\n" * 150 + PUMP), "sheet 'B', row 151: this looks like"),
+    "second sheet": (book(Schedule=LEGS, More=CLEAN), "'Schedule' and 'More' could each be"),
+    "burn": (widened("dv_radial_mps", 5, ""), "'dv_radial_mps'.* is 'burn1_radial'"),
+    "burn size": (widened("dv1_mps", 5, ""), "'dv1_mps'.* is 'burn1_along'"),
+    "vector": (widened("impulse", '"[0, 5, 0]"', ""), "'impulse', which holds numbers"),
+    "near miss": (widened("durration_s", "", ""), "nearest known one is 'duration'"),
+    "no header": (widened(",notes", "5,", ","), "row 2: column 7 holds a number"),
+    "beyond the header": (book(A=widened("", "", 5)), "row 3: column 7 holds a number"),
+    "duration without a unit": (widened("duration", 7200, ""), "does not say its unit"),
+    "duration against end": (widened("duration_s", "", 60), "row 3: .* 60 s, but .* 1800 s apart"),
+}
+
+
+@pytest.mark.parametrize("way", REFUSED)
+def test_what_could_change_the_plan_is_never_skipped(read, way):
+    content, message = REFUSED[way]
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_craft_named_like_columns_do_not_make_a_header(tmp_path):
+    fleet = ring({"id": "source", "fuel_kg": 9}, {"id": "target", "fuel_kg": 1})
+    (tmp_path / "a.csv").write_text(f"{HEADER}\nleg,source,target,0,60")
+    assert read_schedule(tmp_path / "a.csv", fleet).actions == (Leg("source", "target", 0, 60),)
 
 
 def test_openpyxl_is_imported_only_for_workbooks():
