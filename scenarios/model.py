@@ -11,6 +11,7 @@ from typing import Literal
 from scenarios.earth import MU_M3PS2
 
 Kind = Literal["satellite", "servicer", "depot"]
+Frame = Literal["TEME", "TOD", "EME2000", "GCRF"]
 Aim = Literal["required", "lowest", "equalize"]
 
 
@@ -97,6 +98,7 @@ class Scenario:
     min_altitude_m: float | None = 200e3
     swap_slots: bool = False
     epoch: datetime | None = None
+    frame: Frame | None = None  # What the angles were measured in; only exports need it.
     operations: Operations = Operations()
     uncertainty: Uncertainty = Uncertainty()
     # Not arguments, so that a changed copy never claims to be the file it came from.

@@ -86,6 +86,7 @@ def build_scenario(document: Mapping[str, Any], file: str = "scenario") -> Scena
         min_altitude_m=None if floor_km is False else 1e3 * floor_km,
         swap_slots=settings.get("swap_slots", False),
         epoch=settings.get("epoch"),
+        frame=settings.get("frame"),
         operations=Operations(**operations),
         uncertainty=Uncertainty(**errors),
     )

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
 
 from scenarios.checking import Id, Kilograms, Seconds, Spec
 from scenarios.limits import MAX_CRAFT, MAX_MASS_KG, MAX_RADIUS_KM, MAX_SPEED_MPS
+from scenarios.model import Frame
 
 MAX_ERROR, MAX_POINTING_DEG = 0.5, 30.0
 
@@ -160,6 +161,7 @@ class SettingsSpec(Spec):
     min_altitude_km: Floor | None = Field(None, description="Default 200; false for no floor")
     swap_slots: bool | None = None
     epoch: Epoch | None = Field(None, description="UTC at time 0")
+    frame: Frame | None = Field(None, description="The axes that the angles refer to, for exports")
 
 
 class ScenarioSpec(SettingsSpec):

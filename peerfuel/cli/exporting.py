@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ from scenarios.errors import InputError, Problem, quoted, suggest
 if TYPE_CHECKING:
     from datetime import datetime
 
+    from peerfuel.exports.oem import Segment
     from sim.schedule import Schedule
     from sim.trace import Trace
 
@@ -40,12 +41,6 @@ if TYPE_CHECKING:
 @click.option("--epoch", metavar="UTC", help="The date of time 0, for a scenario without one.")
 @click.option("--craft", multiple=True, metavar="ID", help="oem: only this craft. May be repeated.")
 @click.option("--step", metavar="TIME", help="oem: the longest time between two states.")
-@click.option(
-    "--scenario-frame",
-    type=click.Choice(["TEME", "TOD", "EME2000", "GCRF"], case_sensitive=False),
-    help="oem: the frame that the scenario's angles were measured in. It is named, never "
-    "converted. Default: TEME, the frame of imported element sets.",
-)
 def export(
     scenario_source: str,
     schedule_source: str,
@@ -54,20 +49,19 @@ def export(
     epoch: str | None,
     craft: Sequence[str],
     step: str | None,
-    scenario_frame: str | None,
 ) -> None:
     """Write trajectories and burns for other tools."""
     from peerfuel import api
     from sim.result import trace_of
 
-    if kind != "oem" and (craft or step or scenario_frame):
-        raise click.UsageError("--craft, --step and --scenario-frame go with --format oem.")
+    if kind != "oem" and (craft or step):
+        raise click.UsageError("--craft and --step go with --format oem.")
     scenario, schedule = options.load_both(scenario_source, schedule_source)
     start = _start(epoch, scenario.epoch)
     result = api.simulate(scenario, schedule)
     inputs = [each.file for each in result.inputs.values()]
     if kind == "oem":
-        _write_oem(trace_of(result), output, inputs, start, craft, step, scenario_frame)
+        _write_oem(trace_of(result), output, inputs, start, craft, step)
     else:
         _write_tables(schedule, trace_of(result), output, inputs, start, f".{kind}")
     if not result.valid:
@@ -95,6 +89,7 @@ def _write_tables(
     suffix: str,
 ) -> None:
     from peerfuel.exports.burn_table import burn_lines
+    from planners.progress import stage
     from scenarios.tables.writer import write_table
     from sim.schedule_files import write_schedule
 
@@ -104,8 +99,9 @@ def _write_tables(
         paths = output / f"schedule{suffix}", output / f"burns{suffix}"
     for path in paths:
         options.protect_inputs(path, *inputs)
-    write_schedule(schedule, paths[0])
-    write_table(paths[1], "burns", burn_lines(trace, start))
+    with stage("Writing the tables"):
+        write_schedule(schedule, paths[0])
+        write_table(paths[1], "burns", burn_lines(trace, start))
     say(f"Wrote {paths[0]} and {paths[1]}")
 
 
@@ -116,13 +112,12 @@ def _write_oem(
     start: datetime | None,
     chosen: Sequence[str],
     step: str | None,
-    frame: str | None,
 ) -> None:
     from peerfuel.exports import oem
-    from scenarios.files import write_atomically
+    from peerfuel.plots.wording import counted
     from scenarios.times import parse_time
 
-    fleet = trace.scenario.by_id
+    fleet, frame = trace.scenario.by_id, trace.scenario.frame
     if unknown := [craft for craft in chosen if craft not in fleet]:
         raise InputError(
             *(Problem("", "--craft", f"unknown id {quoted(c)}", suggest(c, fleet)) for c in unknown)
@@ -135,20 +130,61 @@ def _write_oem(
     if start is None:
         remarks.append("The scenario has no epoch: the dates are nominal, from 2000-01-01T12:00.")
     if frame is None:
-        remarks.append("The scenario's angles are taken to be in TEME of time 0.")
-    names = oem.file_names(fleet)
-    alone = len(arcs) == 1 and output.suffix.lower() == ".oem" and not output.is_dir()
-    paths = {craft: output if alone else output / names[craft] for craft in arcs if arcs[craft]}
+        remarks.append("The scenario has no frame: its angles are taken to be in TEME of time 0.")
+    paths = _oem_paths(output, arcs, oem.file_names(fleet))
     for path in paths.values():
         options.protect_inputs(path, *inputs)
     epoch = start or oem.NOMINAL_EPOCH
-    for craft, path in paths.items():
-        text = oem.oem_text(fleet[craft], arcs[craft], epoch, frame or "TEME", remarks)
-        write_atomically(path, text)
+
+    def text(craft: str, advance: Callable[[int], object]) -> str:
+        return oem.oem_text(fleet[craft], arcs[craft], epoch, frame or "TEME", remarks, advance)
+
+    _write_each(paths, text, oem.state_count(arcs), output)
     remarks += [
         f"{craft} is never in orbit, so it has no file." for craft in arcs if not arcs[craft]
     ]
     for remark in remarks:
         say(f"Note: {remark}", err=True)
-    count = f"{len(paths)} OEM {'file' if len(paths) == 1 else 'files'} in "
-    say(f"Wrote {'' if alone and paths else count}{output}")
+    count = "" if output in paths.values() else f"{counted(len(paths), 'OEM file')} in "
+    say(f"Wrote {count}{output}")
+
+
+def _oem_paths(
+    output: Path, arcs: Mapping[str, Sequence[Segment]], names: Mapping[str, str]
+) -> dict[str, Path]:
+    flown = [craft for craft in arcs if arcs[craft]]
+    if output.suffix.lower() != ".oem" or output.is_dir():
+        return {craft: output / names[craft] for craft in flown}
+    if len(flown) > 1:
+        cause = f"an OEM file holds one craft, and there are {len(flown):,}"
+        fix = f"Give a folder, such as -o {output.with_suffix('')}, or choose one with --craft"
+        raise InputError(Problem(str(output), "", cause, fix))
+    return dict.fromkeys(flown, output)
+
+
+def _write_each(
+    paths: Mapping[str, Path],
+    text: Callable[[str, Callable[[int], object]], str],
+    states: int,
+    output: Path,
+) -> None:
+    from planners.progress import bar
+    from scenarios.files import write_atomically
+
+    done = 0
+    try:
+        with bar("Writing ephemerides", states, "state") as progress:
+            for craft, path in paths.items():
+                write_atomically(path, text(craft, progress.update))
+                done += 1
+    except KeyboardInterrupt:
+        if 0 < done < len(paths):
+            say(
+                f"Wrote only {done:,} of {len(paths):,} OEM files in {output}, each of them whole. "
+                f"Those from {list(paths.values())[done].name} on are missing, or left from an "
+                "earlier export. Repeat the command to get them all.",
+                err=True,
+            )
+        elif not done:
+            say("No OEM file was written.", err=True)
+        raise

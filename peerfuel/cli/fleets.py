@@ -45,6 +45,7 @@ def _fleet_options(command: options.Command) -> options.Command:
         click.option(
             "-o", "--output", type=options.PATH, required=True, help="The scenario to write."
         ),
+        click.option("--force", is_flag=True, help="Replace the scenario even if it was edited."),
         click.option("--name", help="The scenario's title."),
         *(
             click.option(flag, type=kind, metavar="X", help="For satellites that are given none.")
@@ -79,6 +80,7 @@ def import_fleet(
     table: Path | None,
     duration_days: float,
     output: Path,
+    force: bool,
     name: str | None,
     everything: bool,
     matches: Sequence[str],
@@ -118,8 +120,9 @@ def import_fleet(
         *(f"{'Left out' if r.left_out else 'Used'}: {r}" for r in catalogue.remarks),
     ]
     title = name or " ".join((orbits.stem, *matches))
-    mission = Mission(title, duration_days, catalogue.epoch, _given(defaults), comments)
-    _finish(mission, replace(fleet, strays=()) if no_strays else fleet, table, output, everything)
+    mission = Mission(title, duration_days, catalogue.epoch, _given(defaults), comments, "TEME")
+    kept = replace(fleet, strays=()) if no_strays else fleet
+    _finish(mission, kept, table, output, everything=everything, force=force)
 
 
 @click.command()
@@ -147,6 +150,7 @@ def walker(
     table: Path | None,
     duration_days: float,
     output: Path,
+    force: bool,
     name: str | None,
     everything: bool,
     epoch: str | None,
@@ -170,7 +174,7 @@ def walker(
     comments = [f"{title}; p2s3 is the third satellite of the second plane."]
     mission = Mission(name or title, duration_days, option_epoch(epoch), _given(defaults), comments)
     say("\n".join(formation_lines(fleet, strays_kept=True, everything=everything)).lstrip("\n"))
-    _finish(mission, fleet, dealt or table, output, everything)
+    _finish(mission, fleet, dealt or table, output, everything=everything, force=force)
 
 
 def _given(defaults: Mapping[str, float | None]) -> dict[str, float]:
@@ -192,12 +196,18 @@ def _dealt(levels: str, fleet: Formation) -> Joined:
 
 
 def _finish(
-    mission: Mission, fleet: Formation, tanks: Joined | Path | None, output: Path, everything: bool
+    mission: Mission,
+    fleet: Formation,
+    tanks: Joined | Path | None,
+    output: Path,
+    *,
+    everything: bool,
+    force: bool,
 ) -> None:
     """Write the scenario or, with no fuel levels to put in it, a table that asks for them."""
-    from peerfuel.text.fleet import counted, join_lines
-    from scenarios.files import write_atomically
-    from scenarios.fleets.scenario_text import scenario_text
+    from peerfuel.plots.wording import counted
+    from peerfuel.text.fleet import join_lines
+    from scenarios.fleets.scenario_text import scenario_text, write_scenario
     from scenarios.fleets.tanks import join_fleet, write_template
 
     if tanks is None:
@@ -208,5 +218,5 @@ def _finish(
         return
     joined = join_fleet(tanks, fleet.members) if isinstance(tanks, Path) else tanks
     say("\n".join([*join_lines(joined, everything=everything), ""]))
-    write_atomically(output, scenario_text(mission, fleet, joined))
+    write_scenario(output, scenario_text(mission, fleet, joined), force=force)
     say(f"Wrote {output} with {counted(len(joined.tanks), 'satellite')}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -39,12 +39,16 @@ def sampled_arcs(
     """The segments of each craft up to the mission's end; none while a servicer is outside."""
     end_s = max(trace.scenario.duration_s, trace.end_s)
     arcs = {craft: list(_segments(trace.craft[craft], end_s, step_s)) for craft in craft_ids}
-    states = sum(segment.steps + 1 for segments in arcs.values() for segment in segments)
+    states = state_count(arcs)
     if states > MAX_STATES:
         cause = f"{states:,} states are more than the limit of {MAX_STATES:,} for one export"
         fix = "Choose some craft with --craft, or a longer --step"
         raise InputError(Problem("", "--format oem", cause, fix))
     return arcs
+
+
+def state_count(arcs: Mapping[str, Sequence[Segment]]) -> int:
+    return sum(segment.steps + 1 for segments in arcs.values() for segment in segments)
 
 
 def _segments(history: History, end_s: float, step_s: float | None) -> Iterator[Segment]:
@@ -71,9 +75,17 @@ def _fine_step_s(conic: Conic, start_s: float, end_s: float) -> float:
 
 
 def oem_text(
-    craft: Craft, segments: Sequence[Segment], epoch: datetime, frame: str, remarks: Sequence[str]
+    craft: Craft,
+    segments: Sequence[Segment],
+    epoch: datetime,
+    frame: str,
+    remarks: Sequence[str],
+    advance: Callable[[int], object] = lambda _: None,
 ) -> str:
-    """`frame` names the axes that the scenario's angles refer to; nothing is rotated."""
+    """`frame` names the axes that the scenario's angles refer to; nothing is rotated.
+
+    `advance` is told of each state, to show progress.
+    """
     origin = epoch.astimezone(UTC).replace(tzinfo=None)
 
     def stamp(tick: int) -> str:
@@ -112,6 +124,7 @@ def oem_text(
                 f"{stamp(tick)} {x / 1e3:.6f} {y / 1e3:.6f} {z / 1e3:.6f} "
                 f"{u / 1e3:.10f} {v / 1e3:.10f} {w / 1e3:.10f}"
             )
+            advance(1)
     return "\n".join(lines) + "\n"
 
 

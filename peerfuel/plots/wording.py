@@ -1,4 +1,4 @@
-"""Phrases that the timeline and the report share."""
+"""Phrases that the timeline, the report and the commands share."""
 
 from __future__ import annotations
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from peerfuel.plots.wording import counted
 from peerfuel.text.table import number, table
 from scenarios.earth import RADIUS_M
 from scenarios.fleets.catalogue import Catalogue
@@ -14,10 +15,6 @@ from scenarios.fleets.tanks import Joined
 
 _SHOWN = 40
 _PLANE_HEADER = ("Plane", "Satellites", "Altitude km", "Spread km", "Inclination", "Node")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def catalogue_lines(catalogue: Catalogue, *, everything: bool) -> list[str]:

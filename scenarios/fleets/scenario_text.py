@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import tomli_w
@@ -14,10 +16,11 @@ import tomli_w
 from scenarios.checking import FORMAT
 from scenarios.earth import RADIUS_M
 from scenarios.errors import InputError, Problem, printable
+from scenarios.files import read_bytes, write_atomically
 from scenarios.fleets.formation import Formation, circle_through
 from scenarios.fleets.member import Member
 from scenarios.fleets.tanks import Joined
-from scenarios.model import Orbit
+from scenarios.model import Frame, Orbit
 from scenarios.reader import build_scenario
 from scenarios.tables.reader import in_row_order
 
@@ -35,6 +38,7 @@ class Mission:
     epoch: datetime | None
     defaults: Mapping[str, float]
     comments: Sequence[str]
+    frame: Frame | None = None
 
 
 def scenario_text(mission: Mission, fleet: Formation, joined: Joined) -> str:
@@ -47,6 +51,7 @@ def scenario_text(mission: Mission, fleet: Formation, joined: Joined) -> str:
     largest = max((members for _, members in sections), key=len)
     top: Table = {"format": FORMAT, "name": printable(mission.name)}
     top |= {"epoch": mission.epoch} if mission.epoch else {}
+    top |= {"frame": mission.frame} if mission.frame else {}
     top["duration_days"] = _short(mission.duration_days)
     tables = {"orbit": _plane_keys(circle_through(largest)), "defaults": _tidy(mission.defaults)}
     satellites = {m.id: _satellite(m, joined) for _, members in sections for m in members}
@@ -60,6 +65,23 @@ def scenario_text(mission: Mission, fleet: Formation, joined: Joined) -> str:
             for member in members
         ]
     return "\n".join(parts)
+
+
+def write_scenario(path: Path, text: str, *, force: bool = False) -> None:
+    """Unless forced, only a file that is as this function left it is replaced."""
+    if not force and path.is_file():
+        found = read_bytes(path).replace(b"\r\n", b"\n")
+        if found.strip() and found != _sealed(found.partition(b"\n")[2]):
+            cause = "this file was edited or written by hand, and would be lost"
+            fix = "Give another path with -o, or --force to replace it"
+            raise InputError(Problem(str(path), "", cause, fix))
+    write_atomically(path, _sealed(text.encode()))
+
+
+def _sealed(body: bytes) -> bytes:
+    digest = hashlib.sha256(body).hexdigest()[:16]
+    line = f"# Checksum {digest}: once this file is edited, only --force replaces it.\n"
+    return line.encode() + body
 
 
 def _satellite(member: Member, joined: Joined) -> Table:

@@ -1,4 +1,5 @@
 import csv
+import io
 from datetime import datetime
 from pathlib import Path
 
@@ -9,9 +10,12 @@ from astropy.time import TimeDelta
 from astropy.utils import iers
 from oem import OrbitEphemerisMessage
 from scipy.integrate import solve_ivp
+from tqdm import tqdm
 
 from peerfuel import api
+from peerfuel.exports import oem
 from peerfuel.exports.oem import file_names
+from planners import progress
 from sim.kepler import Conic
 from sim.schedule import Burn, Leg, Schedule, Transfer
 from tests.support import cli, ring_document
@@ -146,9 +150,9 @@ def test_without_an_epoch_the_dates_are_called_nominal():
     )
     assert "nominal" in cli(*words).stderr
     assert "COMMENT The scenario has no epoch" in Path("a.oem").read_text()
-    assert cli(*words, "--epoch", EPOCH, "--scenario-frame", "eme2000").stderr == ""
+    assert cli(*words, "--epoch", EPOCH).stderr.startswith("Note: The scenario has no frame")
     states = OrbitEphemerisMessage.open("a.oem").states
-    assert (states[0].frame, seconds(states[0])) == ("EME2000", 0)
+    assert (states[0].frame, seconds(states[0])) == ("TEME", 0)
     assert seconds(states[-1]) == 110678.825514  # The servicer's exit.
 
 
@@ -193,6 +197,7 @@ def test_an_invalid_plan_is_exported_as_it_flew_with_status_1():
         (("oem", "out", "--step", "0"), "the step is zero"),
         (("oem", "out", "--craft", "s11"), "nearest known one is 's1'"),
         (("oem", "out", "--epoch", "2020-01-01"), "its own epoch"),
+        (("oem", "x.oem"), "holds one craft, and there are 2. Give a folder, such as -o x,"),
         (("oem", "plan.json"), "cannot be written"),
         (("csv", "out", "--craft", "s1"), "go with --format oem"),
     ],
@@ -212,3 +217,35 @@ def test_an_export_never_replaces_its_input():
 def test_file_names_are_safe_and_distinct():
     names = file_names(["../a", "A", "a", "nul", "-x", "<b>"])
     assert list(names.values()) == [f"{s}.oem" for s in ("___a", "A", "a-2", "nul-2", "_x", "_b_")]
+
+
+def test_the_scenario_names_the_frame():
+    write(INCLINED | {"frame": "EME2000"}, VISIT)
+    assert export("oem", "out").stderr == ""
+    assert OrbitEphemerisMessage.open("out/s1.oem").states[0].frame == "EME2000"
+    write(INCLINED | {"frame": "ITRF"}, VISIT)
+    outcome = export("oem", "out")
+    assert (outcome.exit_code, "frame" in outcome.stderr) == (2, True)
+
+
+def test_an_interrupted_export_says_which_files_it_wrote(monkeypatch):
+    whole = oem.oem_text
+
+    def until_s2(craft, *rest):
+        if craft.id == "s2":
+            raise KeyboardInterrupt
+        return whole(craft, *rest)
+
+    monkeypatch.setattr(oem, "oem_text", until_s2)
+    outcome = export("oem", "out")
+    assert (outcome.exit_code, [path.name for path in Path("out").iterdir()]) == (130, ["s1.oem"])
+    assert "only 1 of 2 OEM files in out" in outcome.stderr
+    assert "from s2.oem on are missing" in outcome.stderr
+
+
+def test_progress_counts_every_state(monkeypatch):
+    shown = tqdm(file=io.StringIO())
+    monkeypatch.setattr(progress, "bar", lambda what, total, *_, **__: shown.reset(total) or shown)
+    export("oem", "out")
+    written = sum(len(OrbitEphemerisMessage.open(path).states) for path in Path("out").iterdir())
+    assert shown.n == shown.total == written

@@ -6,6 +6,7 @@ import pytest
 from peerfuel import api
 from scenarios.tables.writer import xlsx_bytes
 from tests.element_sets import as_json, as_tle, element_set, two_planes
+from tests.scenarios.test_tables import workbook
 from tests.support import cli
 
 HARDWARE = ("--dry-mass-kg", 200, "--isp-s", 220)
@@ -181,3 +182,51 @@ def test_bad_walker_options(words, message):
     outcome = walker(*words)
     assert (outcome.exit_code, message in outcome.stderr) == (2, True)
     assert not Path("out.toml").exists()
+
+
+FUEL_SHEET = [line.split(",") for line in ALL_FUEL.splitlines()]
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("90001,7\n" + ALL_FUEL, "row 1: this looks like a row of the fleet"),
+        (ALL_FUEL + "ID,Mass\n90001,200\n", "row 10: the header has no column for fuel_kg"),
+        (workbook(Fleet=FUEL_SHEET, B=[["ID", "Reserve"], [90001, 3]]), "sheet 'B', row 1"),
+        (workbook(Fleet=FUEL_SHEET, B=[["DEMO 1", 3]]), "sheet 'B', row 1"),
+    ],
+    ids=["above", "second block", "partial sheet", "bare sheet"],
+)
+def test_no_part_of_a_fleet_table_is_dropped(table, message):
+    outcome = run_import(*HARDWARE, table=table)
+    assert (outcome.exit_code, message in outcome.stderr) == (2, True)
+
+
+def test_a_sheet_of_other_facts_about_the_satellites_is_left_alone():
+    table = workbook(Fuel=FUEL_SHEET, Launches=[["ID", "Year"], [90001, 2019]])
+    assert "with 8 satellites" in run_import(*HARDWARE, table=table).stdout
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda *words: run_import(*HARDWARE, *words, table=ALL_FUEL),
+        lambda *words: walker("53:6/2/1", "--fuel-kg", 9, *HARDWARE, *words),
+    ],
+    ids=["import", "walker"],
+)
+def test_an_edited_scenario_is_replaced_only_by_force(make):
+    assert (make().exit_code, make("--name", "Again").exit_code) == (0, 0)
+    path = Path("out.toml")
+    for edited in (path.read_text() + "# mine\n", "# mine\n" + path.read_text(), "format = 1"):
+        path.write_text(edited)
+        outcome = make()
+        assert (outcome.exit_code, "--force" in outcome.stderr) == (2, True)
+        assert path.read_text() == edited
+    assert make("--force", "--name", "Forced").exit_code == 0
+    assert api.load(path).name == "Forced"
+
+
+def test_an_imported_scenario_says_that_it_is_in_teme():
+    run_import(*HARDWARE, table=ALL_FUEL)
+    assert api.load("out.toml").frame == "TEME"
