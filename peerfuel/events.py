@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from peerfuel.resting import resting, slot_owners
 from scenarios.earth import RADIUS_M
+from scenarios.model import Craft
+from sim.kepler import Conic
 from sim.rules.finding import distance
 from sim.trace import Entry, History, Move, Trace
 
@@ -87,13 +90,13 @@ def events(trace: Trace) -> list[Event]:
 def snapshot(trace: Trace, t_s: float) -> list[CraftState]:
     """The fleet just after everything that happens at `t_s`."""
     after_s = t_s + trace.tolerances.time_s
-    fleet = []
+    fleet, owners = [], slot_owners(trace)
     for craft, history in trace.craft.items():
         conic = history.arc_at(after_s).conic
         position, velocity = conic.state(t_s) if conic else (None, None)
         altitude_km = (math.hypot(*position) - RADIUS_M) / 1e3 if position else None
         fuel_kg = _finite(history.fuel_at(after_s))
-        doing = _doing(history, after_s)
+        doing = _doing(trace, history, after_s, owners)
         fleet.append(CraftState(craft, doing, fuel_kg, altitude_km, position, velocity))
     return fleet
 
@@ -123,7 +126,7 @@ def _arrival_text(move: Move) -> str:
     )
 
 
-def _doing(history: History, t_s: float) -> str:
+def _doing(trace: Trace, history: History, t_s: float, owners: dict[Conic | None, Craft]) -> str:
     if history.lost_s is not None and history.lost_s <= t_s:
         return "lost"
     for entry in history.ledger:
@@ -132,10 +135,7 @@ def _doing(history: History, t_s: float) -> str:
     if history.arc_at(t_s).conic is None:
         return "outside"
     move = next((each for each in reversed(history.moves) if each.depart_s <= t_s), None)
-    if move is None:
-        return f"at {history.craft.start_at}" if history.craft.start_at else "in its slot"
-    if t_s < move.arrive_s:
+    if move and t_s < move.arrive_s:
         return f"flying to {move.to}"
-    if move.reached is None:
-        return f"adrift, having missed {move.to}"
-    return "in its slot" if move.to == f"slot:{move.craft}" else f"at {move.to}"
+    rest = resting(trace, history, t_s, owners)
+    return f"adrift, having {rest.place}" if rest.kind == "adrift" else rest.place

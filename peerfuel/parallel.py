@@ -31,16 +31,17 @@ def parallel_map(
     *,
     jobs: int = 1,
     scheduler: str | None = None,
+    what: str = "Working",
     unit: str = "run",
     batch_size: int = 1,
 ) -> Generator[Answer, None, None]:
-    """The answers in the order of the items, with progress on a terminal.
+    """The answers in the order of the items, with progress on a terminal under the label `what`.
 
     `function` is pickled once for all items. Closing the generator stops the workers.
     """
     starts = range(0, len(items), batch_size)
     jobs = min(jobs, len(starts), 2 * (os.cpu_count() or 1))
-    with bar("Working", len(items), unit) as progress:
+    with bar(what, len(items), unit) as progress:
         if not items or (scheduler is None and jobs <= 1):
             for item in items:
                 yield function(item)

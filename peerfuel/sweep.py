@@ -91,7 +91,8 @@ def sweep(
         request.planner_for(vary(value), options)
     cases = [(v, s) for v in values for s in dict.fromkeys(strategies or applicable(fleet))]
     work = partial(_point, vary, options)
-    with closing(parallel_map(work, cases, jobs=jobs, scheduler=scheduler, unit="plan")) as points:
+    points = parallel_map(work, cases, jobs=jobs, scheduler=scheduler, what="Sweeping", unit="plan")
+    with closing(points):
         yield from points
 
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from scenarios.model import Orbit
 
@@ -35,8 +34,8 @@ def planes(orbits: Sequence[Orbit]) -> list[int]:
     A plane holds the normals within 1 degree of its most crowded one. A fleet that this leaves
     scattered is grouped within 16 degrees instead, if that gives planes that stand well apart.
     """
-    if not orbits:
-        return []
+    if len({(orbit.inclination_rad, orbit.raan_rad) for orbit in orbits}) <= 1:
+        return [1] * len(orbits)  # The common case need not wait for SciPy to load.
     points = normals(orbits)
     labels = _gather(points, _TIGHT_RAD)
     if _share_in_planes(labels) < 0.75:
@@ -49,6 +48,8 @@ def planes(orbits: Sequence[Orbit]) -> list[int]:
 
 def _gather(points: Normals, reach_rad: float) -> Labels:
     """Crowded spots claim their neighbours first, so a trail of strays cannot join two planes."""
+    from scipy.spatial import KDTree
+
     grid, cell_of, counts = np.unique(
         np.round(points / _CELL).astype(np.int64), axis=0, return_inverse=True, return_counts=True
     )
@@ -69,6 +70,8 @@ def _share_in_planes(labels: Labels) -> float:
 
 
 def _stand_apart(points: Normals, labels: Labels) -> bool:
+    from scipy.spatial import KDTree
+
     crowded = np.flatnonzero(np.bincount(labels) >= FEWEST_IN_PLANE)
     if len(crowded) < 2:
         return False

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from peerfuel.plots.colors import BLUE, INK
-from peerfuel.plots.style import SMALL_PT, TITLE_PT, new_figure, plain, style_axes
+from peerfuel.plots.style import SMALL_PT, new_figure, plain, style_axes
+from peerfuel.plots.titles import titled
 from peerfuel.stress.study import Spread, Study
 from peerfuel.stress.wording import headline
 
@@ -29,8 +30,7 @@ def fan_figure(study: Study) -> Figure:
     delays.legend(
         loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize=SMALL_PT
     )
-    figure.suptitle(f"{plain(study.scenario, 80)}\n{headline(study)}", color=INK, size=TITLE_PT)
-    return figure
+    return titled(figure, study.scenario, headline(study))
 
 
 def _fan(axes: Axes, orbits: Sequence[float], spreads: Sequence[Spread]) -> None:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from scenarios.earth import RADIUS_M
+from scenarios.fleets.formation import formation
+from scenarios.fleets.member import Member
 from scenarios.model import Craft, Orbit, Scenario
+from scenarios.planes import normals
 from sim.trace import Trace
 
 MOST_ROWS = 80  # A larger fleet is summarized.
+_NEAR_RAD = math.radians(1.0)
 
 
 @dataclass(frozen=True)
@@ -23,30 +26,50 @@ class Group:
 
 
 def by_plane(scenario: Scenario) -> list[Group]:
-    """Every craft that has an orbit. Those too few to make a plane come last, as one group."""
-    orbits = {craft.id: craft.orbit for craft in scenario.craft if craft.orbit}
-    numbers = _plane_numbers(list(orbits.values()))
-    members: dict[int, list[str]] = defaultdict(list)
-    for craft, number in zip(orbits, numbers, strict=True):
-        members[number].append(craft)
+    """The satellites, in the planes that `import` finds; its strays come last, as one group."""
+    members = [Member(each.id, each.name, each.orbit) for each in scenario.satellites if each.orbit]
+    order = {member.id: place for place, member in enumerate(members)}
+    fleet = formation(members)
     groups = []
-    for number, ids in sorted(members.items(), key=lambda item: item[0] or math.inf):
-        typical = sorted((orbits[craft] for craft in ids), key=lambda o: o.radius_m)[len(ids) // 2]
-        if number:
-            groups.append(Group(f"Plane {number}", _elements(typical), tuple(ids), typical))
-        else:
-            groups.append(Group("Other planes", "", tuple(ids), typical))
+    for number, plane in enumerate(fleet.planes, 1):
+        ids = tuple(sorted((member.id for member in plane.members), key=order.__getitem__))
+        groups.append(
+            Group(f"Plane {number}", _elements(plane.orbit), ids, _typical(plane.members))
+        )
+    if strays := sorted((member for member, _ in fleet.strays), key=lambda m: order[m.id]):
+        groups.append(Group("Strays", "", tuple(m.id for m in strays), _typical(strays)))
     return groups
+
+
+def frames(scenario: Scenario, groups: Sequence[Group]) -> list[Group]:
+    """Every craft that has an orbit, by the plane in which the replay draws it.
+
+    A stray, servicer or depot is drawn in a plane that it shares, whatever its height.
+    """
+    planes = [group for group in groups if group.detail]
+    placed = {craft for plane in planes for craft in plane.craft}
+    others = [Member(c.id, "", c.orbit) for c in scenario.craft if c.orbit and c.id not in placed]
+    axes = normals([plane.orbit for plane in planes if plane.orbit])
+    guests: list[list[Member]] = [[] for _ in range(len(planes) + 1)]
+    for member, normal in zip(others, normals([each.orbit for each in others]), strict=True):
+        cosines = axes @ normal
+        shares = cosines.max(initial=-1.0) >= math.cos(_NEAR_RAD)
+        guests[int(cosines.argmax()) if shares else -1].append(member)
+    if apart := guests[-1]:
+        planes.append(Group("Other planes", "", (), _typical(apart)))
+    return [
+        replace(plane, craft=(*plane.craft, *(member.id for member in members)))
+        for plane, members in zip(planes, guests, strict=False)
+    ]
 
 
 def row_groups(trace: Trace, planes: Iterable[Group]) -> list[Group]:
     """Every craft once. Where satellites work in pairs, each receiver comes under its giver."""
-    by_id = trace.scenario.by_id
     suppliers = tuple(craft.id for craft in (*trace.scenario.depots, *trace.scenario.servicers))
     groups = [Group("Servicers and depots", "", suppliers)]
     pairs = _pairs(trace)
     for plane in planes:
-        inside = {craft: None for craft in plane.craft if by_id[craft].kind == "satellite"}
+        inside = dict.fromkeys(plane.craft)
         ordered = (each for craft in inside for each in pairs.get(craft, (craft,)))
         ids = tuple(dict.fromkeys(craft for craft in ordered if craft in inside))
         groups.append(Group(plane.name, plane.detail, ids, plane.orbit))
@@ -57,17 +80,8 @@ def is_satellite(craft: Craft) -> bool:
     return craft.kind == "satellite"
 
 
-def _plane_numbers(orbits: list[Orbit]) -> list[int]:
-    """Counted from 1, with 0 for strays."""
-    if len({(orbit.inclination_rad, orbit.raan_rad) for orbit in orbits}) == 1:
-        return [1] * len(orbits)  # The common case need not wait for SciPy to load.
-    from scenarios.planes import FEWEST_IN_PLANE, planes
-
-    found = planes(orbits)
-    sizes = Counter(found)
-    kept = (number for number, size in sizes.items() if size >= FEWEST_IN_PLANE or len(sizes) == 1)
-    renumbered = {number: place for place, number in enumerate(kept, 1)}
-    return [renumbered.get(number, 0) for number in found]
+def _typical(members: Sequence[Member]) -> Orbit:
+    return sorted((member.orbit for member in members), key=lambda o: o.radius_m)[len(members) // 2]
 
 
 def _elements(orbit: Orbit) -> str:

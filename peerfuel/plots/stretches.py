@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import cast
 
 from peerfuel.plots import colors
+from peerfuel.resting import resting, slot_owners
+from scenarios.model import Craft
+from sim.kepler import Conic
 from sim.result import Result
 from sim.schedule import Leg
 from sim.trace import Arc, History, Move, Trace
@@ -52,7 +56,11 @@ def horizon_s(result: Result) -> float:
 
 def stretches(trace: Trace, end_s: float) -> dict[str, list[Stretch]]:
     """Each craft's whereabouts in order of time, then what is drawn over or under them."""
-    found = {craft: _whereabouts(history, trace, end_s) for craft, history in trace.craft.items()}
+    owners = slot_owners(trace)
+    found = {
+        craft: _joined(_whereabouts(history, trace, end_s, owners))
+        for craft, history in trace.craft.items()
+    }
     for craft, stretch in dict.fromkeys(_operations(trace)):
         if stretch.end_s - stretch.start_s > trace.tolerances.time_s:
             found[craft].append(stretch)
@@ -62,26 +70,29 @@ def stretches(trace: Trace, end_s: float) -> dict[str, list[Stretch]]:
     return found
 
 
-def _whereabouts(history: History, trace: Trace, end_s: float) -> list[Stretch]:
-    found: list[Stretch] = []
+def _whereabouts(
+    history: History, trace: Trace, end_s: float, owners: dict[Conic | None, Craft]
+) -> Iterator[Stretch]:
     legs = {move.action: move for move in history.moves}
-    upcoming, last = history.moves[::-1], None
     ends = [*(arc.start_s for arc in history.arcs[1:]), end_s]
     for arc, until_s in zip(history.arcs, ends, strict=True):
-        while upcoming and upcoming[-1].arrive_s <= arc.start_s:
-            last = upcoming.pop()
         if arc.conic is None or until_s <= arc.start_s:
             continue
         if history.lost_s is not None and arc.start_s >= history.lost_s:
-            stretch = Stretch("lost", arc.start_s, until_s)
+            yield Stretch("lost", arc.start_s, until_s)
         elif arc.leg is not None:
-            stretch = _on_leg(arc, until_s, legs[arc.leg], trace)
+            yield _on_leg(arc, until_s, legs[arc.leg], trace)
         else:
-            stretch = _at_rest(arc, until_s, last, history, trace)
-        if found and (found[-1].kind, found[-1].action) == (stretch.kind, stretch.action):
-            found[-1] = replace(found[-1], end_s=until_s)
+            yield from _at_rest(arc, until_s, history, trace, owners)
+
+
+def _joined(pieces: Iterator[Stretch]) -> list[Stretch]:
+    found: list[Stretch] = []
+    for piece in pieces:
+        if found and replace(found[-1], start_s=piece.start_s, end_s=piece.end_s) == piece:
+            found[-1] = replace(found[-1], end_s=piece.end_s)
         else:
-            found.append(stretch)
+            found.append(piece)
     return found
 
 
@@ -94,22 +105,20 @@ def _on_leg(arc: Arc, until_s: float, move: Move, trace: Trace) -> Stretch:
 
 
 def _at_rest(
-    arc: Arc, until_s: float, last: Move | None, history: History, trace: Trace
-) -> Stretch:
-    if last is None:
-        return Stretch("home", arc.start_s, until_s)
-    if last.reached is None:
-        return Stretch("adrift", arc.start_s, until_s, f"missed {last.to}", last.action)
-    craft = history.craft
-    home = trace.craft[craft.end_at].arcs[0] if craft.end_at else history.arcs[0]
-    swapped = (
-        trace.scenario.swap_slots and last.to.startswith("slot:") and "deg" not in last.to[-3:]
-    )
-    if arc.conic is home.conic:
-        return Stretch("home", arc.start_s, until_s)
-    if swapped and craft.kind == "satellite":
-        return Stretch("home", arc.start_s, until_s, f"in {last.to}", last.action)
-    return Stretch("visit", arc.start_s, until_s, f"at {last.to}", last.action)
+    arc: Arc, until_s: float, history: History, trace: Trace, owners: dict[Conic | None, Craft]
+) -> Iterator[Stretch]:
+    """Cut where the craft that it rests with comes or goes."""
+    others = resting(trace, history, arc.start_s, owners).others
+    turns = {each.start_s for other in others for each in trace.craft[other].arcs}
+    inner = sorted(t_s for t_s in turns if arc.start_s < t_s < until_s)
+    for start_s, end_s in pairwise((arc.start_s, *inner, until_s)):
+        rest = resting(trace, history, start_s, owners)
+        if rest.kind == "home" and (
+            arc.conic is history.arcs[0].conic or history.craft.kind != "satellite"
+        ):
+            yield Stretch("home", start_s, end_s)
+        else:
+            yield Stretch(rest.kind, start_s, end_s, rest.place, rest.action)
 
 
 def _operations(trace: Trace) -> Iterator[tuple[str, Stretch]]:

@@ -9,8 +9,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from peerfuel.plots.colors import INK, SERIES
-from peerfuel.plots.style import LABEL_PT, TITLE_PT, new_figure, plain, style_axes
+from peerfuel.plots.colors import SERIES
+from peerfuel.plots.style import LABEL_PT, new_figure, plain, style_axes
+from peerfuel.plots.titles import titled
 from peerfuel.sweep import Point
 
 
@@ -36,5 +37,4 @@ def sweep_figure(points: Sequence[Point], key: str, title: str) -> Figure:
         frameon=False,
         fontsize=LABEL_PT,
     )
-    figure.suptitle(plain(title, 80), color=INK, size=TITLE_PT)
-    return figure
+    return titled(figure, title)

@@ -16,7 +16,7 @@ from peerfuel.plots.panels import captions, fleet
 from peerfuel.plots.panels.clock import draw_clock
 from peerfuel.plots.panels.fuel import draw_fuel
 from peerfuel.plots.panels.rows import Rows
-from peerfuel.plots.panels.sheet import NAME_IN, Sheet, fitted, width_in
+from peerfuel.plots.panels.sheet import Sheet, row_name, width_in
 from peerfuel.plots.style import SMALL_PT, new_figure, picture_format, save_figure, style_axes
 from sim.result import Result, trace_of
 
@@ -49,7 +49,7 @@ def plot(
     figure.set_figwidth(max(figure.get_figwidth(), 7.0))
     groups = row_groups(trace, by_plane(trace.scenario))
     listed = groups if len(trace.craft) <= MOST_ROWS else fleet.notable(result, trace)
-    names = (fitted(craft, NAME_IN) for group in listed for craft in group.craft)
+    names = (row_name(trace.craft[craft].craft) for group in listed for craft in group.craft)
     left_in = max(0.9, 0.3 + max(width_in(name, SMALL_PT) for name in names))
     sheet = Sheet(result, trace, figure.get_figwidth() - left_in - _RIGHT_IN)
     _compose(figure, sheet, [*_activity_panels(sheet, groups, listed), *_fuel_panels(sheet)])

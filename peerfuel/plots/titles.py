@@ -8,6 +8,7 @@ from peerfuel.plots.colors import INK
 from peerfuel.plots.style import TITLE_PT, plain
 
 
-def titled(figure: Figure, title: str) -> Figure:
-    figure.suptitle(plain(title, 95), x=0.01, ha="left", color=INK, fontsize=TITLE_PT)
+def titled(figure: Figure, *lines: str) -> Figure:
+    title = "\n".join(plain(line, 95) for line in lines)
+    figure.suptitle(title, x=0.01, ha="left", color=INK, fontsize=TITLE_PT)
     return figure

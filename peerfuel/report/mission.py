@@ -9,7 +9,7 @@ from typing import Any
 from peerfuel.plots import colors
 from peerfuel.plots.curves import AWAY, fuel_at_fault, fuel_curve, fuel_spread, headcount, time_grid
 from peerfuel.plots.dates import STEPS_S
-from peerfuel.plots.grouping import MOST_ROWS, Group, by_plane, row_groups
+from peerfuel.plots.grouping import MOST_ROWS, Group, by_plane, frames, row_groups
 from peerfuel.plots.stretches import LOOKS, Stretch, horizon_s, stretches
 from peerfuel.plots.wording import cause_numbers
 from scenarios.earth import MU_M3PS2, RADIUS_M
@@ -24,8 +24,8 @@ Json = dict[str, Any]
 
 def mission_data(result: Result, trace: Trace) -> Json:
     scenario, end_s = trace.scenario, horizon_s(result)
-    planes = by_plane(scenario)
-    groups = row_groups(trace, planes)
+    satellites = by_plane(scenario)
+    groups, planes = row_groups(trace, satellites), frames(scenario, satellites)
     plane_of = {craft: place for place, plane in enumerate(planes) for craft in plane.craft}
     doings = stretches(trace, end_s)
     conics: dict[Conic, int] = {}

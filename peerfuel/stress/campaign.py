@@ -37,12 +37,20 @@ def stress(
     spread: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "batch_size": size}
     try:
         one = partial(_outcome, flights, uncertainty, seed)
-        with closing(parallel_map(one, range(1, runs + 1), **spread)) as outcomes:
+        with closing(
+            parallel_map(one, range(1, runs + 1), what="Flying with errors", **spread)
+        ) as outcomes:
             for outcome in outcomes:
                 tally.add(outcome)
         chosen = suspects(flights.plan, loss_rows) if planned.valid else []
         with closing(
-            parallel_map(partial(worst_loss, flights), chosen, unit="craft", **spread)
+            parallel_map(
+                partial(worst_loss, flights),
+                chosen,
+                what="Losing each craft",
+                unit="craft",
+                **spread,
+            )
         ) as rows:
             losses.extend(rows)
     except KeyboardInterrupt:

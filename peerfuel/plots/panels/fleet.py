@@ -116,7 +116,7 @@ def draw_planes(axes: Axes, sheet: Sheet, planes: Sequence[Group]) -> None:
     )
     axes.grid(visible=False)
     named = range(0, len(planes), math.ceil(len(planes) / _MOST_PLANE_NAMES))
-    axes.set_yticks(named, [planes[row].name.replace(" planes", "s") for row in named])
+    axes.set_yticks(named, [planes[row].name for row in named])
     if len(planes) <= 3 * _MOST_PLANE_NAMES:
         axes.hlines(np.arange(len(planes) - 1) + 0.5, *sheet.limits, color="white", lw=0.8)
     scale = axes.figure.colorbar(image, cax=axes.inset_axes((1.012, 0.0, 0.01, 1.0)))

@@ -13,12 +13,11 @@ from peerfuel.plots import colors
 from peerfuel.plots.grouping import Group
 from peerfuel.plots.panels.sheet import (
     ID_CHARS,
-    NAME_IN,
     Sheet,
     dress,
-    fitted,
     margin_text,
     marks,
+    row_name,
     width_in,
 )
 from peerfuel.plots.stretches import LOOKS
@@ -77,7 +76,7 @@ class Rows:
         for craft, y in self.y.items():
             history = self.trace.craft[craft]
             color = colors.RED if craft in faulty else colors.INK
-            margin_text(axes, 0, y, fitted(craft, NAME_IN), 5, color=color)
+            margin_text(axes, 0, y, row_name(history.craft), 5, color=color)
             change = f"{brief_kg(history.craft.fuel_kg)} → {brief_kg(history.fuel_kg)}"
             text = change if math.isfinite(history.fuel_kg) else "unlimited"
             margin_text(axes, 1, y, text, 8, color=colors.MUTED, size=SMALL_PT - 0.5)

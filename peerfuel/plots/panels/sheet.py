@@ -15,6 +15,7 @@ from matplotlib.transforms import offset_copy
 from peerfuel.plots.colors import INK
 from peerfuel.plots.stretches import Look, Stretch, horizon_s, stretches
 from peerfuel.plots.style import SMALL_PT, plain
+from scenarios.model import Craft
 from sim.result import Result
 from sim.trace import Trace
 
@@ -59,6 +60,14 @@ def fitted(text: str, room_in: float, size_pt: float = SMALL_PT) -> str:
     """Users' text, shortened until it is no wider than `room_in`."""
     shown = (plain(text, most) for most in range(ID_CHARS, 2, -1))
     return next((each for each in shown if width_in(each, size_pt) <= room_in), "…")
+
+
+def row_name(craft: Craft) -> str:
+    """The id, and the name too if there is room for all of both."""
+    both = plain(f"{craft.id}  {craft.name}")
+    if craft.name not in ("", craft.id) and width_in(both, SMALL_PT) <= NAME_IN:
+        return both
+    return fitted(craft.id, NAME_IN)
 
 
 def margin_text(axes: Axes, side: int, y: float, text: str, gap_pt: float, **look: Any) -> None:

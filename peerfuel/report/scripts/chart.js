@@ -87,7 +87,7 @@ class Chart {
     const pen = document.createElement("canvas").getContext("2d");
     pen.font = "11px system-ui, sans-serif";
     const left = greatest(
-      this.selection.shown.map(({ id }) => pen.measureText(shortened(id, 20)).width + 30),
+      this.selection.shown.map((craft) => pen.measureText(rowName(craft)).width + 30),
       MARGIN.l,
     );
     const width = this.node.clientWidth;

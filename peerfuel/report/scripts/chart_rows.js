@@ -3,6 +3,11 @@
 const MOST_ROOMY = 26;
 const BURN_WORDS = { burn: "burns", docking: "docks", entry: "enters", exit: "exits" };
 
+// The id, and the name too if there is room for all of both.
+function rowName({ id, name }) {
+  return name && id.length + name.length < 24 ? `${id} ${name}` : shortened(id, 20);
+}
+
 function rowsPanel(shown, headed, view) {
   const [rowOf, headings] = [new Map(), []];
   let next = 0;
@@ -12,7 +17,7 @@ function rowsPanel(shown, headed, view) {
     rowOf.set(craft, next++);
   });
   const name = (craft) =>
-    `${literal(shortened(craft.id, 20))} <span style="color:${craft.color}">●</span>`;
+    `${literal(rowName(craft))} <span style="color:${craft.color}">●</span>`;
   // The height of a row in pixels, and as shares of it a bar's height and a violation's above it.
   const [pixels, bar, lift] = next > MOST_ROOMY ? [21, 0.66, 0.1] : [31, 0.46, 0.42];
   return {
