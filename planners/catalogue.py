@@ -5,13 +5,16 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
+from planners.draft import Draft
 from planners.errors import Interrupted, NoPlanError
-from planners.finish import best_of
+from planners.finish import finish
 from planners.fleet import Fleet
-from planners.plan import Options, Plan, with_remark
+from planners.merit import best_of, serves_aim
+from planners.plan import Options, Plan, noted, with_remark
 from planners.progress import stage
 from planners.strategies import cooperative, egalitarian, mixed, p2p, relay, single, tours
 
@@ -60,7 +63,7 @@ def applicable(fleet: Fleet) -> list[str]:
         return ["p2p"]
     peers_give = fleet.can_give[fleet.satellites].any()
     left_out = set() if peers_give else {"p2p", "egalitarian", "cooperative", "mixed", "mixed-sync"}
-    if fleet.aim == "lowest" and len(names) > 1:
+    if fleet.aim == "lowest" and len(names) > 1 and not np.ptp(fleet.fuel_kg[fleet.satellites]):
         left_out.add("p2p")
     return [name for name in names if name not in left_out] or ["p2p"]
 
@@ -89,13 +92,19 @@ class Planner:
     def _plan(self, strategy: str) -> Plan:
         if strategy == "auto":
             return self._auto()
-        if strategy != "relay":
-            return _PLANNERS[strategy](self.fleet, self._options)
         fleet = self.fleet
+        if fleet.aim == "required" and not fleet.needy and (idle := finish(Draft(fleet))):
+            return noted(idle, strategy, "Every satellite already has its required fuel.")
+        if strategy != "relay":
+            found = _PLANNERS[strategy](fleet, self._options)
+            if strategy == "single" and not serves_aim(fleet, found):
+                raise NoPlanError("the tour costs more than it brings")
+            return found
         if fleet.aim == "equalize":  # A relay has one way to equalize: to raise the lowest.
             fleet = copy.copy(fleet)
             fleet.aim = "lowest"
-        rivals = [name for name in ("single", "mixed") if name in applicable(self.fleet)]
+        rivals = [name for name in ("single", "mixed", "p2p") if name in applicable(self.fleet)]
+        rivals *= fleet is self.fleet  # Merits compare only within one aim.
         return relay.plan(fleet, self._options, self.feasible([] if self._alone else rivals))
 
     def feasible(self, strategies: Sequence[str], *, alone: bool = False) -> Iterator[Plan]:
@@ -119,10 +128,14 @@ class Planner:
                 remark = "Interrupted before auto had tried everything; the best plan so far."
                 raise Interrupted(with_remark(so_far, remark)) from None
             raise
-        best = best_of(plans)
+        best = best_of(each for each in plans if serves_aim(self.fleet, each))
+        if best is None and self.fleet.aim == "required" and "relay" in names:
+            with suppress(NoPlanError):
+                return tours.plan_with_donors(self.fleet, self._options)
         if best is None:
             errors = [each for each in self._outcomes.values() if isinstance(each, NoPlanError)]
             telling = [each.shortfall_kg for each in errors if each.shortfall_kg]
             nearest = min(telling, key=lambda kg: sum(kg.values()), default={})
-            raise NoPlanError(f"none of {', '.join(names)} finds one", nearest)
+            cause = f"none of {', '.join(names)} finds one" + "".join(f"; {e}" for e in errors[-1:])
+            raise NoPlanError(cause, nearest)
         return with_remark(best, f"Chosen by auto as the best of {', '.join(names)}.")

@@ -17,7 +17,7 @@ Attempt = Callable[[Scenario], Plan | None]  # Raises TimeoutError when its time
 _SHOWN = 12
 _NOTHING_HELPS = (
     "Neither more time, more fuel nor a lower floor was found to be enough. "
-    "Check can_move, can_give and the tank sizes, or try another strategy."
+    "Look for a satellite in a far plane, a small tank, or can_move or can_give set to false."
 )
 
 
@@ -28,6 +28,11 @@ def explained(error: NoPlanError, scenario: Scenario, attempt: Attempt) -> NoPla
         listed = [f"{craft} by {kg:.2f} kg" for craft, kg in error.shortfall_kg.items()]
         more = f", and {len(listed) - _SHOWN} more" * (len(listed) > _SHOWN)
         lines.append(f"Short of their required fuel: {', '.join(listed[:_SHOWN])}{more}.")
+    if stuck := [each.id for each in scenario.servicers if not (each.can_move and each.can_give)]:
+        lines.append(
+            f"Left unused, having can_move or can_give false: {', '.join(stuck[:_SHOWN])}. "
+            "Servicers take [defaults] too."
+        )
     remedies: list[str] = []
     try:
         with bar("Seeking what binds", 4, "limit") as progress:

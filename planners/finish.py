@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import logging
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from planners.amounts import Spend, choose_amounts
 from planners.draft import Draft, Entrance, Farewell, Give, Trip
 from planners.fleet import Fleet
+from planners.merit import ranked
 from planners.plan import Plan
 from planners.transfers.router import Route
+from sim.judge import burnt_kg as total_burnt_kg
 from sim.judge import fly
-from sim.result import PlanNotes
 from sim.schedule import Action, Enter, Exit, Leg, Schedule, Transfer, span_s
 
 _log = logging.getLogger(__name__)
@@ -140,30 +142,14 @@ def _with_predictions(
             before_kg = fuel_kg[event.craft]
             fuel_kg[event.craft] = fleet.fuel_after(event.craft, event.dv_mps, before_kg)
             burnt_kg += float(before_kg - fuel_kg[event.craft])
-    finals, starts = fuel_kg[fleet.satellites], fleet.fuel_kg[fleet.satellites]
-    merits = {
-        "required": (-burnt_kg - loss_kg * len(amounts),),
-        "lowest": (
-            *(
-                round(float(kg), 6)
-                for kg in (finals.min(), fleet.lowest_unfilled_kg(finals), finals.sum())
-            ),
-            -burnt_kg,
-        ),
-        "equalize": (-float(((finals - starts.mean()) ** 2).sum()),),
-    }
-    return Plan(
-        schedule=schedule,
-        notes=PlanNotes(strategy=""),
-        final_fuel_kg={
-            craft.id: kg
-            for craft, kg in zip(fleet.craft, fuel_kg.tolist(), strict=True)
-            if math.isfinite(kg)
-        },
-        burnt_kg=burnt_kg,
-        merit=merits[fleet.aim],
+    return ranked(fleet, schedule, fuel_kg, burnt_kg, loss_kg * len(amounts))
+
+
+def as_flown(fleet: Fleet, schedule: Schedule) -> Plan | None:
+    """A whole schedule that goes on from the fleet's past, if it is valid as it stands."""
+    trace, faults = fly(fleet.true_scenario, schedule)
+    fuel_kg = np.array([trace.craft[craft.id].fuel_kg for craft in fleet.craft])
+    spilt_kg = sum(
+        each.lost_kg for each in trace.pumpings if each.action >= len(fleet.past.actions)
     )
-
-
-def best_of(plans: Iterable[Plan | None]) -> Plan | None:
-    return max(filter(None, plans), key=lambda plan: plan.merit, default=None)
+    return None if faults else ranked(fleet, schedule, fuel_kg, total_burnt_kg(trace), spilt_kg)

@@ -9,9 +9,10 @@ from dataclasses import replace
 from planners.catalogue import Planner, obstacle
 from planners.draft import Draft, Entrance, Farewell, Gauge, Give, Level, Trip
 from planners.errors import NoPlanError
-from planners.finish import best_of, finish
+from planners.finish import as_flown, finish
 from planners.fleet import Fleet
 from planners.margins import tightened
+from planners.merit import best_of
 from planners.plan import Options, Plan, noted
 from planners.progress import stage
 from planners.request import check_options
@@ -46,15 +47,17 @@ def replan(
     if fleet.aim == "equalize" and carried_on:
         searches = []
     fresh = list(Planner(fleet, options).feasible(searches, alone=True))
-    best = best_of([carried_on, *fresh]) or finish(Draft(fleet))
+    rest = [each for each in trace.schedule.actions if not has_begun(each, at_s, lost)]
+    unchanged = (
+        as_flown(fleet, Schedule((*fleet.past.actions, *rest))) if tight is scenario else None
+    )
+    best = best_of([unchanged, carried_on, *fresh]) or finish(Draft(fleet))
     when = in_orbits(at_s, scenario.period_s)
     if best is None:
         raise _no_way_on(fleet, when)
-    how = (
-        "the old order, with new amounts"
-        if best is carried_on
-        else best.notes.strategy or "all go home"
-    )
+    how = best.notes.strategy or "all go home"
+    if best is unchanged or best is carried_on:
+        how = "the old plan stands" if best is unchanged else "the old order, with new amounts"
     return noted(best, "replan", f"Planned anew from {when}: {how}; not proven optimal.")
 
 
@@ -137,7 +140,6 @@ def _no_way_on(fleet: Fleet, when: str) -> NoPlanError:
         lines.append(
             f"Still to come home, for which fuel or time may lack: {', '.join(away[:20])}."
         )
-    lines.append(
-        "Lower required_kg, lengthen the mission, or declare a stranded craft with --lost."
-    )
+    fix = "Lengthen the mission, or declare a stranded craft with --lost"
+    lines.append(fix + ", or lower required_kg" * bool(shortfall_kg) + ".")
     return NoPlanError("\n".join(lines), shortfall_kg)

@@ -12,9 +12,10 @@ from planners.diagnosis import Attempt, explained
 from planners.errors import NoPlanError
 from planners.fleet import Fleet
 from planners.margins import tightened
-from planners.plan import Options, Plan, Solver, Split
+from planners.plan import Options, Plan, Solver, Split, with_remark
 from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.model import Scenario
+from sim.schedule import Transfer
 
 _DIAGNOSIS_ITERATIONS = 1500
 _DIAGNOSIS_S = 45.0
@@ -30,11 +31,26 @@ def plan(scenario: Scenario, strategy: str, options: Options, *, diagnose: bool 
     planner = planner_for(scenario, options)
     check_strategy(planner.fleet, strategy, options)
     try:
-        return planner.plan(strategy)
+        found = planner.plan(strategy)
     except NoPlanError as error:
         if not diagnose:
             raise
+        if options.time_used >= 1:
+            message = (
+                f"No plan was found within the time limit: {error}. Allow the search more time."
+            )
+            raise NoPlanError(message, error.shortfall_kg) from None
         raise explained(error, scenario, _trials(planner.fleet, strategy, options)) from None
+    if unused := _unused_sources(scenario, found):
+        return with_remark(found, f"No fuel is taken from {', '.join(unused[:12])}.")
+    return found
+
+
+def _unused_sources(scenario: Scenario, found: Plan) -> list[str]:
+    """Where more fuel is the aim, a store that the strategy cannot draw on is worth a word."""
+    givers = {each.giver for each in found.schedule.actions if isinstance(each, Transfer)}
+    sources = (*scenario.servicers, *scenario.depots) if scenario.aim == "lowest" else ()
+    return [each.id for each in sources if each.fuel_kg > each.reserve_kg and each.id not in givers]
 
 
 def _trials(fleet: Fleet, strategy: str, options: Options) -> Attempt:

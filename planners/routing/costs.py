@@ -16,12 +16,16 @@ from planners.arrays import Floats
 from planners.fleet import Fleet
 from planners.transfers.geometry import Pairing
 
-Route = tuple[int, ...]  # Clients and depots, in the order visited.
+# Deliveries and depots, in the order visited. A client's first delivery has the client's own
+# index; further ones are numbered after the craft.
+Route = tuple[int, ...]
 
 _PRICES_MPS_PER_S = np.geomspace(1e-10, 1e1, 77)
 _PER_LOG = (len(_PRICES_MPS_PER_S) - 1) / math.log(_PRICES_MPS_PER_S[-1] / _PRICES_MPS_PER_S[0])
 _LACK_PENALTY = 5.0
 _HOME = -1
+_DELIVERED = 0.9  # A need beyond this share of the largest tank is brought in equal parts.
+_MOST_PARTS = 12
 
 
 class Leg(NamedTuple):
@@ -42,6 +46,14 @@ class Costs:
     def __init__(self, fleet: Fleet) -> None:
         self.fleet = fleet
         self.need_kg: list[float] = (fleet.required_kg - fleet.fuel_kg).tolist()
+        self.host = list(range(len(fleet.craft)))
+        holds_kg = fleet.capacity_kg if fleet.depots else fleet.fuel_kg
+        tankful_kg = max(1e-9, _DELIVERED * (holds_kg - fleet.keep_kg)[fleet.tankers].max())
+        for client in fleet.needy:
+            parts = min(max(1, math.ceil(self.need_kg[client] / tankful_kg)), _MOST_PARTS)
+            self.need_kg[client] /= parts
+            self.need_kg += [self.need_kg[client]] * (parts - 1)
+            self.host += [client] * (parts - 1)
         self._tables: dict[tuple[int, int, int], tuple[list[float], list[float]]] = {}
         self._flow_kgps: list[float] = fleet.flow_kgps.tolist()
         self._stock_kg = {
@@ -66,7 +78,8 @@ class Costs:
         drawn_kg: dict[int, float] = {}
         target, docking_mps = _HOME, 0.0
         for number in range(len(route) - 1, -2, -1):
-            origin = route[number] if number >= 0 else servicer
+            stop = route[number] if number >= 0 else servicer
+            origin = self.host[stop]
             kg_per_mps = (dry_kg + fuel_kg) / exhaust_mps
             if target == _HOME and fleet.home[servicer] is None:
                 dv_mps = craft.exit_dv_mps
@@ -92,7 +105,7 @@ class Costs:
                 amount_kg, fuel_kg = fuel_kg - had_kg + operations.transfer_loss_kg, had_kg
                 drawn_kg[origin] = drawn_kg.get(origin, 0.0) + amount_kg
             else:
-                amount_kg = self.need_kg[origin] + operations.transfer_loss_kg
+                amount_kg = self.need_kg[stop] + operations.transfer_loss_kg
                 fuel_kg += amount_kg
             time_s += fleet.handling_s + amount_kg / min(craft.flow_kgps, self._flow_kgps[origin])
             target, docking_mps = origin, 0.0 if starts_here else operations.docking_dv_mps

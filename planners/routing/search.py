@@ -15,7 +15,8 @@ Routes = dict[int, Route]
 def first_routes(costs: Costs) -> Routes:
     """The circuit, cut into one stretch for each servicer, with a reload whenever it is due."""
     fleet = costs.fleet
-    order = circuit(fleet, fleet.needy) if fleet.needy else []
+    clients = circuit(fleet, fleet.needy) if fleet.needy else []
+    order = [stop for client in clients for stop, host in enumerate(costs.host) if host == client]
     routes = {}
     for number, servicer in enumerate(fleet.tankers):
         depot = fleet.depot_at_start(servicer)

@@ -9,8 +9,9 @@ import numpy as np
 from planners.arrays import Floats, Ints, pick
 from planners.draft import Draft, Trip
 from planners.errors import NoPlanError
-from planners.finish import best_of, finish
+from planners.finish import finish
 from planners.fleet import Fleet, Place
+from planners.merit import best_of
 from planners.pairs import supply
 from planners.pairs.exchange import Exchange, Pairs, exchange
 from planners.pairs.sorties import either_moves

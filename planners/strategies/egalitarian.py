@@ -11,8 +11,9 @@ from scipy.sparse import coo_array
 from planners.arrays import Ints
 from planners.draft import Draft
 from planners.errors import NoPlanError
-from planners.finish import best_of, finish
+from planners.finish import finish
 from planners.fleet import Fleet
+from planners.merit import best_of
 from planners.orders import distances
 from planners.pairs import supply
 from planners.pairs.exchange import Pairs, exchange

@@ -9,8 +9,9 @@ import numpy as np
 
 from planners.draft import Draft, Gauge, Level
 from planners.errors import NoPlanError
-from planners.finish import best_of, finish
+from planners.finish import finish
 from planners.fleet import Fleet
+from planners.merit import best_of
 from planners.pairs import equalize, supply
 from planners.pairs.exchange import Goal
 from planners.pairs.screening import ALL_PAIRS_UP_TO

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from planners.errors import Interrupted, NoPlanError
-from planners.finish import best_of
 from planners.fleet import Fleet
+from planners.merit import best_of, serves_aim
 from planners.plan import INTERRUPTED, Options, Plan, noted
 from planners.progress import bar
 from planners.trees.bound import any_plan_bound, tree_bound
@@ -39,11 +39,11 @@ def plan(fleet: Fleet, options: Options, rivals: Iterator[Plan] | None = None) -
         cut = "" if search.run() else "The time limit ended the search."
     except KeyboardInterrupt:
         search.offer_latest()
-        if search.best is None or not _achieves_aim(fleet, search.best):
+        if search.best is None or not serves_aim(fleet, search.best):
             raise
         raise Interrupted(_described(fleet, search.best, INTERRUPTED)) from None
-    if search.best is None or not _achieves_aim(fleet, search.best):
-        raise NoPlanError("no tree of carriers reaches every satellite", search.shortfalls())
+    if search.best is None or not serves_aim(fleet, search.best):
+        raise search.failure()
     return _described(fleet, search.best, cut)
 
 
@@ -105,11 +105,23 @@ class _Search:
         self._latest = self._flown[key]
         self.offer(self._latest)
 
-    def shortfalls(self) -> dict[str, float]:
-        """Those that the best forest leaves out; if it has them all, the fuel does not go round."""
+    def failure(self) -> NoPlanError:
+        """Names those that the best forest leaves out, if the lack is not of fuel alone."""
         fleet = self._fleet
-        left_out = [each for each in roots(self._forest) if each in fleet.needy] or fleet.needy
-        return fleet.shortfalls(left_out)
+        lowest_kg = fleet.lowest_unfilled_kg(fleet.fuel_kg[fleet.satellites])
+        wanting = (
+            fleet.needy
+            if fleet.aim == "required"
+            else [c for c in fleet.satellites if fleet.fuel_kg[c] == lowest_kg]
+        )
+        left_out = [each for each in roots(self._forest) if each in wanting]
+        names = ", ".join(fleet.craft[each].id for each in left_out[:12]) + ", ..." * (
+            len(left_out) > 12
+        )
+        cause = f"no tree of carriers reaches {names or 'every satellite'}"
+        return NoPlanError(
+            cause, fleet.shortfalls(left_out or wanting) if fleet.aim == "required" else {}
+        )
 
     def _pricer(self) -> Pricer:
         fleet = self._fleet
@@ -139,15 +151,6 @@ class _Search:
         typical_kg = 0.05 * float(self._fleet.dry_kg[self._fleet.satellites].mean())
         burnt_kg = sum(need_kg - need.gain_kg for need_kg, need in needs)
         return min(burnt_kg / stops, 10 * typical_kg) if stops and burnt_kg > 0 else typical_kg
-
-
-def _achieves_aim(fleet: Fleet, found: Plan) -> bool:
-    """Doing nothing is valid, but with a servicer at hand it is no answer."""
-    if fleet.aim == "required" or not fleet.tankers or fleet.past.actions:
-        return True
-    starts_kg = fleet.fuel_kg[fleet.satellites]
-    all_full = (starts_kg >= fleet.capacity_kg[fleet.satellites]).all()
-    return bool(all_full or found.merit[1] > fleet.lowest_unfilled_kg(starts_kg) + 1e-6)
 
 
 def _described(fleet: Fleet, found: Plan, cut: str) -> Plan:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from planners.errors import NoPlanError
-from planners.finish import best_of
 from planners.fleet import Fleet
+from planners.merit import best_of
 from planners.orders import openings
 from planners.plan import Options, Plan, noted
 from planners.trees.demand import Demand, Forest, Supply, idle

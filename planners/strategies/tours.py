@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import copy
+
 from planners.arrays import Floats
 from planners.calendar import Calendar
 from planners.chain import Stay, Stop, home_cost, time_chain
 from planners.draft import Draft
 from planners.errors import Interrupted, NoPlanError
-from planners.finish import best_of, finish
+from planners.finish import finish
 from planners.fleet import Fleet
-from planners.plan import INTERRUPTED, Options, Plan, noted
+from planners.merit import best_of
+from planners.plan import INTERRUPTED, Options, Plan, noted, with_remark
 from planners.progress import bar
 from planners.routing.costs import Costs, Leg, Route
 from planners.routing.search import Annealer, Routes, first_routes
@@ -58,6 +61,16 @@ def plan(fleet: Fleet, options: Options) -> Plan:
     return noted(best, "tours", *remarks)
 
 
+def plan_with_donors(fleet: Fleet, options: Options) -> Plan:
+    """Satellites with fuel to spare tour as servicers do, so that several can supply one."""
+    spare = fleet.can_move & fleet.can_give & (fleet.fuel_kg > fleet.keep_kg)
+    widened = copy.copy(fleet)
+    widened.tankers = fleet.tankers + [each for each in fleet.satellites if spare[each]]
+    if widened.tankers == fleet.tankers:
+        raise NoPlanError("no satellite has fuel to spare")
+    return with_remark(plan(widened, options), "Satellites with fuel to spare fly as servicers.")
+
+
 def _flown(costs: Costs, routes: Routes) -> Plan | None:
     drafts = (_drafted(costs, routes, margin) for margin in _LOAD_MARGINS)
     return next(filter(None, (finish(draft) for draft in drafts if draft)), None)
@@ -73,11 +86,11 @@ def _drafted(costs: Costs, routes: Routes, margin: float) -> Draft | None:
         if stays is None:
             return None
         left_s = None if fleet.start[servicer] is None else fleet.now_s + fleet.operations.undock_s
-        for host, stay in zip(route, stays, strict=True):
+        for host, stay in zip((costs.host[stop] for stop in route), stays, strict=True):
             draft.visit(servicer, host, left_s, stay.arrive_s)
             draft.pump(servicer, host, -1.0 if host in fleet.depots else 1.0, *stay)
             left_s = stay.leave_s
-            if stay.leave_s > stay.arrive_s:  # A depot has one port, so the next must wait.
+            if stay.leave_s > stay.arrive_s:  # There is one port, so the next must wait.
                 blackouts[host].append(stay)
         draft.go_home(servicer, stays[-1].leave_s)
     return draft
@@ -90,7 +103,7 @@ def _stays(
     legs: list[Leg] = []
     costs.of(servicer, route, kg_per_s, legs)
     stops = []
-    for host, leg in zip(route, legs[:0:-1], strict=True):
+    for host, leg in zip((costs.host[stop] for stop in route), legs[:0:-1], strict=True):
         amount_kg = leg.amount_kg * (1 + 1e-9)
         if host in fleet.depots:
             most_kg = fleet.capacity_kg[servicer] + fleet.operations.transfer_loss_kg
@@ -100,7 +113,9 @@ def _stays(
 
     def going_home(number: int, leave_s: Floats) -> Floats | float:
         last = number == len(route) - 1
-        return home_cost(fleet, servicer, route[-1], leave_s, legs[0].kg_per_mps) if last else 0.0
+        return (
+            home_cost(fleet, servicer, stops[-1].host, leave_s, legs[0].kg_per_mps) if last else 0.0
+        )
 
     found = time_chain(fleet, servicer, stops, going_home, calendar, kg_per_s)
     return found[1] if found else None

@@ -20,7 +20,7 @@ _STEPS_ENUMERATED, _STEPS_COUNTED = 2400, 480
 def any_plan_bound(fleet: Fleet) -> float:
     """All the fuel there is, shared out with only entries and exits paid for."""
     pool_kg = float(fleet.fuel_kg[fleet.depots].sum())
-    for servicer in fleet.tankers:
+    for servicer in fleet.servicers:
         craft = fleet.craft[servicer]
         entry_mps = craft.entry_dv_mps if fleet.start[servicer] is None else 0.0
         brings_kg = fleet.fuel_after(servicer, entry_mps, craft.fuel_kg)
@@ -38,7 +38,10 @@ def tree_bound(fleet: Fleet, level: float) -> float | None:
     """
     count = len(fleet.satellites)
     simple = (
-        len(fleet.tankers) == 1 and fleet.start[fleet.tankers[0]] is None and fleet.on_one_circle
+        len(fleet.tankers) == len(fleet.servicers) == 1
+        and not fleet.depots
+        and fleet.start[fleet.tankers[0]] is None
+        and fleet.on_one_circle
     )
     if (
         not simple

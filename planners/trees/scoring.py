@@ -26,6 +26,8 @@ def cost(pricer: Pricer, forest: Forest, tops: Iterable[int]) -> float:
             total += _LACK_PENALTY * (lack_kg + fleet.craft[root].dry_mass_kg)
         elif demand.level is not None:
             total += _shortfall_cost(lack_kg, max(1, need.satellites) * demand.stretch_kg)
+            # Beyond this no lower level would help, and leaving a satellite out is the better way.
+            total += _LACK_PENALTY * max(0.0, lack_kg - 3 * need.satellites * demand.level)
         elif not resting:
             lack_kg -= demand.spare_kg.get(root, 0.0)
             total += min(_UNFLYABLE, need_kg - need.gain_kg) + _LACK_PENALTY * max(0.0, lack_kg)

@@ -194,3 +194,62 @@ def test_satellites_in_one_slot_are_each_docked_with():
     scenario = ring(*satellites, servicers=[tanker()], operations={"docking_dv_mps": 2})
     result = assert_as_predicted(scenario, peerfuel.plan(scenario, "single"))
     assert sum(entry.kind == "docking" for entry in trace_of(result).ledger) == 4
+
+
+def needy(kg, **keys):
+    return {"fuel_kg": 0, "required_kg": kg} | keys
+
+
+@pytest.mark.parametrize(
+    ("satellites", "top"),
+    [
+        (
+            [needy(100)],
+            {"servicers": [tanker(id=name, fuel_kg=70, start_at="s1") for name in "ab"]},
+        ),
+        (
+            [needy(100, phase_deg=10)],
+            {
+                "servicers": [tanker(fuel_kg=10, capacity_kg=70, start_at="d")],
+                "depots": [{"id": "d"}],
+            },
+        ),
+        ([needy(30), {"fuel_kg": 25, "phase_deg": 10}, {"fuel_kg": 25, "phase_deg": -10}], {}),
+    ],
+    ids=["two-servicers", "two-trips", "two-donors"],
+)
+def test_a_need_that_no_tank_holds_is_brought_in_parts(satellites, top):
+    scenario = ring(*satellites, **top)
+    assert_as_predicted(scenario, peerfuel.plan(scenario, iterations=600))
+
+
+def test_nothing_flies_when_every_requirement_is_met():
+    scenario = ring(30, 30, 30, {"fuel_kg": 30, "required_kg": 20}, servicers=[tanker()])
+    assert peerfuel.plan(scenario, "mixed").schedule.actions == ()
+
+
+@pytest.mark.parametrize(
+    ("last", "defaults", "words"),
+    [
+        ({"inclination_deg": 60}, {}, "reaches s3"),
+        ({}, {"can_move": False}, r"false: s0\. Servicers take \[defaults\]"),
+    ],
+)
+def test_what_keeps_the_lowest_tank_empty_is_named(last, defaults, words, monkeypatch):
+    monkeypatch.setattr("planners.request._DIAGNOSIS_S", 1e-9)
+    with pytest.raises(NoPlanError, match=words):
+        peerfuel.plan(
+            ring(0, 0, {"fuel_kg": 0} | last, servicers=[tanker()], defaults=defaults),
+            "relay",
+            iterations=600,
+        )
+
+
+def test_the_bounds_count_fuel_that_relay_cannot_reach():
+    parked = tanker(id="parked", phase_deg=5, can_move=False)
+    plan = peerfuel.plan(
+        ring(0, 0, servicers=[tanker(fuel_kg=60), parked]), "relay", iterations=300
+    )
+    assert plan.notes.figures["bound_kg"] > 245
+    assert not plan.notes.optimal
+    assert plan.notes.remarks[-1] == "No fuel is taken from parked."
