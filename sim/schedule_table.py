@@ -101,6 +101,16 @@ def _layout(scenario: Scenario) -> Layout:
 
 def _is_action(scenario: Scenario, texts: Sequence[str]) -> bool:
     """A kind with a craft or a number, or else two places with a number."""
+    if len(texts) == 1:  # Typed with spaces, or else prose.
+        kind, *rest = texts[0].split() or [""]
+        named = [word in scenario.by_id or word.startswith("slot:") for word in rest]
+        values = [word for word, is_name in zip(rest, named, strict=True) if not is_name]
+        return (
+            kind.casefold() in _IDS
+            and any(named)
+            and len(rest) > 1
+            and all(map(is_numeric, values))
+        )
     places = {text for text in texts if text in scenario.by_id or text[:5].casefold() == "slot:"}
     numbers = sum(map(is_numeric, texts))
     if any(text.casefold() in _IDS for text in texts):

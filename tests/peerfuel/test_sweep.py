@@ -7,6 +7,7 @@ import pytest
 from peerfuel import api
 from peerfuel import sweep as sweeping
 from planners.plan import Options
+from planners.progress import bar
 from tests.support import cli
 
 RING6 = api.load("ring6")
@@ -77,3 +78,24 @@ def test_ctrl_c_keeps_the_plans_that_are_done(monkeypatch, tmp_path):
     words = "--key", "satellites", "--values", "2,3", "--strategy", "single"
     assert cli("sweep", "ring6", *words, "--out", tmp_path).exit_code == 130
     assert len((tmp_path / "sweep.csv").read_text().splitlines()) == 2
+
+
+def test_the_bars_of_sweep_and_stress_say_what_they_count(monkeypatch, tmp_path):
+    labels = []
+    monkeypatch.setattr(
+        "peerfuel.parallel.bar", lambda what, *rest: labels.append(what) or bar(what, *rest)
+    )
+    cli(
+        "sweep",
+        "c1",
+        "--key",
+        "duration_orbits",
+        "--values",
+        20,
+        "--strategy",
+        "p2p",
+        "--out",
+        tmp_path,
+    )
+    cli("stress", "ring6", "ring6-relay", "--runs", 2, "--jobs", 1)
+    assert labels == ["Sweeping", "Flying with errors", "Losing each craft"]

@@ -170,6 +170,7 @@ REFUSED = {
     "above": (f"{PUMP}\n{CLEAN}", "row 1: this looks like a row of the schedule"),
     "above without a kind": (f"Plan\ns1,s2,0,1,5\n{CLEAN}", "row 2: this looks like a row"),
     "other delimiter": (f"{PUMP.replace(',', ';')}\n{CLEAN}", "row 1: this looks like a row"),
+    "spaces": (f"{PUMP.replace(',', ' ')}\n{CLEAN}", "row 1: this looks like a row"),
     "as a title": (f"{LEGS}{PUMP.replace(',', ';')}\n{CLEAN}", "row 5.*unknown kind"),
     "partial block above": (KINDLESS + LEGS, "row 1: .* no column for kind"),
     "partial block below": (LEGS + KINDLESS, "row 5: .* no column for kind"),
