@@ -31,7 +31,9 @@ def best_of_seeds(
     if not seeds:
         raise InputError(Problem("", "seeds", "there are none", "Give at least one"))
     search = partial(_search, scenario, strategy, options)
-    plans = parallel_map(search, seeds, jobs=jobs, scheduler=scheduler, unit="seed")
+    plans = parallel_map(
+        search, seeds, jobs=jobs, scheduler=scheduler, what="Searching", unit="seed"
+    )
     best: tuple[int, Plan] | None = None
     finished = 0
     try:

@@ -14,12 +14,13 @@ import numpy as np
 from scipy.optimize import OptimizeResult, linprog
 from scipy.sparse import coo_array
 
+from planners.arrays import Floats
 from planners.draft import Gauge, Give, Level
 from planners.fleet import Fleet
 
 _TIE_BREAK = 1e-6  # Among equal plans: burn less, then pump less.
 _MAX_ROUNDS = 40
-_ONE = 0  # The variable that is fixed at 1.
+_ONE = 0  # Stands among the variables for the constant 1.
 
 
 class Spend(NamedTuple):
@@ -131,10 +132,8 @@ class _Program:
         cost[list(weights)] = [-weight for weight in weights.values()]
         return linprog(
             cost,
-            A_ub=self._matrix(rows),
-            b_ub=np.zeros(len(rows)),
-            A_eq=self._matrix(self._balances),
-            b_eq=np.zeros(len(self._balances)),
+            *self._system(rows),
+            *self._system(self._balances),
             bounds=[(min(low, high), high) for low, high in self._bounds],
         )
 
@@ -152,11 +151,15 @@ class _Program:
         elif fuel.offset < least_kg - 1e-7:
             self._possible = False
 
-    def _matrix(self, rows: list[_Row]) -> Any:  # The stubs of `linprog` lack sparse arrays.
+    def _system(
+        self, rows: list[_Row]
+    ) -> tuple[Any, Floats]:  # linprog's stubs lack sparse arrays.
+        """The matrix and the right-hand side. The solver would let a fixed variable stray."""
         cells = np.array([(row, *term) for row, terms in enumerate(rows) for term in terms])
-        row, column, value = cells.reshape(-1, 3).T
-        shape = len(rows), len(self._bounds)
-        return coo_array((value, (row.astype(np.int32), column.astype(np.int32))), shape=shape)
+        row, column = cells.reshape(-1, 3)[:, :2].astype(np.int32).T
+        value, constant = cells.reshape(-1, 3)[:, 2], column == _ONE
+        matrix = coo_array((value * ~constant, (row, column)), shape=(len(rows), len(self._bounds)))
+        return matrix, -np.bincount(row, value * constant, len(rows))
 
 
 def _terms(fuel: _Fuel) -> _Row:

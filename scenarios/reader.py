@@ -34,6 +34,14 @@ _STAND_IN = Orbit(RADIUS_M + 500e3)  # Lets the checks go on when [orbit] is at 
 _ID_KEY = re.compile(r"^[ \t]*(?:\{[ \t]*)?id[ \t]*=", re.MULTILINE)
 _LONG_KEY = re.compile(rf"(?:\.[ \t]*[\w\"'-]{{1,100}}[ \t]*){{{4 * MAX_NESTING}}}")
 
+_SYNTAX_FIXES = (
+    (r"in '[{]", "Give the scenario first, and the schedule after it"),
+    (r"Cannot declare", "Begin each craft with double brackets, and give other tables once"),
+    (r"Cannot overwrite", "Give each key once"),
+    (r"True|False|TRUE|FALSE", "Write true or false in lower case"),
+    (r"", "Write key = value, with text in straight quotes and a point in decimals"),
+)
+
 
 def read_scenario(path: Path) -> Scenario:
     data = read_bytes(path, MAX_SCENARIO_BYTES)
@@ -56,7 +64,7 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
         cause, _, place = str(error).removesuffix(")").partition(" (at ")
         if line := re.match(r"line (\d+)", place):
             cause += " in " + quoted(text.split("\n")[int(line[1]) - 1].strip())
-        fix = "Write key = value, with text in straight quotes and a point in decimals"
+        fix = next(fix for pattern, fix in _SYNTAX_FIXES if re.search(pattern, cause))
         raise checker.stop(place, f"not valid TOML: {cause}", fix) from None
 
 

@@ -75,6 +75,14 @@ class Demand:
             full = np.minimum(level, fleet.capacity_kg)
             self._end_kg[fleet.satellites] = np.maximum(full, self._end_kg)[fleet.satellites]
 
+    def is_wanting(self, craft: int) -> bool:
+        """Whether it is a satellite with no more fuel than is known to be within reach of all."""
+        fleet = self.fleet
+        lacks_kg = self.end_kg(craft, root=True, busy=False) - fleet.craft[craft].fuel_kg
+        return fleet.craft[craft].kind == "satellite" and lacks_kg > max(
+            1e-9, self.stretch_kg - 1e-6
+        )
+
     def end_kg(self, craft: int, *, root: bool, busy: bool) -> float:
         fleet, end_kg = self.fleet, float(self._end_kg[craft])
         if not busy:  # The reserve binds only those that burn or give.

@@ -21,9 +21,9 @@ def cost(pricer: Pricer, forest: Forest, tops: Iterable[int]) -> float:
         need_kg, need = pricer.root_need(forest, root)
         lack_kg = min(_UNFLYABLE, need_kg - float(pricer.grid.supply.fuel_kg[root]))
         resting = not forest[root] and fleet.start[root] in (None, fleet.home[root])
-        if resting and lack_kg > 1e-9 and lack_kg >= demand.stretch_kg - 1e-6:
-            # Left out, it holds the whole plan down, however little it lacks.
-            total += _LACK_PENALTY * (lack_kg + fleet.craft[root].dry_mass_kg)
+        if lack_kg > 1e-9 and demand.is_wanting(root):
+            # Unfilled, it holds the whole plan down however little it lacks, and so do its stops.
+            total += _LACK_PENALTY * (lack_kg + need.satellites * fleet.craft[root].dry_mass_kg)
         elif demand.level is not None:
             total += _shortfall_cost(lack_kg, max(1, need.satellites) * demand.stretch_kg)
             # Beyond this no lower level would help, and leaving a satellite out is the better way.
