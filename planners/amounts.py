@@ -159,7 +159,7 @@ class _Program:
         row, column = cells.reshape(-1, 3)[:, :2].astype(np.int32).T
         value, constant = cells.reshape(-1, 3)[:, 2], column == _ONE
         matrix = coo_array((value * ~constant, (row, column)), shape=(len(rows), len(self._bounds)))
-        return matrix, -np.bincount(row, value * constant, len(rows))
+        return matrix, -np.bincount(row, value * constant, len(rows)).astype(float)
 
 
 def _terms(fuel: _Fuel) -> _Row:
