@@ -17,6 +17,8 @@ from planners.merit import best_of, serves_aim
 from planners.plan import Options, Plan, noted, with_remark
 from planners.progress import stage
 from planners.strategies import cooperative, egalitarian, mixed, p2p, relay, single, tours
+from planners.trees.bound import beyond_pairs
+from planners.trees.demand import Supply
 
 MAX_SEARCHED_SATELLITES = 500  # For every strategy but `p2p`.
 
@@ -68,6 +70,12 @@ def applicable(fleet: Fleet) -> list[str]:
     return [name for name in names if name not in left_out] or ["p2p"]
 
 
+def _enough_aboard(fleet: Fleet) -> bool:
+    """Whether the requirements could be met without going back to a depot."""
+    craft = fleet.satellites + fleet.tankers
+    return bool((Supply(fleet).fuel_kg - fleet.required_kg)[craft].sum() >= 0)
+
+
 class Planner:
     """Plans one fleet by any strategy, remembering results, since strategies build on others."""
 
@@ -103,9 +111,22 @@ class Planner:
         if fleet.aim == "equalize":  # A relay has one way to equalize: to raise the lowest.
             fleet = copy.copy(fleet)
             fleet.aim = "lowest"
-        rivals = [name for name in ("single", "mixed", "p2p") if name in applicable(self.fleet)]
-        rivals *= fleet is self.fleet  # Merits compare only within one aim.
-        return relay.plan(fleet, self._options, self.feasible([] if self._alone else rivals))
+        return relay.plan(fleet, self._options, self._rivals)
+
+    def _rivals(self, best: Plan | None) -> Iterator[Plan]:
+        """The plans that `relay` must not fall behind."""
+        fleet = self.fleet
+        names = [name for name in ("single", "mixed", "p2p") if name in applicable(fleet)]
+        if self._alone or fleet.aim == "equalize":  # Merits compare only within one aim.
+            names = []
+        if (
+            "mixed" in names
+            and fleet.aim == "lowest"
+            and best
+            and beyond_pairs(fleet, best.merit[0])
+        ):
+            names.remove("mixed")
+        return self.feasible(names)
 
     def feasible(self, strategies: Sequence[str], *, alone: bool = False) -> Iterator[Plan]:
         """The plans of those that find one. `alone` spares `relay` the planning of its rivals."""
@@ -120,9 +141,11 @@ class Planner:
         names = [name for name in applicable(self.fleet) if name != "mixed-sync"]
         if len(names) == 1:
             return self.plan(names[0])
+        # `relay` plans `mixed` itself if need be, and neither can do without enough fuel aboard.
+        skipped = {"mixed"} if _enough_aboard(self.fleet) else {"single", "mixed", "relay"}
         plans: list[Plan] = []
         try:
-            plans.extend(self.feasible(names))
+            plans.extend(self.feasible([name for name in names if name not in skipped]))
         except KeyboardInterrupt as stop:
             if so_far := best_of([*plans, stop.plan if isinstance(stop, Interrupted) else None]):
                 remark = "Interrupted before auto had tried everything; the best plan so far."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -29,14 +29,14 @@ def default_iterations(fleet: Fleet) -> int:
     return min(max(3000 * count, 9000), 120_000, 6_000_000 // count)  # Each takes longer, too.
 
 
-def plan(fleet: Fleet, options: Options, rivals: Iterator[Plan] | None = None) -> Plan:
-    """`rivals` are the plans of other strategies, which this one must not fall behind."""
+def plan(fleet: Fleet, options: Options, rivals: Callable[[Plan | None], Iterator[Plan]]) -> Plan:
+    """`rivals`, given the search's own best, are other strategies' plans that might beat it."""
     search = _Search(fleet, options)
     try:
         search.begin()
-        for rival in rivals or ():
-            search.offer(rival)
         cut = "" if search.run() else "The time limit ended the search."
+        for rival in rivals(search.best):
+            search.offer(rival)
     except KeyboardInterrupt:
         search.offer_latest()
         if search.best is None or not serves_aim(fleet, search.best):

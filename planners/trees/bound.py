@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from planners.arrays import Floats
 from planners.fleet import Fleet
-from planners.trees.demand import Supply
 
 _ENUMERATED = 6  # Satellites; up to here every tree is covered one by one.
 _COUNTED = 60
@@ -37,26 +36,35 @@ def tree_bound(fleet: Fleet, level: float) -> float | None:
     only ever cost, so they are left out, and every time is rounded in the plan's favour.
     """
     count = len(fleet.satellites)
-    simple = (
-        len(fleet.tankers) == len(fleet.servicers) == 1
-        and not fleet.depots
-        and fleet.start[fleet.tankers[0]] is None
-        and fleet.on_one_circle
+    spare_kg = _spare_kg(fleet, level, _by_subsets if count <= _ENUMERATED else _by_counts)
+    # Each further kilogram for every satellite takes at least `count` kilograms more.
+    return None if spare_kg is None else level + max(0.0, spare_kg) / count
+
+
+def beyond_pairs(fleet: Fleet, level: float) -> bool:
+    """Whether it is proven that no `mixed` plan gives every satellite this much."""
+    spare_kg = _spare_kg(fleet, level, partial(_by_counts, in_pairs=True))
+    return (
+        spare_kg is not None
+        and spare_kg < -1e-3
+        and bool(fleet.capacity_kg[fleet.satellites].min() > level)
     )
-    if (
-        not simple
-        or fleet.fuel_kg[fleet.satellites].any()
-        or count > _COUNTED
-        or fleet.past.actions
-    ):
+
+
+def _spare_kg(
+    fleet: Fleet, level: float, need: Callable[[Fleet, int, float], float]
+) -> float | None:
+    """What the servicer has on entry beyond the least that it could need; None if not known."""
+    lone = len(fleet.tankers) == len(fleet.servicers) == 1 and not fleet.depots
+    simple = lone and fleet.start[fleet.tankers[0]] is None and fleet.on_one_circle
+    fresh = not fleet.fuel_kg[fleet.satellites].any() and not fleet.past.actions
+    if not (simple and fresh) or len(fleet.satellites) > _COUNTED:
         return None
     servicer = fleet.tankers[0]
-    need_kg = (_by_subsets if count <= _ENUMERATED else _by_counts)(fleet, servicer, level)
-    arrives_kg = fleet.fuel_after(
-        servicer, fleet.craft[servicer].entry_dv_mps, Supply(fleet).fuel_kg[servicer]
+    craft = fleet.craft[servicer]
+    return float(fleet.fuel_after(servicer, craft.entry_dv_mps, craft.fuel_kg)) - need(
+        fleet, servicer, level
     )
-    # Each further kilogram for every satellite takes at least `count` kilograms more.
-    return level + max(0.0, float(arrives_kg) - need_kg) / count
 
 
 def _leg_table(fleet: Fleet, steps: int) -> Floats:
@@ -132,10 +140,14 @@ def _by_subsets(fleet: Fleet, servicer: int, level: float) -> float:
     return float(min(arrival(count, host, everyone - {host})[0] for host in everyone) - dry_kg[-1])
 
 
-def _by_counts(fleet: Fleet, servicer: int, level: float) -> float:
-    """The same with only the number owed kept, and every leg as cheap as the cheapest."""
+def _by_counts(fleet: Fleet, servicer: int, level: float, *, in_pairs: bool = False) -> float:
+    """The same with only the number owed kept, and every leg as cheap as the cheapest.
+
+    `in_pairs` allows only the trees of `mixed`, in which each that is filled serves one other.
+    """
     count = len(fleet.satellites)
-    cheapest = _leg_table(fleet, _STEPS_COUNTED)[~np.eye(count, dtype=bool)].min(axis=0)
+    cheapest = _leg_table(fleet, _STEPS_COUNTED)[~np.eye(count, dtype=bool)]
+    cheapest = cheapest.min(axis=0, initial=np.inf)
     dry_kg = fleet.dry_kg[fleet.satellites].min()
     growths = [
         np.exp(np.minimum(cheapest / exhaust_mps, 50))
@@ -148,7 +160,9 @@ def _by_counts(fleet: Fleet, servicer: int, level: float) -> float:
     tanker = [np.full(len(cheapest), _exit_mass_kg(fleet, servicer))]
 
     def arrival(carrier: list[Floats], owed: int) -> Floats:
-        masses = [carrier[owed - part] + at_home[part] for part in range(owed + 1)]
+        # One may go without a partner only while the number left is odd.
+        parts = range(owed % 2, min(owed, 1) + 1) if in_pairs else range(owed + 1)
+        masses = [carrier[owed - part] + at_home[part] for part in parts]
         return np.asarray(np.min(masses, axis=0) - dry_kg)
 
     for owed in range(count - 1):

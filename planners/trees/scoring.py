@@ -21,7 +21,10 @@ def cost(pricer: Pricer, forest: Forest, tops: Iterable[int]) -> float:
         need_kg, need = pricer.root_need(forest, root)
         lack_kg = min(_UNFLYABLE, need_kg - float(pricer.grid.supply.fuel_kg[root]))
         resting = not forest[root] and fleet.start[root] in (None, fleet.home[root])
-        if lack_kg > 1e-9 and demand.is_wanting(root):
+        # A poor root may yet fetch fuel from its stops, if it has enough to set off.
+        fetches = not resting and fleet.fuel_kg[root] > fleet.reserve_kg[root]
+        allowed_kg = fetches * 1.5 * need.satellites * demand.stretch_kg
+        if lack_kg > allowed_kg + 1e-9 and demand.is_wanting(root):
             # Unfilled, it holds the whole plan down however little it lacks, and so do its stops.
             total += _LACK_PENALTY * (lack_kg + need.satellites * fleet.craft[root].dry_mass_kg)
         elif demand.level is not None:

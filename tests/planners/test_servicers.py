@@ -11,7 +11,7 @@ import peerfuel
 from planners.catalogue import Planner
 from planners.fleet import Fleet
 from planners.plan import Options
-from planners.trees.bound import _by_counts, _by_subsets
+from planners.trees.bound import _by_counts, _by_subsets, beyond_pairs
 from planners.trees.search import Annealer
 from sim.schedule import Leg, Transfer
 from tests.planners import brute
@@ -126,6 +126,14 @@ def test_relay_on_ring12_is_repeatable_and_bounded():
 def test_the_bound_by_counts_is_the_looser_one():
     fleet = Fleet(scattered(0, 40, 95, 200, 290))
     assert _by_counts(fleet, 5, 60.0) < _by_subsets(fleet, 5, 60.0)
+
+
+@pytest.mark.parametrize("count", [2, 3, 6, 7])
+def test_mixed_is_ruled_out_only_above_what_it_reaches(count):
+    scenario = ring(*[0] * count, servicers=[tanker()], min_altitude_km=False)
+    lowest_kg = min(finals(peerfuel.plan(scenario, "mixed")))
+    assert not beyond_pairs(Fleet(scenario), lowest_kg)
+    assert beyond_pairs(Fleet(scenario), 440 / count)
 
 
 def test_relay_without_a_servicer_raises_the_lowest_beyond_pairs():
