@@ -61,6 +61,8 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
     except RecursionError:
         raise checker.too_deep() from None
     except ValueError as error:
+        if "\xa0" in text:  # Text pasted from a page or a mail has non-breaking spaces.
+            return parse_toml(text.replace("\xa0", " "), file)
         cause, _, place = str(error).removesuffix(")").partition(" (at ")
         if line := re.match(r"line (\d+)", place):
             cause += " in " + quoted(text.split("\n")[int(line[1]) - 1].strip())

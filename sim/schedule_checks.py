@@ -51,6 +51,9 @@ def checked_actions(
             checker.add(where, f"expected an action, found {quoted(raw)}", "Write it in braces")
             continue
         kind = raw.get("kind")
+        if isinstance(kind, str) and kind not in _SPECS:
+            kind = kind.strip().lower()
+            raw = raw | {"kind": kind}
         if not isinstance(kind, str) or kind not in _SPECS:
             cause = f"unknown kind {quoted(kind)}" if "kind" in raw else "kind is missing"
             checker.add(where, cause, suggest(str(kind), _SPECS))

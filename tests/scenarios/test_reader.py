@@ -59,6 +59,10 @@ def test_windows_files_read_like_clean_ones(tmp_path, encoding):
     assert load(tmp_path, RING6.replace("\n", "\r\n").encode(encoding)) == load(tmp_path, RING6)
 
 
+def test_pasted_non_breaking_spaces_are_spaces(tmp_path):
+    assert load(tmp_path, RING6.replace(" = ", " =\xa0")) == load(tmp_path, RING6)
+
+
 def test_a_code_page_is_read_with_a_note(tmp_path):
     with pytest.warns(InputWarning, match="line 2.*Windows-1252"):
         assert load(tmp_path, RING6.encode("cp1252")) == load(tmp_path, RING6)

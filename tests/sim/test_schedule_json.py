@@ -52,6 +52,10 @@ def test_a_mistake_is_named(tmp_path, old, new, words):
     assert words in str(caught.value)
 
 
+def test_the_kind_may_be_typed_in_any_case(tmp_path):
+    assert load(tmp_path, RELAY.replace('"leg"', '"Leg "')) == load(tmp_path, RELAY)
+
+
 def test_a_schedule_for_another_scenario_is_refused_not_flown():
     schedule = peerfuel.load_schedule("ring12-published-single", peerfuel.load("ring12"))
     with pytest.raises(peerfuel.InputError, match="unknown id 's7'"):
