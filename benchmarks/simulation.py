@@ -58,22 +58,24 @@ def bare(count: int, events: int) -> Callable[[], None]:
     return work
 
 
-def in_turns(missions: dict[int, Schedule], events: int) -> Callable[[], list[float]]:
+def in_turns(missions: dict[int, Schedule]) -> Callable[[], list[float]]:
     """Median seconds of each, from samples of like length that share the machine's moods."""
-    works = [
-        (ours(1000, missions[1000]), 10),
-        (ours(10_000, missions[10_000]), 1),
-        (bare(10_000, events), 10),
-    ]
+    works = [(ours(count, schedule), 10_000 // count) for count, schedule in missions.items()]
 
     def work() -> list[float]:
-        rounds = [
-            [timeit(each, "gc.enable()", number=n, globals={"gc": gc}) / n for each, n in works]
-            for _ in range(7)
-        ]
+        rounds = [[_seconds(each, times) for each, times in works] for _ in range(7)]
         return [median(column) for column in zip(*rounds, strict=True)]
 
     return work
+
+
+def bare_alone(events: int) -> Callable[[], float]:
+    """In a process of its own, where the collector has none of our objects to search."""
+    return lambda: median(_seconds(bare(10_000, events), 10) for _ in range(7))
+
+
+def _seconds(work: Callable[[], object], times: int) -> float:
+    return timeit(work, "gc.enable()", number=times, globals={"gc": gc}) / times
 
 
 def command(*words: str) -> Callable[[], int]:
@@ -87,7 +89,8 @@ def command(*words: str) -> Callable[[], int]:
 def run() -> Iterator[Line]:
     missions = {count: _mission(count) for count in (1000, 10_000)}
     events = _events(10_000, missions[10_000])
-    small_s, large_s, bare_s = measure(in_turns, missions, events).answer
+    small_s, large_s = measure(in_turns, missions).answer
+    bare_s = measure(bare_alone, events).answer
     small, large = (measure(ours, *each) for each in missions.items())
     agree(small.answer and large.answer, "the missions should be valid")
     growth, memory = large_s / small_s, large.added_mb / small.added_mb
