@@ -18,7 +18,7 @@ from planners.transfers.ring_windows import cheapest_within, valleys
 Spending = Callable[[Ints, Floats, Floats], Floats]
 _SHORT = 5 * TAU  # Below this a leg may have no valley at all, so the whole range is scanned too.
 _STRETCHES = 20
-_MOST_VALLEYS = 600  # Beyond this many orbits, only those round the middle are tried.
+MOST_VALLEYS = 600  # Beyond this many orbits, only those round the middle are tried.
 
 
 def best_split(
@@ -79,8 +79,8 @@ def best_split(
 def _all_valleys(lead: Floats, window: Floats, floor: Floats) -> tuple[Floats, Floats]:
     """Costs and times by row, way round and revolutions; the times rise along the last axis."""
     turns = int(window.max(initial=0) / TAU) + 2
-    skipped = np.maximum(0, window // TAU - _MOST_VALLEYS) // 2
-    revolutions = skipped[:, None, None] + np.arange(1.0, min(turns, _MOST_VALLEYS) + 1)
+    skipped = np.maximum(0, window // TAU - MOST_VALLEYS) // 2
+    revolutions = skipped[:, None, None] + np.arange(1.0, min(turns, MOST_VALLEYS) + 1)
     gain = (lead % TAU)[:, None, None] - np.array([0, TAU])[:, None]
     gain, revolutions, floors = np.broadcast_arrays(gain, revolutions, floor[:, None, None])
     found = valleys(gain.ravel(), revolutions.ravel(), floors.ravel())

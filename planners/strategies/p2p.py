@@ -16,6 +16,7 @@ from planners.pairs import equalize, supply
 from planners.pairs.exchange import Goal
 from planners.pairs.screening import ALL_PAIRS_UP_TO
 from planners.pairs.sorties import Sorties, either_moves, flown, in_lanes
+from planners.pairs.splits import MOST_VALLEYS
 from planners.plan import Options, Plan, noted
 from sim.schedule import Transfer
 
@@ -55,7 +56,9 @@ def is_exact(fleet: Fleet) -> bool:
     plain = (
         not fleet.calendar.restricted.any() and np.isinf(fleet.flow_kgps[fleet.satellites]).all()
     )
-    return bool(fleet.on_one_circle and plain and len(fleet.satellites) <= ALL_PAIRS_UP_TO)
+    period_s = min(each.orbit.period_s for each in fleet.scenario.satellites if each.orbit)
+    small = len(fleet.satellites) <= ALL_PAIRS_UP_TO and fleet.deadline_s < MOST_VALLEYS * period_s
+    return bool(fleet.on_one_circle and plain and small)
 
 
 def choose(fleet: Fleet, options: Options, end_s: float) -> Sorties:

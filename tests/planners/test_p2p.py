@@ -1,5 +1,5 @@
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import networkx
 import numpy as np
@@ -48,8 +48,10 @@ def test_the_reference_table(name):
         assert plan.notes.optimal
 
 
-@pytest.mark.parametrize("floor_km", [False, 200, 470])
-@pytest.mark.parametrize("orbits", [2.6, 3.3, 5.9, 7.95, 12.45, 19.8])
+@pytest.mark.parametrize(
+    ("orbits", "floor_km"),
+    [(1.3, False), (1.3, 200), *product([2.6, 3.3, 5.9, 7.95, 12.45, 19.8], [False, 200, 470])],
+)
 def test_no_split_beats_the_best_one(orbits, floor_km):
     scenario = uneven(
         5,
@@ -118,6 +120,11 @@ def test_the_screening_bound_is_never_below_the_weight(seed):
     pairs = all_pairs(fleet)
     weights = equalize.weights(fleet, either_moves(fleet, pairs, "level", "best"))
     assert (most_weight(fleet, pairs, fleet.fuel_kg.mean()).clip(0) >= weights - 1e-9).all()
+
+
+@pytest.mark.parametrize(("orbits", "proven"), [(590, True), (5000, False)])
+def test_no_optimum_is_claimed_where_only_some_splits_are_tried(orbits, proven):
+    assert peerfuel.plan(ring(90, 5, duration_orbits=orbits), "p2p").notes.optimal == proven
 
 
 def test_one_that_cannot_afford_the_first_burn_stays_put():
