@@ -7,14 +7,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from planners.errors import NoPlanError
+from planners.errors import NoPlanError, listed, listed_shortfalls
 from planners.plan import Plan
 from planners.progress import bar
 from scenarios.limits import MAX_DURATION_S
 from scenarios.model import Craft, Operations, Scenario
 
 Attempt = Callable[[Scenario], Plan | None]  # Raises TimeoutError when its time is up.
-_SHOWN = 12
 _NOTHING_HELPS = (
     "Neither more time, more fuel nor a lower floor was found to be enough. "
     "Look for a satellite in a far plane, a small tank, or can_move or can_give set to false."
@@ -25,12 +24,10 @@ def explained(error: NoPlanError, scenario: Scenario, attempt: Attempt) -> NoPla
     """Every remedy that it names has been planned and flown with `attempt`."""
     lines = [f"No feasible plan for {scenario.name}: {error}."]
     if error.shortfall_kg:
-        listed = [f"{craft} by {kg:.2f} kg" for craft, kg in error.shortfall_kg.items()]
-        more = f", and {len(listed) - _SHOWN} more" * (len(listed) > _SHOWN)
-        lines.append(f"Short of their required fuel: {', '.join(listed[:_SHOWN])}{more}.")
+        lines.append(f"Short of their required fuel: {listed_shortfalls(error.shortfall_kg)}.")
     if stuck := [each.id for each in scenario.servicers if not (each.can_move and each.can_give)]:
         lines.append(
-            f"Left unused, having can_move or can_give false: {', '.join(stuck[:_SHOWN])}. "
+            f"Left unused, having can_move or can_give false: {listed(stuck)}. "
             "Servicers take [defaults] too."
         )
     remedies: list[str] = []
@@ -123,7 +120,7 @@ def _fuel(scenario: Scenario, attempt: Attempt) -> str | None:
     )
     if extra_kg is None or not givers:
         return None
-    names = ", ".join(each.id for each in givers[:_SHOWN]) + ", ..." * (len(givers) > _SHOWN)
+    names = listed([each.id for each in givers])
     room = ", with room for it in the tank" * any(each.capacity_kg < math.inf for each in givers)
     return f"fuel: {extra_kg:g} kg more in {'each of ' * (len(givers) > 1)}{names}{room}"
 

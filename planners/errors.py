@@ -2,11 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from planners.plan import Plan
+
+
+_SHOWN = 12
+
+
+def listed(names: Sequence[str]) -> str:
+    """The first few, and how many more there are."""
+    more = f", and {len(names) - _SHOWN} more" * (len(names) > _SHOWN)
+    return ", ".join(names[:_SHOWN]) + more
+
+
+def listed_shortfalls(shortfall_kg: Mapping[str, float]) -> str:
+    return listed([f"{craft} by {kg:.2f} kg" for craft, kg in shortfall_kg.items()])
 
 
 class NoPlanError(Exception):

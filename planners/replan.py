@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from planners.catalogue import Planner, obstacle
 from planners.draft import Draft, Entrance, Farewell, Gauge, Give, Level, Trip
-from planners.errors import NoPlanError
+from planners.errors import NoPlanError, listed, listed_shortfalls
 from planners.finish import as_flown, finish
 from planners.fleet import Fleet
 from planners.margins import tightened
@@ -132,14 +132,10 @@ def _no_way_on(fleet: Fleet, when: str) -> NoPlanError:
     ]
     lines = [f"No feasible plan from {when} on."]
     if shortfall_kg:
-        listed = ", ".join(
-            f"{craft} by {kg:.2f} kg" for craft, kg in list(shortfall_kg.items())[:20]
-        )
-        lines.append(f"Still short of their required fuel, and not all can be reached: {listed}.")
+        short = listed_shortfalls(shortfall_kg)
+        lines.append(f"Still short of their required fuel, and not all can be reached: {short}.")
     if away:
-        lines.append(
-            f"Still to come home, for which fuel or time may lack: {', '.join(away[:20])}."
-        )
+        lines.append(f"Still to come home, for which fuel or time may lack: {listed(away)}.")
     fix = "Lengthen the mission, or declare a stranded craft with --lost"
     lines.append(fix + ", or lower required_kg" * bool(shortfall_kg) + ".")
     return NoPlanError("\n".join(lines), shortfall_kg)

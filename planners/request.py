@@ -9,7 +9,7 @@ from typing import get_args
 
 from planners.catalogue import STRATEGIES, Planner, applicable, obstacle
 from planners.diagnosis import Attempt, explained
-from planners.errors import NoPlanError
+from planners.errors import NoPlanError, listed
 from planners.fleet import Fleet
 from planners.margins import tightened
 from planners.plan import Options, Plan, Solver, Split, with_remark
@@ -42,7 +42,7 @@ def plan(scenario: Scenario, strategy: str, options: Options, *, diagnose: bool 
             raise NoPlanError(message, error.shortfall_kg) from None
         raise explained(error, scenario, _trials(planner.fleet, strategy, options)) from None
     if unused := _unused_sources(scenario, found):
-        return with_remark(found, f"No fuel is taken from {', '.join(unused[:12])}.")
+        return with_remark(found, f"No fuel is taken from {listed(unused)}.")
     return found
 
 

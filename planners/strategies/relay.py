@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from planners.errors import Interrupted, NoPlanError
+from planners.errors import Interrupted, NoPlanError, listed
 from planners.fleet import Fleet
 from planners.merit import best_of, serves_aim
 from planners.plan import INTERRUPTED, Options, Plan, noted
@@ -115,9 +115,7 @@ class _Search:
             else [c for c in fleet.satellites if fleet.fuel_kg[c] == lowest_kg]
         )
         left_out = [each for each in roots(self._forest) if each in wanting]
-        names = ", ".join(fleet.craft[each].id for each in left_out[:12]) + ", ..." * (
-            len(left_out) > 12
-        )
+        names = listed([fleet.craft[each].id for each in left_out])
         cause = f"no tree of carriers reaches {names or 'every satellite'}"
         return NoPlanError(
             cause, fleet.shortfalls(left_out or wanting) if fleet.aim == "required" else {}
