@@ -5,8 +5,8 @@ from __future__ import annotations
 import random
 from typing import Any
 
+from scenarios.io.reader import build_scenario
 from scenarios.model import Scenario
-from scenarios.reader import build_scenario
 
 
 def ring_document(count: int, *, even: bool = False) -> dict[str, Any]:

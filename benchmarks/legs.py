@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.harness import Line, agree, measure
 from planners.arrays import Floats
-from planners.transfers.ring_arcs import TAU, cheapest_arcs
+from planners.legs.two_body.ring_arcs import TAU, cheapest_arcs
 from scenarios.earth import MU_M3PS2
 
 LEGS, LAMBERTHUB_LEGS = 100_000, 300

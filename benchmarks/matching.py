@@ -10,11 +10,11 @@ import peerfuel
 from benchmarks.cases import ring
 from benchmarks.harness import Line, agree, measure
 from planners.arrays import Floats, Ints
-from planners.fleet import Fleet
-from planners.pairs.equalize import weights
-from planners.pairs.exchange import Pairs
-from planners.pairs.matching import max_weight_matching
-from planners.pairs.sorties import either_moves
+from planners.problem.fleet import Fleet
+from planners.search.pairs.equalize import weights
+from planners.search.pairs.exchange import Pairs
+from planners.search.pairs.matching import max_weight_matching
+from planners.search.pairs.sorties import either_moves
 
 Graph = tuple[Ints, Ints, Floats]
 

@@ -14,11 +14,11 @@ import simpy
 import peerfuel
 from benchmarks.cases import ring
 from benchmarks.harness import Line, agree, measure
-from sim.flight import Flight
-from sim.judge import fly, verdict
-from sim.result import trace_of
-from sim.schedule import Action, Leg, Schedule, Transfer
+from sim.engine.flight import Flight
+from sim.schedule.actions import Action, Leg, Schedule, Transfer
 from sim.tolerances import Tolerances
+from sim.validation.judge import fly, verdict
+from sim.validation.result import trace_of
 
 
 def _mission(count: int) -> Schedule:

@@ -12,14 +12,14 @@ check_siblings()
 
 if TYPE_CHECKING:
     from peerfuel.api import load, load_result, load_schedule, plan, save, simulate
-    from peerfuel.plots.timeline import plot
+    from peerfuel.output.plots.timeline import plot
     from planners.errors import NoPlanError
     from planners.plan import Plan
     from scenarios.errors import InputError
     from scenarios.model import Scenario
-    from sim.result import Result
-    from sim.schedule import Schedule
+    from sim.schedule.actions import Schedule
     from sim.tolerances import Tolerances
+    from sim.validation.result import Result
 
 __version__ = VERSION
 __all__ = [
@@ -41,7 +41,7 @@ __all__ = [
 _HOMES = {
     "InputError": "scenarios.errors",
     "NoPlanError": "planners.errors",
-    "plot": "peerfuel.plots.timeline",
+    "plot": "peerfuel.output.plots.timeline",
 }
 
 

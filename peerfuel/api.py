@@ -7,23 +7,23 @@ from dataclasses import replace
 from pathlib import Path
 
 from peerfuel._version import VERSION
+from planners.assembly.windows import fill_and_fly
 from planners.errors import Interrupted
 from planners.plan import Options, Plan, Solver, Split
-from planners.progress import stage
-from planners.windows import fill_and_fly
-from scenarios.bundled import locate
-from scenarios.checking import Checker
-from scenarios.files import write_atomically
+from scenarios.io.bundled import locate
+from scenarios.io.checking import Checker
+from scenarios.io.files import write_atomically
+from scenarios.io.progress import stage
+from scenarios.io.reader import read_scenario
 from scenarios.model import Scenario
-from scenarios.reader import read_scenario
-from sim.judge import verdict
-from sim.result import Result, trace_of, with_trace
-from sim.result_json import read_result, result_text
-from sim.schedule import Schedule
-from sim.schedule_checks import checked_actions
-from sim.schedule_files import read_schedule, write_schedule
-from sim.schedule_json import action_json
+from sim.schedule.actions import Schedule
+from sim.schedule.checks import checked_actions
+from sim.schedule.files import read_schedule, write_schedule
+from sim.schedule.json_format import action_json
 from sim.tolerances import Tolerances
+from sim.validation.judge import verdict
+from sim.validation.result import Result, trace_of, with_trace
+from sim.validation.result_json import read_result, result_text
 
 PathLike = str | os.PathLike[str]
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from planners.errors import NoPlanError, listed, listed_shortfalls
 from planners.plan import Plan
-from planners.progress import bar
+from scenarios.io.progress import bar
 from scenarios.limits import MAX_DURATION_S
 from scenarios.model import Craft, Operations, Scenario
 

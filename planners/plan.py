@@ -6,8 +6,8 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from sim.result import PlanNotes
-from sim.schedule import Schedule
+from sim.schedule.actions import Schedule
+from sim.validation.result import PlanNotes
 
 Split = Literal["equal", "cta", "best"]
 Solver = Literal["parametric", "ilp"]

@@ -6,25 +6,25 @@ import copy
 from collections.abc import Sequence
 from dataclasses import replace
 
-from planners.catalogue import Planner, obstacle
-from planners.draft import Draft, Entrance, Farewell, Gauge, Give, Level, Trip
+from planners.assembly.draft import Draft, Entrance, Farewell, Gauge, Give, Level, Trip
+from planners.assembly.finish import as_flown, finish
+from planners.assembly.windows import fill_and_fly
 from planners.errors import NoPlanError, listed, listed_shortfalls
-from planners.finish import as_flown, finish
-from planners.fleet import Fleet
-from planners.margins import tightened
-from planners.merit import best_of
 from planners.plan import Options, Plan, noted
-from planners.progress import stage
+from planners.problem.aims import best_of
+from planners.problem.fleet import Fleet
+from planners.problem.margins import tightened
+from planners.problem.snapshot import destinations, fleet_at, has_begun
+from planners.registry import Planner, obstacle
 from planners.request import check_options
-from planners.standing import destinations, fleet_at, has_begun
 from planners.strategies import p2p
-from planners.windows import fill_and_fly
 from scenarios.errors import InputError, Problem, quoted, suggest
+from scenarios.io.progress import stage
 from scenarios.model import Scenario
 from scenarios.times import in_orbits
-from sim.schedule import Enter, Exit, Leg, Schedule, Transfer, actors
+from sim.engine.trace import Trace
+from sim.schedule.actions import Enter, Exit, Leg, Schedule, Transfer, actors
 from sim.tolerances import Tolerances
-from sim.trace import Trace
 
 
 @stage("Replanning")

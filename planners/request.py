@@ -7,15 +7,15 @@ import time
 from dataclasses import replace
 from typing import get_args
 
-from planners.catalogue import STRATEGIES, Planner, applicable, obstacle
 from planners.diagnosis import Attempt, explained
 from planners.errors import NoPlanError, listed
-from planners.fleet import Fleet
-from planners.margins import tightened
 from planners.plan import Options, Plan, Solver, Split, with_remark
+from planners.problem.fleet import Fleet
+from planners.problem.margins import tightened
+from planners.registry import STRATEGIES, Planner, applicable, obstacle
 from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.model import Scenario
-from sim.schedule import Transfer
+from sim.schedule.actions import Transfer
 
 _DIAGNOSIS_ITERATIONS = 1500
 _DIAGNOSIS_S = 45.0

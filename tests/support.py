@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from peerfuel.cli import main
-from scenarios.reader import build_scenario
+from scenarios.io.reader import build_scenario
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"

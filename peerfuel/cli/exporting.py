@@ -16,9 +16,9 @@ from scenarios.errors import InputError, Problem, quoted, suggest
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from peerfuel.exports.oem import Segment
-    from sim.schedule import Schedule
-    from sim.trace import Trace
+    from peerfuel.output.exports.oem import Segment
+    from sim.engine.trace import Trace
+    from sim.schedule.actions import Schedule
 
 
 @click.command()
@@ -52,7 +52,7 @@ def export(
 ) -> None:
     """Write trajectories and burns for other tools."""
     from peerfuel import api
-    from sim.result import trace_of
+    from sim.validation.result import trace_of
 
     if kind != "oem" and (craft or step):
         raise click.UsageError("--craft and --step go with --format oem.")
@@ -88,10 +88,10 @@ def _write_tables(
     start: datetime | None,
     suffix: str,
 ) -> None:
-    from peerfuel.exports.burn_table import burn_lines
-    from planners.progress import stage
-    from scenarios.tables.writer import write_table
-    from sim.schedule_files import write_schedule
+    from peerfuel.output.exports.burn_table import burn_lines
+    from scenarios.io.progress import stage
+    from scenarios.io.tables.writer import write_table
+    from sim.schedule.files import write_schedule
 
     if output.suffix.lower() == suffix and not output.is_dir():
         paths = output, output.with_stem(f"{output.stem}-burns")
@@ -113,8 +113,8 @@ def _write_oem(
     chosen: Sequence[str],
     step: str | None,
 ) -> None:
-    from peerfuel.exports import oem
-    from peerfuel.plots.wording import counted
+    from peerfuel.output.exports import oem
+    from peerfuel.output.wording import counted
     from scenarios.times import parse_time
 
     fleet, frame = trace.scenario.by_id, trace.scenario.frame
@@ -168,8 +168,8 @@ def _write_each(
     states: int,
     output: Path,
 ) -> None:
-    from planners.progress import bar
-    from scenarios.files import write_atomically
+    from scenarios.io.files import write_atomically
+    from scenarios.io.progress import bar
 
     done = 0
     try:

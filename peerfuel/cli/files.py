@@ -19,9 +19,9 @@ def examples(name: str | None, output: str | None) -> None:
     """List the bundled examples, or copy one out to edit."""
     import tomllib
 
-    from peerfuel.text.table import table
-    from scenarios import bundled
-    from scenarios.files import write_atomically
+    from peerfuel.output.text.table import table
+    from scenarios.io import bundled
+    from scenarios.io.files import write_atomically
 
     scenarios, schedules = bundled.examples(".toml"), bundled.examples(".json")
     if name is None:
@@ -50,8 +50,8 @@ def examples(name: str | None, output: str | None) -> None:
 @click.option("-o", "--output", type=options.PATH, help="Write it here instead of printing it.")
 def schema(kind: str, output: Path | None) -> None:
     """Print the JSON Schema of a format."""
-    from peerfuel.schemas import schema_text
-    from scenarios.files import write_atomically
+    from peerfuel.output.schemas import schema_text
+    from scenarios.io.files import write_atomically
 
     if output:
         write_atomically(output, schema_text(kind))

@@ -93,12 +93,12 @@ def import_fleet(
 
     ORBITS holds TLEs, or OMM as JSON, CSV, XML or KVN.
     """
-    from peerfuel.text.fleet import catalogue_lines, formation_lines
-    from planners.progress import stage
+    from peerfuel.output.text.fleet import catalogue_lines, formation_lines
     from scenarios.fleets.catalogue import read_catalogue
     from scenarios.fleets.dates import option_epoch
     from scenarios.fleets.formation import formation
     from scenarios.fleets.scenario_text import Mission
+    from scenarios.io.progress import stage
 
     options.protect_inputs(output, orbits, table)
     with stage("Reading the element sets"):
@@ -160,7 +160,7 @@ def walker(
 
     PATTERN is inclination:satellites/planes/phasing, such as 53:24/3/1.
     """
-    from peerfuel.text.fleet import formation_lines
+    from peerfuel.output.text.fleet import formation_lines
     from scenarios.fleets.dates import option_epoch
     from scenarios.fleets.scenario_text import Mission
     from scenarios.fleets.walker import parse_walker
@@ -205,8 +205,8 @@ def _finish(
     force: bool,
 ) -> None:
     """Write the scenario or, with no fuel levels to put in it, a table that asks for them."""
-    from peerfuel.plots.wording import counted
-    from peerfuel.text.fleet import join_lines
+    from peerfuel.output.text.fleet import join_lines
+    from peerfuel.output.wording import counted
     from scenarios.fleets.scenario_text import scenario_text, write_scenario
     from scenarios.fleets.tanks import join_fleet, write_template
 

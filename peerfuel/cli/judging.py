@@ -15,7 +15,7 @@ from peerfuel.cli.outcome import BROKEN_RULE, say, say_json
 from sim.tolerances import Tolerances
 
 if TYPE_CHECKING:
-    from sim.result import Result
+    from sim.validation.result import Result
 
 
 @click.command()
@@ -36,7 +36,7 @@ def validate(
     **limits: float,
 ) -> None:
     """Judge a schedule from any source."""
-    from peerfuel.text.verdict import verdict_text
+    from peerfuel.output.text.verdict import verdict_text
 
     result = _simulate(scenario_source, schedule_source, limits)
     text = verdict_text(result, everything=everything)
@@ -61,10 +61,10 @@ def replay(
     **limits: float,
 ) -> None:
     """List each event, or the fleet at one moment."""
-    from peerfuel.events import events, snapshot
-    from peerfuel.text.replay import events_text, snapshot_text
+    from peerfuel.output.events import events, snapshot
+    from peerfuel.output.text.replay import events_text, snapshot_text
     from scenarios.times import parse_time
-    from sim.result import trace_of
+    from sim.validation.result import trace_of
 
     result = _simulate(scenario_source, schedule_source, limits)
     trace = trace_of(result)
@@ -97,7 +97,7 @@ def conclude(
     if picture_formats and out is None:
         raise click.UsageError("--picture needs --out, the folder to write it in.")
     if out is not None:
-        from peerfuel.outputs import write_outputs
+        from peerfuel.output.folder import write_outputs
 
         options.protect_inputs(out / "result.json", *(each.file for each in result.inputs.values()))
         written = [*written, *write_outputs(result, out, picture_formats)]

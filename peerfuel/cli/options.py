@@ -15,7 +15,7 @@ from sim.tolerances import Tolerances
 
 if TYPE_CHECKING:
     from scenarios.model import Scenario
-    from sim.schedule import Schedule
+    from sim.schedule.actions import Schedule
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)

@@ -23,7 +23,7 @@ def say(text: str, *, err: bool = False) -> None:
 
 
 def say_json(document: object) -> None:
-    from sim.result_json import json_text
+    from sim.validation.result_json import json_text
 
     click.echo(json_text(document), nl=False)
 

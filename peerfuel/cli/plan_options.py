@@ -92,7 +92,7 @@ def make_plan(
     settings, strategy = _in_seconds(scenario, settings), strategy.strip().lower()
     if seeds == 1 and scheduler is None:
         return api.plan(scenario, strategy, **settings)
-    from peerfuel.seeds import best_of_seeds
+    from peerfuel.studies.seeds import best_of_seeds
 
     first = settings.pop("seed")
     return best_of_seeds(scenario, strategy, settings, range(first, first + seeds), jobs, scheduler)

@@ -41,7 +41,7 @@ def run(
     Writes schedule.json, result.json, timeline.png and report.html.
     """
     from peerfuel import api
-    from peerfuel.text.verdict import verdict_text
+    from peerfuel.output.text.verdict import verdict_text
 
     tolerances = Tolerances(**{name: settings.pop(name) for name in asdict(Tolerances())})
     scenario = api.load(scenario_source)
@@ -104,7 +104,7 @@ def replan(
 
 def _deliver(scenario: Scenario, found: Plan, output: Path, as_json: bool) -> None:
     from peerfuel import api
-    from peerfuel.text.verdict import summary_text
+    from peerfuel.output.text.verdict import summary_text
 
     api.save(found, output)
     result = api.simulate(scenario, found)

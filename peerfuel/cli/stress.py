@@ -14,7 +14,7 @@ from peerfuel.cli.outcome import BROKEN_RULE, INTERRUPTED, say, say_json
 from sim.tolerances import Tolerances
 
 if TYPE_CHECKING:
-    from sim.result import Result
+    from sim.validation.result import Result
 
 _RUN_NUMBER = click.IntRange(1, 10_000_000)
 
@@ -65,7 +65,8 @@ def stress(
     schedule itself breaks a rule.
     """
     from peerfuel import api
-    from peerfuel.stress import campaign, wording
+    from peerfuel.output.text import stress as wording
+    from peerfuel.studies.stress import monte_carlo
     from sim.stress.dice import scaled
 
     if no_losses and loss_chance:
@@ -81,14 +82,14 @@ def stress(
     if no_losses or loss_chance is not None:
         uncertainty = replace(uncertainty, loss_chance=loss_chance or 0.0)
     if run is not None:
-        _replay(campaign.one_run(planned, uncertainty, settings["seed"], run), as_json, out)
+        _replay(monte_carlo.one_run(planned, uncertainty, settings["seed"], run), as_json, out)
     else:
-        study = campaign.stress(planned, uncertainty, **settings)
+        study = monte_carlo.stress(planned, uncertainty, **settings)
         say_json(asdict(study)) if as_json else say(
             wording.study_text(study, everything=everything)
         )
         if out is not None:
-            from peerfuel.stress.files import write_study
+            from peerfuel.output.stress_files import write_study
 
             say_written(write_study(study, planned, out), as_json)
         if study.interrupted:
@@ -98,9 +99,9 @@ def stress(
 
 
 def _replay(result: Result, as_json: bool, out: Path | None) -> None:
-    from peerfuel.events import events
-    from peerfuel.text.replay import events_text
-    from sim.result import trace_of
+    from peerfuel.output.events import events
+    from peerfuel.output.text.replay import events_text
+    from sim.validation.result import trace_of
 
     listed = events(trace_of(result))
     if as_json:
@@ -108,7 +109,7 @@ def _replay(result: Result, as_json: bool, out: Path | None) -> None:
     else:
         say(events_text(listed, result))
     if out is not None:
-        from peerfuel.outputs import write_outputs
+        from peerfuel.output.folder import write_outputs
 
         say_written(write_outputs(result, out), as_json)
 

@@ -33,9 +33,10 @@ def compare(
     **settings: Any,
 ) -> None:
     """Show strategies and given schedules side by side."""
-    from peerfuel import api, comparison
-    from peerfuel.plots.comparison import comparison_figure
-    from peerfuel.text.studies import comparison_text
+    from peerfuel import api
+    from peerfuel.output.plots.comparison import comparison_figure
+    from peerfuel.output.text.studies import comparison_text
+    from peerfuel.studies import comparison
 
     scenario = api.load(scenario_source)
     folder = options.output_folder(out, scenario_source)
@@ -59,9 +60,9 @@ def compare(
 def tradeoff(scenario_source: str, split: Split, out: Path | None, as_json: bool) -> None:
     """Show equal fuel against fuel burnt, over alpha."""
     from peerfuel import api
-    from peerfuel.plots.tradeoff import tradeoff_figure
-    from peerfuel.text.studies import tradeoff_text
-    from peerfuel.tradeoff import tradeoff as study_of
+    from peerfuel.output.plots.tradeoff import tradeoff_figure
+    from peerfuel.output.text.studies import tradeoff_text
+    from peerfuel.studies.tradeoff import tradeoff as study_of
 
     scenario = api.load(scenario_source)
     folder = options.output_folder(out, scenario_source)
@@ -78,7 +79,7 @@ def paper() -> None:
 @paper.command("tables")
 def _tables() -> None:
     """Print our replay of the published plans beside the paper's Tables 2 to 7."""
-    from peerfuel.paper.tables import tables_text
+    from peerfuel.output.paper.tables import tables_text
 
     say(tables_text())
 
@@ -94,8 +95,8 @@ def _tables() -> None:
 )
 def _figures(out: Path, largest: int) -> None:
     """Redraw Figures 1 to 6, and compare the strategies over the size of the ring."""
-    from peerfuel.paper.figures import figures
-    from peerfuel.plots.style import save_figure
+    from peerfuel.output.paper.figures import figures
+    from peerfuel.output.plots.style import save_figure
 
     options.output_folder(out, "")
     for name, figure in figures(largest):
@@ -104,9 +105,9 @@ def _figures(out: Path, largest: int) -> None:
 
 
 def _conclude(document: object, text: str | None, figure: Figure, stem: Path) -> None:
-    from peerfuel.plots.style import save_figure
-    from scenarios.files import write_atomically
-    from sim.result_json import json_text
+    from peerfuel.output.plots.style import save_figure
+    from scenarios.io.files import write_atomically
+    from sim.validation.result_json import json_text
 
     write_atomically(stem.with_suffix(".json"), json_text(document))
     save_figure(figure, stem.with_suffix(".png"))

@@ -16,7 +16,7 @@ from peerfuel.cli.outcome import INTERRUPTED, NO_PLAN, say, say_json
 from peerfuel.cli.stress import say_written
 
 if TYPE_CHECKING:
-    from peerfuel.sweep import Point
+    from peerfuel.studies.sweep import Point
 
 
 @click.command()
@@ -53,7 +53,7 @@ def sweep(
 ) -> None:
     """Plan for several values of one key; write sweep.csv and sweep.png."""
     from peerfuel import api
-    from peerfuel import sweep as sweeping
+    from peerfuel.studies import sweep as sweeping
 
     scenario = api.load(scenario_source)
     out = options.output_folder(out, scenario_source)
@@ -81,9 +81,9 @@ def sweep(
 
 
 def _write(points: Sequence[Point], key: str, title: str, folder: Path) -> list[Path]:
-    from peerfuel.plots.style import save_figure
-    from peerfuel.plots.sweep import sweep_figure
-    from scenarios.tables.writer import write_table
+    from peerfuel.output.plots.style import save_figure
+    from peerfuel.output.plots.sweep import sweep_figure
+    from scenarios.io.tables.writer import write_table
 
     written = listing, picture = [folder / "sweep.csv", folder / "sweep.png"]
     header = [key, *(field.name for field in fields(points[0])[1:])]
@@ -93,7 +93,7 @@ def _write(points: Sequence[Point], key: str, title: str, folder: Path) -> list[
 
 
 def _text(points: Sequence[Point], key: str) -> str:
-    from peerfuel.text.table import number, table
+    from peerfuel.output.text.table import number, table
 
     rows = [
         (f"{p.value:g}", p.strategy, *map(number, (p.lowest_kg, p.mean_kg, p.burnt_kg)), p.outcome)

@@ -1,1 +1,1 @@
-"""One module for each strategy. `planners.catalogue` lists them."""
+"""One module for each strategy. `planners.registry` lists them."""

@@ -7,19 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.arrays import Floats, Ints, pick
-from planners.draft import Draft, Trip
+from planners.assembly.draft import Draft, Trip
+from planners.assembly.finish import finish
 from planners.errors import NoPlanError
-from planners.finish import finish
-from planners.fleet import Fleet, Place
-from planners.merit import best_of
-from planners.pairs import supply
-from planners.pairs.exchange import Exchange, Pairs, exchange
-from planners.pairs.sorties import either_moves
+from planners.legs.geometry import Pairing
 from planners.plan import Options, Plan, noted
-from planners.progress import bar
+from planners.problem.aims import best_of
+from planners.problem.fleet import Fleet, Place
+from planners.search.pairs import supply
+from planners.search.pairs.exchange import Exchange, Pairs, exchange
+from planners.search.pairs.sorties import either_moves
 from planners.strategies import p2p
-from planners.transfers.geometry import Pairing
-from sim.targets import slot
+from scenarios.io.progress import bar
+from sim.schedule.targets import slot
 
 _MOST_PAIRS = 1200  # Beyond this many, only the nearest pairs are offered a meeting point.
 _BATCH = 40

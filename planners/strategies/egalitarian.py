@@ -9,18 +9,18 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from planners.arrays import Ints
-from planners.draft import Draft
+from planners.assembly.draft import Draft
+from planners.assembly.finish import finish
 from planners.errors import NoPlanError
-from planners.finish import finish
-from planners.fleet import Fleet
-from planners.merit import best_of
-from planners.orders import distances
-from planners.pairs import supply
-from planners.pairs.exchange import Pairs, exchange
-from planners.pairs.sorties import Sorties, sorties
+from planners.legs.two_body.ring_windows import least_dv
 from planners.plan import Options, Plan, noted
+from planners.problem.aims import best_of
+from planners.problem.fleet import Fleet
+from planners.search.orders import distances
+from planners.search.pairs import supply
+from planners.search.pairs.exchange import Pairs, exchange
+from planners.search.pairs.sorties import Sorties, sorties
 from planners.strategies import p2p
-from planners.transfers.ring_windows import least_dv
 
 _ALL_TRIPS_UP_TO = 16_000  # Thirty-two satellites, half of them short.
 _PARTNERS, _SLOTS = 12, 6  # Offered to each in a larger fleet.

@@ -14,17 +14,17 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from planners.arrays import Floats, Ints
-from planners.chain import Stay, Stop, home_cost, time_chain
-from planners.draft import Draft, Gauge, Give, Level
+from planners.assembly.draft import Draft, Gauge, Give, Level
+from planners.assembly.finish import finish
 from planners.errors import NoPlanError
-from planners.finish import finish
-from planners.fleet import Fleet
-from planners.orders import openings
-from planners.pairs.exchange import Pairs
-from planners.pairs.sorties import Sorties, either_moves, in_lanes
 from planners.plan import Options, Plan, Split, noted
+from planners.problem.fleet import Fleet
+from planners.search.chain import Stay, Stop, home_cost, time_chain
+from planners.search.orders import openings
+from planners.search.pairs.exchange import Pairs
+from planners.search.pairs.sorties import Sorties, either_moves, in_lanes
+from planners.search.trees.demand import Supply
 from planners.strategies.single import lead_servicer
-from planners.trees.demand import Supply
 
 _IMPOSSIBLE_KG = 1e7
 

@@ -7,18 +7,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planners.draft import Draft, Gauge, Level
+from planners.assembly.draft import Draft, Gauge, Level
+from planners.assembly.finish import finish
 from planners.errors import NoPlanError
-from planners.finish import finish
-from planners.fleet import Fleet
-from planners.merit import best_of
-from planners.pairs import equalize, supply
-from planners.pairs.exchange import Goal
-from planners.pairs.screening import ALL_PAIRS_UP_TO
-from planners.pairs.sorties import Sorties, either_moves, flown, in_lanes
-from planners.pairs.splits import MOST_VALLEYS
 from planners.plan import Options, Plan, noted
-from sim.schedule import Transfer
+from planners.problem.aims import best_of
+from planners.problem.fleet import Fleet
+from planners.search.pairs import equalize, supply
+from planners.search.pairs.exchange import Goal
+from planners.search.pairs.screening import ALL_PAIRS_UP_TO
+from planners.search.pairs.sorties import Sorties, either_moves, flown, in_lanes
+from planners.search.pairs.splits import MOST_VALLEYS
+from sim.schedule.actions import Transfer
 
 
 def plan(fleet: Fleet, options: Options) -> Plan:

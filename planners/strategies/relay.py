@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from planners.errors import Interrupted, NoPlanError, listed
-from planners.fleet import Fleet
-from planners.merit import best_of, serves_aim
 from planners.plan import INTERRUPTED, Options, Plan, noted
-from planners.progress import bar
-from planners.trees.bound import any_plan_bound, tree_bound
-from planners.trees.demand import Demand, Forest, idle, roots
-from planners.trees.pricing import Grid, Pricer
-from planners.trees.scoring import cost, level_of, lowest_of, pricer_for
-from planners.trees.search import Annealer, first_forests
-from planners.trees.timing import realize
+from planners.problem.aims import best_of, serves_aim
+from planners.problem.fleet import Fleet
+from planners.search.trees.bound import any_plan_bound, tree_bound
+from planners.search.trees.demand import Demand, Forest, idle, roots
+from planners.search.trees.pricing import Grid, Pricer
+from planners.search.trees.scoring import cost, level_of, lowest_of, pricer_for
+from planners.search.trees.search import Annealer, first_forests
+from planners.search.trees.timing import realize
+from scenarios.io.progress import bar
 
 # Each round starts from the best so far, at this share of what a typical stop burns.
 _HEATS = (0.55, 0.55, 0.3, 0.55, 0.3, 0.1)

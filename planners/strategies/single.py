@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from planners.errors import NoPlanError
-from planners.fleet import Fleet
-from planners.merit import best_of
-from planners.orders import openings
 from planners.plan import Options, Plan, noted
-from planners.trees.demand import Demand, Forest, Supply, idle
-from planners.trees.pricing import Grid, Pricer
-from planners.trees.scoring import cost, level_of, pricer_for
-from planners.trees.timing import realize
+from planners.problem.aims import best_of
+from planners.problem.fleet import Fleet
+from planners.search.orders import openings
+from planners.search.trees.demand import Demand, Forest, Supply, idle
+from planners.search.trees.pricing import Grid, Pricer
+from planners.search.trees.scoring import cost, level_of, pricer_for
+from planners.search.trees.timing import realize
 
 
 def lead_servicer(fleet: Fleet) -> int:

@@ -5,17 +5,17 @@ from __future__ import annotations
 import copy
 
 from planners.arrays import Floats
-from planners.calendar import Calendar
-from planners.chain import Stay, Stop, home_cost, time_chain
-from planners.draft import Draft
+from planners.assembly.draft import Draft
+from planners.assembly.finish import finish
 from planners.errors import Interrupted, NoPlanError
-from planners.finish import finish
-from planners.fleet import Fleet
-from planners.merit import best_of
 from planners.plan import INTERRUPTED, Options, Plan, noted, with_remark
-from planners.progress import bar
-from planners.routing.costs import Costs, Leg, Route
-from planners.routing.search import Annealer, Routes, first_routes
+from planners.problem.aims import best_of
+from planners.problem.calendar import Calendar
+from planners.problem.fleet import Fleet
+from planners.search.chain import Stay, Stop, home_cost, time_chain
+from planners.search.routes.costs import Costs, Leg, Route
+from planners.search.routes.search import Annealer, Routes, first_routes
+from scenarios.io.progress import bar
 
 _HEATS = (0.5, 0.5, 0.3, 0.3, 0.15, 0.15)
 _LOAD_MARGINS = (1.03, 1.25)  # Time for loading more than foreseen, should the legs cost more.

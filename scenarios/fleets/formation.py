@@ -12,8 +12,8 @@ from statistics import median
 
 from scenarios.earth import RADIUS_M
 from scenarios.fleets.member import Member
+from scenarios.fleets.planes import FEWEST_IN_PLANE, normals, planes
 from scenarios.model import Orbit
-from scenarios.planes import FEWEST_IN_PLANE, normals, planes
 
 _SHELL = 0.0015  # Half the thickness of a plane over its radius: 11 km low down, 63 km at GEO.
 _MAX_ECCENTRICITY = 0.05

@@ -10,15 +10,15 @@ from pathlib import Path
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from scenarios.checking import Checker
 from scenarios.errors import quoted
-from scenarios.files import read_bytes
 from scenarios.fleets.element_set import ElementSet, Remark
 from scenarios.fleets.omm import NUMBERS, TEXTS, omm_set
 from scenarios.fleets.tle import ELEMENT_LINE, tle_sets
-from scenarios.tables.blocks import NoTableError
-from scenarios.tables.columns import Field, Layout, words
-from scenarios.tables.reader import read_table, table_source
+from scenarios.io.checking import Checker
+from scenarios.io.files import read_bytes
+from scenarios.io.tables.blocks import NoTableError
+from scenarios.io.tables.columns import Field, Layout, words
+from scenarios.io.tables.reader import read_table, table_source
 
 MAX_SETS = 200_000
 _JSON = re.compile(r'\A\s*(?:\[\s*[\[\]{]|\{\s*["}])|"MEAN_MOTION"\s*:')

@@ -13,16 +13,16 @@ from typing import Any
 
 import tomli_w
 
-from scenarios.checking import FORMAT
 from scenarios.earth import RADIUS_M
 from scenarios.errors import InputError, Problem, printable
-from scenarios.files import read_bytes, write_atomically
 from scenarios.fleets.formation import Formation, circle_through
 from scenarios.fleets.member import Member
 from scenarios.fleets.tanks import Joined
+from scenarios.io.checking import FORMAT
+from scenarios.io.files import read_bytes, write_atomically
+from scenarios.io.reader import build_scenario
+from scenarios.io.tables.reader import in_row_order
 from scenarios.model import Frame, Orbit
-from scenarios.reader import build_scenario
-from scenarios.tables.reader import in_row_order
 
 _ENGINE = ("isp_s", "exhaust_velocity_mps")
 _SATELLITE = re.compile(r"satellite \d+ \(([^)]*)\)")

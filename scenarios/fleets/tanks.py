@@ -7,15 +7,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from scenarios.checking import Checker
 from scenarios.errors import InputError, Problem, quoted
-from scenarios.files import read_bytes, write_atomically
 from scenarios.fleets.member import Member
 from scenarios.fleets.omm import catalogue_number
-from scenarios.tables.columns import KILOGRAMS, METRES_PER_SECOND, Field, Layout, words
-from scenarios.tables.reader import NOTHING, Row, read_table, table_source
-from scenarios.tables.sheet import is_numeric
-from scenarios.tables.writer import csv_bytes
+from scenarios.io.checking import Checker
+from scenarios.io.files import read_bytes, write_atomically
+from scenarios.io.tables.columns import KILOGRAMS, METRES_PER_SECOND, Field, Layout, words
+from scenarios.io.tables.reader import NOTHING, Row, read_table, table_source
+from scenarios.io.tables.sheet import is_numeric
+from scenarios.io.tables.writer import csv_bytes
 
 _MAX_ROWS = 200_000
 _TEMPLATE = (

@@ -6,9 +6,9 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from sim.agenda import Phase, Step, agenda
-from sim.margins import action_slack_s
-from sim.trace import Move, Pumping, Trace
+from sim.engine.trace import Move, Pumping, Trace
+from sim.schedule.order import Phase, Step, agenda
+from sim.validation.margins import action_slack_s
 
 _BRIM = 1 - 1e-5  # Of a tank's capacity.
 

@@ -7,10 +7,10 @@ import random
 from dataclasses import replace
 from typing import Any
 
+from scenarios.io.spec import MAX_ERROR, MAX_POINTING_DEG
 from scenarios.model import Craft, Scenario, Uncertainty
-from scenarios.spec import MAX_ERROR, MAX_POINTING_DEG
-from sim.kepler import dot, local_frame
-from sim.schedule import Burn
+from sim.dynamics.kepler import dot, local_frame
+from sim.schedule.actions import Burn
 
 _LIMITS = {
     **dict.fromkeys(("departure_delay_s", "docking_delay_s"), math.inf),

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from scenarios.model import Orbit
-from sim.kepler import Conic
-from sim.schedule import Burn
+from sim.dynamics.kepler import Conic
+from sim.schedule.actions import Burn
 from sim.tolerances import Tolerances
 
 

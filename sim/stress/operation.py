@@ -13,16 +13,16 @@ from typing import Any, cast
 
 import simpy
 
-from sim.agenda import TICKS_PER_S, Phase, Step
-from sim.flight import Flight, Process, Turn
-from sim.kepler import Conic
-from sim.rules.permissions import blackout, first_clear_s
-from sim.schedule import Burn, Leg, Transfer
+from sim.dynamics.kepler import Conic
+from sim.engine.flight import Flight, Process, Turn
+from sim.engine.spacecraft import Vehicle
+from sim.engine.trace import Move, Pumping
+from sim.schedule.actions import Burn, Leg, Transfer
+from sim.schedule.order import TICKS_PER_S, Phase, Step
 from sim.stress.briefing import Briefing, Stop
 from sim.stress.dice import Dice
 from sim.stress.guidance import Order, Reaim, Sortie
-from sim.trace import Move, Pumping
-from sim.vehicle import Vehicle
+from sim.validation.rules.permissions import blackout, first_clear_s
 
 _FIRST = -1  # The rank of what comes before every step of its instant.
 _AS_GOOD_AS_FULL = 0.98  # Of a transfer that a giver had to cut.

@@ -10,16 +10,16 @@ from functools import cached_property
 from itertools import accumulate
 
 from scenarios.model import Uncertainty
-from sim.causes import WHEREABOUTS, violations
-from sim.judge import without_collection
-from sim.result import Violation
-from sim.rules import findings
-from sim.rules.finding import Finding, describe, kg
+from sim.engine.trace import Trace
 from sim.stress.briefing import Briefing
 from sim.stress.dice import Dice
 from sim.stress.guidance import Reaim
 from sim.stress.operation import Operation
-from sim.trace import Trace
+from sim.validation.causes import WHEREABOUTS, violations
+from sim.validation.judge import without_collection
+from sim.validation.result import Violation
+from sim.validation.rules import findings
+from sim.validation.rules.finding import Finding, describe, kg
 
 UNSERVED = "unserved"  # No rule of a plan, but a run in which it happens has failed.
 _MOST_CHECKPOINTS = 60

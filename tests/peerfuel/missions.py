@@ -3,7 +3,7 @@
 from functools import cache
 
 from peerfuel import api
-from sim.schedule import Burn, Leg, Lost, Schedule, Transfer
+from sim.schedule.actions import Burn, Leg, Lost, Schedule, Transfer
 from tests.support import ring
 
 HOSTILE = ("<b>$x$", "</script>", "=1+1", "<img src=x onerror=alert(1)>", "&lt;%{x}", "__proto__")

@@ -13,9 +13,9 @@ from itertools import islice
 
 import pytest
 
-from peerfuel import parallel_cluster
-from peerfuel.parallel import parallel_map
-from peerfuel.stress.tally import Tally
+from peerfuel.parallel import cluster as parallel_cluster
+from peerfuel.parallel.mapping import parallel_map
+from peerfuel.studies.stress.tally import Tally
 from scenarios.errors import InputError
 from tests.support import cli, cli_json
 

@@ -8,13 +8,13 @@ from dataclasses import replace
 import pytest
 
 import peerfuel
-from planners.catalogue import applicable
 from planners.errors import NoPlanError
 from planners.plan import Options
+from planners.registry import applicable
 from planners.replan import replan
 from planners.request import planner_for
-from sim.result import trace_of
-from sim.schedule import Lost, span_s
+from sim.schedule.actions import Lost, span_s
+from sim.validation.result import trace_of
 from tests.planners.random_cases import random_scenario
 from tests.support import ring, tanker
 

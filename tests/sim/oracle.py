@@ -8,7 +8,7 @@ import cmath
 import math
 from itertools import permutations
 
-from sim.schedule import Enter, Exit, Leg, Transfer
+from sim.schedule.actions import Enter, Exit, Leg, Transfer
 
 MU, EARTH_M, INSTANT_S, GRAMS_KG = 398600.4418e9, 6378137.0, 1e-3, 1e-5
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from scenarios.earth import MU_M3PS2, RADIUS_M
-from sim.judge import fly, verdict
-from sim.schedule import Burn, Enter, Exit, Leg, Schedule, Transfer
+from sim.schedule.actions import Burn, Enter, Exit, Leg, Schedule, Transfer
+from sim.validation.judge import fly, verdict
 from tests.support import ring, tanker
 
 ORBIT_M = RADIUS_M + 500e3

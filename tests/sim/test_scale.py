@@ -4,7 +4,7 @@ import cProfile
 
 import pytest
 
-from sim.schedule import Leg, Transfer
+from sim.schedule.actions import Leg, Transfer
 from tests.sim.plans import hop, judge, pairs, scaled, shifted
 from tests.support import ring, tanker
 

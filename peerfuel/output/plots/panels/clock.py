@@ -1,0 +1,33 @@
+"""The time axis that the panels share: orbits below, and dates, days or hours above."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from peerfuel.output.plots import colors
+from peerfuel.output.plots.dates import upper_scale
+from peerfuel.output.plots.panels.sheet import Sheet
+from peerfuel.output.plots.style import LABEL_PT, SMALL_PT
+
+
+def draw_clock(panels: Sequence[Axes], sheet: Sheet) -> None:
+    deadline = sheet.x(sheet.result.deadline_s)
+    ticks = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, sheet.x(sheet.end_s))
+    panels[0].set_xticks([tick for tick in ticks if tick <= sheet.limits[1]])
+    panels[0].set_xlim(sheet.limits)
+    for axes in panels:
+        axes.tick_params(labelbottom=axes is panels[-1])
+        axes.axvline(deadline, color=colors.INK, lw=1.1, dashes=(4, 2), zorder=3, label="Deadline")
+        if sheet.end_s > sheet.result.deadline_s + sheet.result.tolerances.time_s:
+            axes.axvspan(deadline, sheet.limits[1], color=colors.RED, alpha=0.06, lw=0, zorder=0)
+    minutes = sheet.result.period_s / 60
+    panels[-1].set_xlabel(f"Time, orbits of {minutes:,.1f} min", color=colors.INK, size=LABEL_PT)
+    title, marks = upper_scale(sheet.trace.scenario.epoch, sheet.end_s)
+    upper = panels[0].secondary_xaxis("top")
+    upper.set_xticks([sheet.x(t_s) for t_s in marks], list(marks.values()))
+    upper.spines["top"].set_color(colors.FAINT)
+    upper.tick_params(color=colors.FAINT, labelcolor=colors.MUTED, labelsize=SMALL_PT, length=3)
+    upper.set_xlabel(title, color=colors.MUTED, size=SMALL_PT, labelpad=4)

@@ -1,0 +1,160 @@
+"""Fuel curves, with the limits that they must keep."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from peerfuel.output.plots import colors
+from peerfuel.output.plots.curves import fuel_at_fault, fuel_curve, fuel_spread, time_grid
+from peerfuel.output.plots.panels.sheet import Sheet, fitted, margin_text, marks
+from peerfuel.output.plots.style import SMALL_PT
+from peerfuel.output.wording import brief_kg
+from sim.engine.trace import History
+
+End = tuple[float, str, str, str]  # The final fuel, its label, and its line's colour and dashes.
+_LINE_IN = 0.125  # The height of a label.
+_NAME_IN = 1.02
+_MOST_CURVES, _MOST_LEVELS = 80, 4
+_ROLES = {"Gains fuel": colors.GREEN, "Loses fuel": colors.PURPLE, "No change": colors.FAINT}
+
+
+def draw_fuel(axes: Axes, sheet: Sheet, histories: Sequence[History], height_in: float) -> None:
+    """Named curves while the names fit, then curves by role, then only their spread."""
+    curves = [[(sheet.x(t), kg) for t, kg in fuel_curve(h, sheet.end_s)] for h in histories]
+    top_kg = _limits(axes, sheet, histories, max(kg for curve in curves for _, kg in curve)) or 1.0
+    axes.set_ylim(-0.04 * top_kg, 1.06 * top_kg)
+    axes.yaxis.set_major_locator(MaxNLocator(max(2, round(height_in * 3.2)), steps=[1, 2, 5, 10]))
+    if len(histories) * _LINE_IN <= height_in:
+        ends = []
+        for place, (history, curve) in enumerate(zip(histories, curves, strict=True)):
+            turn, shade = divmod(place, len(colors.SERIES))
+            color = (
+                colors.SERIES[shade]
+                if history.craft.kind == "satellite"
+                else _supplier_color(place)
+            )
+            dashes = "--" if turn else "-"
+            axes.plot(*zip(*curve, strict=True), color=color, ls=dashes, lw=1.3, gid="fuel")
+            if history.craft.required_kg is not None:
+                goal = sheet.x(sheet.result.deadline_s), history.craft.required_kg
+                marks(axes, [goal], "", marker=5, ms=6, color=color, zorder=6)
+            ends.append(
+                (history.fuel_kg, fitted(history.craft.id, _NAME_IN, SMALL_PT - 0.5), color, dashes)
+            )
+    elif len(curves) <= _MOST_CURVES:
+        ends = _by_role(axes, curves)
+    else:
+        ends = _spread(axes, sheet, histories)
+    _end_labels(axes, sheet, ends, height_in)
+    _faults(axes, sheet, histories)
+
+
+def _supplier_color(place: int) -> str:
+    """A lone servicer should not share the colour of the first satellite."""
+    return (colors.INK, *colors.SERIES[:0:-1])[place % len(colors.SERIES)]
+
+
+def _by_role(axes: Axes, curves: list[list[tuple[float, float]]]) -> list[End]:
+    by_role = defaultdict(list)
+    for curve in curves:
+        gain_kg = curve[-1][1] - curve[0][1]
+        role = "Gains fuel" if gain_kg > 0 else "Loses fuel" if gain_kg < 0 else "No change"
+        by_role[role].append(curve)
+    for role, lines in by_role.items():
+        drawn = LineCollection(lines, colors=_ROLES[role], lw=0.8, alpha=0.8, label=role)
+        axes.add_collection(drawn, autolim=False)
+    finals = [curve[-1][1] for curve in curves]
+    return _figures({"lowest": min(finals), "highest": max(finals)})
+
+
+def _figures(named: dict[str, float]) -> list[End]:
+    return [(kg, f"{name} {brief_kg(kg)}", colors.INK, "-") for name, kg in named.items()]
+
+
+def _spread(axes: Axes, sheet: Sheet, histories: Sequence[History]) -> list[End]:
+    x = time_grid(sheet.end_s) / sheet.result.period_s
+    lowest, low, median, high, highest = fuel_spread(histories, sheet.end_s)
+    shade = partial(axes.fill_between, x, color=colors.PURPLE, linewidth=0)
+    shade(lowest, highest, alpha=0.18, label="Fuel: lowest to highest")
+    shade(low, high, alpha=0.4, label="Fuel: middle 80%")
+    axes.plot(x, median, color=colors.INK, lw=1.3, label="Fuel: median")
+    finals = [history.fuel_kg for history in histories]
+    return _figures({"lowest": min(finals), "median": median[-1], "highest": max(finals)})
+
+
+def _limits(axes: Axes, sheet: Sheet, histories: Sequence[History], most_kg: float) -> float:
+    """Draws the limits, and gives the highest level that the panel has to show."""
+    craft = [history.craft for history in histories]
+    reserves = {each.reserve_kg for each in craft if each.reserve_kg}
+    # A tank far larger than its contents would flatten the curves.
+    sizes = {each.capacity_kg for each in craft if each.capacity_kg <= 1.5 * most_kg}
+    required = {each.required_kg for each in craft if each.required_kg is not None}
+    for label, levels, dashes in (
+        ("Reserve", reserves, (7, 1.5, 1, 1.5)),
+        ("Capacity", sizes, (1, 1.5)),
+    ):
+        # Many different limits could not be matched to their curves.
+        for level_kg in sorted(levels) if len(levels) <= _MOST_LEVELS else ():
+            axes.axhline(level_kg, color=colors.MUTED, lw=0.9, dashes=dashes, label=label)
+            owners = [each.id for each in craft if getattr(each, f"{label.lower()}_kg") == level_kg]
+            if len(owners) < len(craft):
+                _name_owners(axes, sheet, label, level_kg, owners)
+    points = [(sheet.x(sheet.result.deadline_s), kg) for kg in sorted(required)]
+    marks(axes, points, "Required at the end", marker=5, ms=6, color=colors.INK, zorder=5)
+    return max(most_kg, *reserves, *sizes, *required, 0.0)
+
+
+def _name_owners(axes: Axes, sheet: Sheet, label: str, level_kg: float, ids: list[str]) -> None:
+    """Without this, other craft's curves would seem to break a limit that is not theirs."""
+    whose = ", ".join(fitted(each, _NAME_IN) for each in ids[:3])
+    text = f"{label} of {whose}" + f" and {len(ids) - 3:,} more" * (len(ids) > 3)
+    # Reserves lie close together, so each label takes its own stretch of the width.
+    place = sheet.x(sheet.end_s) * (0.04 + 0.24 * (len(axes.texts) % 4))
+    beyond = "top" if label == "Reserve" else "bottom"  # Where its owners' curves do not run.
+    axes.text(place, level_kg, text, size=7, color=colors.MUTED, va=beyond)
+
+
+def _end_labels(axes: Axes, sheet: Sheet, ends: list[End], height_in: float) -> None:
+    """Names in the margin, pushed apart, each with a thread back to its curve."""
+    bottom, top = axes.get_ylim()
+    line = (top - bottom) * _LINE_IN / height_in
+    ends = sorted(ends, key=lambda end: end[0])
+    heights = _spaced([kg for kg, *_ in ends], line, bottom + line / 2, top - line / 2)
+    start = sheet.x(sheet.end_s)
+    bend, stop = (sheet.limits[1] + sheet.across(inches) for inches in (0.1, 0.28))
+    for (kg, text, color, dashes), y in zip(ends, heights, strict=True):
+        axes.plot([start, bend], [kg, y], color=color, lw=0.4, clip_on=False)
+        axes.plot([bend, stop], [y, y], color=color, ls=dashes, lw=1.3, clip_on=False)
+        margin_text(axes, 1, y, text, 23, size=SMALL_PT - 0.5)
+
+
+def _spaced(wanted: list[float], gap: float, low: float, high: float) -> list[float]:
+    """Heights at least `gap` apart, as near as can be to the rising heights `wanted`."""
+    from_start = [height - place * gap for place, height in enumerate(wanted)]
+    pools: list[list[float]] = []
+    for value in from_start:
+        pools.append([value])
+        while len(pools) > 1 and _mean(pools[-2]) > _mean(pools[-1]):
+            pools[-2:] = [pools[-2] + pools[-1]]
+    ceiling = high - (len(wanted) - 1) * gap
+    levels = [max(low, min(ceiling, _mean(pool))) for pool in pools for _ in pool]
+    return [level + place * gap for place, level in enumerate(levels)]
+
+
+def _mean(values: list[float]) -> float:
+    return math.fsum(values) / len(values)
+
+
+def _faults(axes: Axes, sheet: Sheet, histories: Sequence[History]) -> None:
+    shown = {history.craft.id for history in histories}
+    causes = (v for v in sheet.result.violations if v.follows is None and v.craft in shown)
+    levels = ((sheet.x(fault.t_s), fuel_at_fault(fault, sheet.trace)) for fault in causes)
+    points = [(x, kg) for x, kg in levels if kg is not None]
+    marks(axes, points, "", marker="v", ms=8, color=colors.RED, mec="white", mew=0.6, zorder=6)

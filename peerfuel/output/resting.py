@@ -1,0 +1,68 @@
+"""Where a craft rests between its legs, and whether that is home. Pictures and text share it."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from typing import Literal
+
+from scenarios.model import Craft
+from sim.dynamics.kepler import Conic
+from sim.engine.trace import History, Move, Trace
+
+
+@dataclass(frozen=True, slots=True)
+class Rest:
+    kind: Literal["home", "visit", "adrift"]
+    place: str  # Such as "at s4", "in slot:s4" or "missed s4".
+    action: int | None  # The move that brought it there.
+    others: tuple[str, ...] = ()  # The craft whose coming and going can change the answer.
+
+
+def slot_owners(trace: Trace) -> dict[Conic | None, Craft]:
+    """Whose slot each starting point is. Where several start together, the satellite's."""
+    histories = sorted(trace.craft.values(), key=lambda each: each.craft.kind == "satellite")
+    return {
+        history.arcs[0].conic: history.craft
+        for history in histories
+        if history.craft.orbit and not history.craft.start_at
+    }
+
+
+def resting(trace: Trace, history: History, t_s: float, owners: dict[Conic | None, Craft]) -> Rest:
+    """For a craft that is in orbit and on no leg at `t_s`. `owners` is from `slot_owners`."""
+    craft, conic = history.craft, history.arc_at(t_s).conic
+    last = _last_move(history, t_s)
+    action = last.action if last else None
+    if last and last.reached is None:
+        return Rest("adrift", f"missed {last.to}", action)
+
+    def present(other: str) -> bool:
+        arc = trace.craft[other].arc_at(t_s)
+        set_out = arc.leg is not None and arc.start_s >= (last.arrive_s if last else 0.0)
+        return not set_out and (arc.conic is conic or trace.close(arc.conic, conic, t_s))
+
+    target, owner = last.to if last else craft.start_at, owners.get(conic)
+    host = target if target in trace.craft else None
+    own = conic is history.arcs[0].conic
+    if craft.end_at:
+        home = present(craft.end_at) or conic is trace.craft[craft.end_at].conic
+    elif trace.scenario.swap_slots and craft.kind == "satellite" and owner and not own:
+        home = owner.kind == "satellite" and not present(owner.id)
+    else:
+        home = own
+    if host and present(host):
+        place = f"at {host}"
+    elif own and not craft.start_at:
+        place = "in its slot"
+    elif owner:
+        place = f"in slot:{owner.id}"
+    else:
+        place = f"where {host} was" if host else f"at {target}"
+    others = {host, craft.end_at, owner.id if owner and not own else None}
+    return Rest("home" if home else "visit", place, action, tuple(filter(None, others)))
+
+
+def _last_move(history: History, t_s: float) -> Move | None:
+    begun = bisect_right(history.moves, t_s, key=lambda move: move.depart_s)
+    return history.moves[begun - 1] if begun else None

@@ -1,0 +1,1 @@
+"""Work that takes many plans or flights: comparisons, sweeps, stress runs."""

@@ -1,0 +1,109 @@
+"""Runs a stress test, or one run of it."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from peerfuel.parallel.mapping import parallel_map
+from peerfuel.studies.stress.losses import harm, suspects, worst_loss
+from peerfuel.studies.stress.study import Loss, Study
+from peerfuel.studies.stress.tally import Tally, wilson_interval
+from planners.guidance.pilot import Pilot
+from scenarios.model import Uncertainty
+from sim.stress.runs import Outcome, Runs
+from sim.validation.judge import verdict
+from sim.validation.result import Result, trace_of, with_trace
+
+_ACTIONS_PER_BATCH = 400  # Worth sending to a worker, yet done within a second.
+
+
+def stress(
+    planned: Result,
+    uncertainty: Uncertainty,
+    *,
+    runs: int = 1000,
+    seed: int = 0,
+    loss_rows: int = 50,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Study:
+    """`planned` is the plain simulation. After Ctrl-C, the study covers what has finished."""
+    flights = _runs(planned)
+    tally, losses, interrupted = Tally(flights, runs), list[Loss](), False
+    size = max(1, _ACTIONS_PER_BATCH // (10 + len(flights.plan.schedule.actions)))
+    spread: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "batch_size": size}
+    try:
+        one = partial(_outcome, flights, uncertainty, seed)
+        with closing(
+            parallel_map(one, range(1, runs + 1), what="Flying with errors", **spread)
+        ) as outcomes:
+            for outcome in outcomes:
+                tally.add(outcome)
+        chosen = suspects(flights.plan, loss_rows) if planned.valid else []
+        with closing(
+            parallel_map(
+                partial(worst_loss, flights),
+                chosen,
+                what="Losing each craft",
+                unit="craft",
+                **spread,
+            )
+        ) as rows:
+            losses.extend(rows)
+    except KeyboardInterrupt:
+        if not tally.count:
+            raise
+        interrupted = True
+    return Study(
+        format=planned.format,
+        scenario=planned.scenario,
+        plan_valid=planned.valid,
+        violations=planned.violations,
+        seed=seed,
+        runs=tally.count,
+        runs_asked=runs,
+        interrupted=interrupted,
+        valid_runs=tally.valid,
+        valid_share=tally.valid / tally.count,
+        valid_share_interval=wilson_interval(tally.valid, tally.count),
+        runs_with_loss=tally.with_loss,
+        valid_runs_with_loss=tally.valid_with_loss,
+        unserved_per_run=tally.unserved / tally.count,
+        failures_by_rule=tally.by_rule(),
+        failures=tally.failures(),
+        percentile_runs=tally.kept,
+        final_fuel_kg=tally.final_fuel_kg(),
+        end_s=tally.end_s(),
+        deadline_s=planned.deadline_s,
+        period_s=planned.period_s,
+        checkpoints=tally.checkpoints(),
+        loss_table=tuple(sorted(losses, key=harm, reverse=True)),
+        craft_count=len(flights.plan.craft),
+        uncertainty=uncertainty,
+        tolerances=planned.tolerances,
+        version=planned.version,
+        inputs=planned.inputs,
+    )
+
+
+def one_run(planned: Result, uncertainty: Uncertainty, seed: int, run: int) -> Result:
+    """The run of that number in any study with the same seed and uncertainty, in full."""
+    trace, faults = _runs(planned).fly(uncertainty, seed, run)
+    result = verdict(trace, faults, trace.schedule, planned.version)
+    name = f"{planned.scenario}, run {run} of seed {seed}"
+    # The warning on losses speaks of what a schedule declares.
+    warnings = tuple(each for each in result.warnings if each.kind != "lost")
+    named = replace(result, scenario=name, inputs=planned.inputs, warnings=warnings)
+    return with_trace(named, trace)
+
+
+def _runs(planned: Result) -> Runs:
+    trace = trace_of(planned)
+    return Runs(trace, planned.violations, Pilot(trace.scenario))
+
+
+def _outcome(runs: Runs, uncertainty: Uncertainty, seed: int, run: int) -> Outcome:
+    return runs.outcome(*runs.fly(uncertainty, seed, run))

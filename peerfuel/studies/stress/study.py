@@ -1,0 +1,86 @@
+"""What a stress test found, as plain data. Its JSON has the same keys."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from scenarios.model import Uncertainty
+from sim.tolerances import Tolerances
+from sim.validation.result import InputFile, Violation
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A quantity as planned, and its percentiles over the runs."""
+
+    planned: float
+    p5: float
+    p25: float
+    p50: float
+    p75: float
+    p95: float
+
+    @property
+    def percentiles(self) -> tuple[float, float, float, float, float]:
+        return self.p5, self.p25, self.p50, self.p75, self.p95
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failure:
+    """The runs whose first fault is one rule at one action."""
+
+    rule: str
+    action: int | None
+    place: str
+    what: str
+    runs: int
+    first_run: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checkpoint:
+    t_s: float  # As planned.
+    late_s: Spread
+    extra_burnt_kg: Spread
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loss:
+    """What the loss of one craft at its worst moment does to the others."""
+
+    craft: str
+    t_s: float
+    unserved: tuple[str, ...]
+    in_trouble: tuple[str, ...]  # Those that then break a rule, such as by running dry.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    format: int
+    scenario: str
+    plan_valid: bool
+    violations: tuple[Violation, ...]  # Of the plan itself.
+    seed: int
+    runs: int
+    runs_asked: int
+    interrupted: bool
+    valid_runs: int
+    valid_share: float
+    valid_share_interval: tuple[float, float]  # Wilson's, at 95%.
+    runs_with_loss: int
+    valid_runs_with_loss: int
+    unserved_per_run: float  # The mean number of satellites that go without their fuel.
+    failures_by_rule: dict[str, int]
+    failures: tuple[Failure, ...]  # The most frequent first.
+    percentile_runs: int  # The percentiles come from this many of the first runs.
+    final_fuel_kg: dict[str, Spread]  # Over the runs that the craft survives.
+    end_s: Spread
+    deadline_s: float
+    period_s: float
+    checkpoints: tuple[Checkpoint, ...]
+    loss_table: tuple[Loss, ...]  # The worst first.
+    craft_count: int
+    uncertainty: Uncertainty
+    tolerances: Tolerances
+    version: str
+    inputs: dict[str, InputFile]

@@ -1,0 +1,98 @@
+"""Sums up any number of runs in a fixed amount of memory."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from statistics import NormalDist
+
+import numpy as np
+
+from peerfuel.studies.stress.study import Checkpoint, Failure, Spread
+from sim.stress.runs import Outcome, Runs
+from sim.validation.rules.finding import describe
+
+MOST_PERCENTILE_RUNS = 10_000  # The runs are independent, so the first ones stand for all.
+_MOST_VALUES = 10_000_000
+_Z = NormalDist().inv_cdf(0.975)
+
+
+def wilson_interval(hits: int, trials: int) -> tuple[float, float]:
+    """Unlike the usual interval, it has a width when all runs agree."""
+    middle = (hits + _Z**2 / 2) / (trials + _Z**2)
+    reach = _Z * math.sqrt(hits * (trials - hits) / trials + _Z**2 / 4) / (trials + _Z**2)
+    return middle - reach if hits else 0.0, middle + reach if hits < trials else 1.0
+
+
+class Tally:
+    def __init__(self, runs: Runs, expected: int) -> None:
+        self._runs = runs
+        self.count = self.valid = self.with_loss = self.valid_with_loss = self.unserved = 0
+        self._causes: Counter[tuple[str, int | None]] = Counter()
+        self._first_runs: dict[tuple[str, int | None], int] = {}
+        width = 1 + len(runs.plan.craft) + 2 * len(runs.checkpoints_s)
+        self._rows = np.empty((min(expected, MOST_PERCENTILE_RUNS, _MOST_VALUES // width), width))
+
+    @property
+    def kept(self) -> int:
+        return min(self.count, len(self._rows))
+
+    def add(self, outcome: Outcome) -> None:
+        if self.count < len(self._rows):
+            row = outcome.end_s, *outcome.final_kg, *outcome.late_s, *outcome.extra_kg
+            self._rows[self.count] = row
+        self.count += 1
+        self.with_loss += bool(outcome.lost)
+        self.unserved += len(outcome.unserved)
+        if outcome.cause:
+            self._first_runs.setdefault(outcome.cause, self.count)
+            self._causes[outcome.cause] += 1
+        else:
+            self.valid += 1
+            self.valid_with_loss += bool(outcome.lost)
+
+    def by_rule(self) -> dict[str, int]:
+        rules: Counter[str] = Counter()
+        for (rule, _), count in self._causes.items():
+            rules[rule] += count
+        return dict(rules.most_common())
+
+    def failures(self) -> tuple[Failure, ...]:
+        schedule = self._runs.plan.schedule
+        return tuple(
+            Failure(
+                rule=rule,
+                action=action,
+                place="" if action is None else schedule.place(action),
+                what="" if action is None else describe(schedule.actions[action]),
+                runs=count,
+                first_run=self._first_runs[rule, action],
+            )
+            for (rule, action), count in self._causes.most_common()
+        )
+
+    def end_s(self) -> Spread:
+        return self._spread(0, self._runs.plan.end_s)
+
+    def final_fuel_kg(self) -> dict[str, Spread]:
+        """Depots without a limit are left out, and so are craft that no run spares."""
+        return {
+            craft: self._spread(column, history.fuel_kg)
+            for column, (craft, history) in enumerate(self._runs.plan.craft.items(), 1)
+            if np.isfinite(self._rows[: self.kept, column]).any()
+        }
+
+    def checkpoints(self) -> tuple[Checkpoint, ...]:
+        times_s, first = self._runs.checkpoints_s, 1 + len(self._runs.plan.craft)
+        return tuple(
+            Checkpoint(
+                t_s=t_s,
+                late_s=self._spread(column, 0.0),
+                extra_burnt_kg=self._spread(column + len(times_s), 0.0),
+            )
+            for column, t_s in enumerate(times_s, first)
+        )
+
+    def _spread(self, column: int, planned: float) -> Spread:
+        values = self._rows[: self.kept, column]
+        return Spread(planned, *np.nanpercentile(values, [5, 25, 50, 75, 95]).tolist())

@@ -1,0 +1,1 @@
+"""From a draft of who visits whom and when, to burns, amounts and actions."""

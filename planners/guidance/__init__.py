@@ -1,0 +1,1 @@
+"""Re-aims a leg in flight, for the runs of `stress`."""

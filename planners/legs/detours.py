@@ -1,0 +1,32 @@
+"""What it would take for a window's transfer to stay above the floor."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from planners.legs.geometry import Pairing, Points
+from planners.legs.router import Request, Router
+
+_MOST_ORBITS = 400
+
+
+def detour_advice(request: Request, floor_m: float) -> str | None:
+    """More time, at no more cost than the low arc; or more fuel, in the same time."""
+    router = Router(floor_m)
+    low, high = Router(None).solve([request])[0], router.solve([request])[0]
+    if low is None:
+        return None
+    pairing = Pairing.of(Points.of([request.origin]), Points.of([request.target]))
+    extra_s = request.origin.period_s * np.arange(1, 20 * _MOST_ORBITS) / 20
+    windows_s = np.ceil(request.latest_s - request.earliest_s + extra_s)
+    enough = windows_s[router.price(pairing, request.earliest_s, windows_s).dv_mps <= low.dv_mps]
+    options = [f"give the leg {math.ceil(each)} s" for each in enough[:1]]
+    if high:
+        options.append(
+            f"carry the fuel for the transfer above the floor: {high.dv_mps:.1f} m/s "
+            f"in place of {low.dv_mps:.1f} m/s"
+        )
+    text = ", or ".join(options)
+    return f"{text[0].upper()}{text[1:]}." if text else None

@@ -1,0 +1,1 @@
+"""The searches that strategies share: pairs, trees and routes."""

@@ -1,0 +1,112 @@
+"""Times and prices the round trip of each pair."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planners.arrays import Floats
+from planners.assembly.draft import Draft, Give
+from planners.plan import Split
+from planners.problem.fleet import Fleet
+from planners.search.pairs.exchange import Exchange, Goal, Pairs, exchange
+from planners.search.pairs.meeting import Meetings
+
+
+class Sorties(NamedTuple):
+    pairs: Pairs
+    meet_s: Floats  # The mover is there by then,
+    part_s: Floats  # and may leave from then.
+    fuel: Exchange
+
+    def __call__(self, index: Any) -> Sorties:
+        fuel = Exchange._make(field[index] for field in self.fuel)
+        return Sorties(self.pairs(index), self.meet_s[index], self.part_s[index], fuel)
+
+    def add_to(self, draft: Draft, row: int) -> Give:
+        mover, host, ends_at = (int(field[row]) for field in self.pairs[:3])
+        draft.visit(mover, host, self.pairs.start_s[row], self.meet_s[row])
+        give = draft.pump(mover, host, self.fuel.amount_kg[row], self.meet_s[row], self.part_s[row])
+        draft.go_home(mover, self.part_s[row], self.pairs.end_s[row], ends_at)
+        return give
+
+
+def joined(parts: list[Sorties]) -> Sorties:
+    pairs, meet_s, part_s, fuel = zip(*parts, strict=True)
+    return Sorties(
+        Pairs._make(map(np.concatenate, zip(*pairs, strict=True))),
+        np.concatenate(meet_s),
+        np.concatenate(part_s),
+        Exchange._make(map(np.concatenate, zip(*fuel, strict=True))),
+    )
+
+
+def either_moves(fleet: Fleet, pairs: Pairs, goal: Goal, split: Split) -> Sorties:
+    """For each pair, the sortie of whichever of the two spends less on it."""
+    found = sorties(fleet, pairs.both_ways(), goal, split)
+    cost = found.fuel.spent_kg
+    if goal == "level":  # A small tank can stop one of the two from levelling.
+        ends_kg = np.where(np.isfinite(cost), found.fuel[2:], 0.0)
+        cost = cost + np.round(np.abs(ends_kg[0] - ends_kg[1]), 6)
+    return found(2 * np.arange(len(pairs.mover)) + (cost[1::2] < cost[::2]))
+
+
+def sorties(fleet: Fleet, pairs: Pairs, goal: Goal, split: Split) -> Sorties:
+    count = len(pairs.mover)
+    stay_s = np.full(count, fleet.handling_s)
+    found = Sorties(
+        pairs,
+        pairs.start_s.copy(),
+        pairs.start_s.copy(),
+        exchange(fleet, pairs, goal, (np.inf, np.inf)),
+    )
+    # A meeting that is impossible even with free legs needs no pricing.
+    free = exchange(fleet, pairs, goal, (0.0, 0.0))
+    able = (pairs.mover_kg > fleet.reserve_kg[pairs.mover]) & fleet.can_move[pairs.mover]
+    able |= fleet.between(pairs.mover, pairs.host).same_point
+    rows = np.flatnonzero(able & (np.isfinite(free.spent_kg) | (goal == "level")))
+    stay_s += 1.03 * fleet.pump_s(pairs.mover, pairs.host, free.amount_kg)
+    orbits = (fleet.deadline_s - fleet.now_s) / fleet.scenario.period_s
+    size = int(20_000 / min(orbits + 10, 600)) if split == "best" else 4096
+    # Pumping time depends on the amount, the amount on the legs, and they on the time left.
+    for _ in range(5):
+        for first in range(0, len(rows), size):
+            some = rows[first : first + size]
+            meet_s, fuel = Meetings(fleet, pairs(some), stay_s[some], goal).choose(split)
+            found.meet_s[some], found.part_s[some] = meet_s, meet_s + stay_s[some]
+            for whole, part in zip(found.fuel, fuel, strict=True):
+                whole[some] = part
+        needed_s = fleet.pump_s(pairs.mover, pairs.host, found.fuel.amount_kg)
+        rows = np.flatnonzero(fleet.handling_s + needed_s > stay_s)
+        stay_s[rows] = fleet.handling_s + 1.02 * needed_s[rows]
+    found.fuel.spent_kg[rows] = np.inf
+    return found
+
+
+def flown(fleet: Fleet, found: Sorties, goal: Goal) -> Sorties:
+    """The same sorties with the cost of their real burns in place of estimates."""
+    pairs, requests = found.pairs, []
+    for row, (mover, host, ends_at) in enumerate(
+        zip(*(f.tolist() for f in pairs[:3]), strict=True)
+    ):
+        origin, there, home = fleet.start[mover], fleet.start[host], fleet.home[ends_at]
+        if origin and there and home:
+            requests.append(
+                fleet.request(mover, origin, there, pairs.start_s[row], found.meet_s[row])
+            )
+            requests.append(fleet.request(mover, there, home, found.part_s[row], pairs.end_s[row]))
+    dv = np.array([route.dv_mps if route else np.inf for route in fleet.router.solve(requests)])
+    return found._replace(fuel=exchange(fleet, pairs, goal, (dv[0::2], dv[1::2])))
+
+
+def in_lanes(ready_s: Floats, deadline_s: float, lanes: int | None) -> tuple[Floats, Floats]:
+    """Windows for sorties of which only `lanes` may be under way at once."""
+    start_s, end_s = ready_s.copy(), np.full(len(ready_s), deadline_s)
+    order = np.argsort(ready_s, kind="stable")
+    for lane in range(lanes or 0) if (lanes or 0) < len(order) else ():
+        queue, free_s = order[lane::lanes], 0.0
+        for done, row in enumerate(queue):
+            start_s[row] = max(ready_s[row], free_s)
+            free_s = end_s[row] = start_s[row] + (deadline_s - start_s[row]) / (len(queue) - done)
+    return start_s, end_s

@@ -1,0 +1,1 @@
+"""Reading and writing: files, TOML scenarios, tables, and progress on the terminal."""

@@ -1,0 +1,176 @@
+"""The keys of a scenario file, in the file's own units. The JSON Schema is made from these.
+
+Every key is optional here, because another table may supply it; the reader says what is missing.
+"""
+
+from __future__ import annotations
+
+from datetime import UTC, date, datetime, time
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
+
+from scenarios.io.checking import Id, Kilograms, Seconds, Spec
+from scenarios.limits import MAX_CRAFT, MAX_MASS_KG, MAX_RADIUS_KM, MAX_SPEED_MPS
+from scenarios.model import Frame
+
+MAX_ERROR, MAX_POINTING_DEG = 0.5, 30.0
+
+
+def _floor(value: object) -> float | bool:
+    if value is False:
+        return False
+    if isinstance(value, int | float) and value is not True and 0 <= value <= MAX_RADIUS_KM:
+        return float(value)
+    raise ValueError("expected a height of 0 km or more|Write a number, or false for no floor")
+
+
+def _epoch(value: object) -> datetime:
+    try:
+        moment = datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
+    except ValueError:
+        moment = None
+    if not isinstance(moment, date) or not 1900 <= moment.year <= 2500:
+        raise ValueError("expected a UTC date and time|Write it as 2026-04-27T12:00:00Z")
+    if not isinstance(moment, datetime):
+        moment = datetime.combine(moment, time())
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _forwards(span: list[float]) -> list[float]:
+    if span[1] < span[0]:
+        raise ValueError("the times run backwards|Write [from, to]")
+    return span
+
+
+Degrees = Annotated[float, Field(ge=-3600, le=3600)]
+Positive = Annotated[float, Field(gt=0)]
+Distance = Annotated[float, Field(le=MAX_RADIUS_KM)]
+DeltaV = Annotated[float, Field(ge=0, le=MAX_SPEED_MPS)]
+Chance = Annotated[float, Field(ge=0, le=1)]
+Error = Annotated[float, Field(ge=0, le=MAX_ERROR)]
+Span = Annotated[list[Seconds], Field(min_length=2, max_length=2), AfterValidator(_forwards)]
+Floor = Annotated[
+    float | bool,
+    PlainValidator(_floor),
+    WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"const": False}]}),
+]
+Epoch = Annotated[datetime, PlainValidator(_epoch), WithJsonSchema({"type": "string"})]
+
+
+class OrbitSpec(Spec):
+    """The orbit of every craft that gives none; its period is the "orbit" of durations."""
+
+    altitude_km: Distance | None = None
+    radius_km: Distance | None = Field(None, description="Semi-major axis")
+    inclination_deg: Annotated[float, Field(ge=0, le=180)] | None = None
+    raan_deg: Degrees | None = None
+
+
+class _Placed(OrbitSpec):
+    eccentricity: Annotated[float, Field(ge=0, lt=1)] | None = None
+    perigee_deg: Degrees | None = Field(None, description="Argument of perigee")
+    phase_deg: Degrees | None = Field(None, description="Mean argument of latitude at time 0")
+
+
+class _Tank(_Placed):
+    fuel_kg: Kilograms | None = None
+    capacity_kg: Kilograms | None = None
+    reserve_kg: Kilograms | None = Field(None, description="Never go below this")
+    flow_kgps: Annotated[float, Field(ge=1e-9)] | None = Field(None, description="Default: instant")
+    unavailable_s: list[Span] | None = Field(None, description="Blackouts, each [from, to]")
+
+
+class _Vehicle(_Tank):
+    dry_mass_kg: Annotated[float, Field(ge=1e-3, le=MAX_MASS_KG)] | None = None
+    isp_s: Annotated[float, Field(ge=1, le=MAX_SPEED_MPS / 10)] | None = None
+    exhaust_velocity_mps: Annotated[float, Field(ge=10, le=MAX_SPEED_MPS)] | None = None
+    required_kg: Kilograms | None = Field(None, description="Hold at least this at the end")
+    can_move: bool | None = None
+    can_give: bool | None = None
+
+
+class _Named(Spec):
+    id: Id | None = None
+    name: str | None = None
+
+
+class DefaultsSpec(_Vehicle):
+    """Keys for the satellites and servicers that omit them."""
+
+    entry_dv_mps: DeltaV | None = Field(None, description="Servicers: cost of coming from outside")
+    exit_dv_mps: DeltaV | None = Field(None, description="Servicers: cost of leaving again")
+    start_at: Id | None = Field(None, description="Servicers: the craft it starts docked to")
+    end_at: Id | None = Field(None, description="Servicers: the craft it must end with")
+
+
+class SatelliteSpec(_Vehicle, _Named):
+    """A member of the constellation."""
+
+
+class ServicerSpec(DefaultsSpec, _Named):
+    """A tanker."""
+
+
+class DepotSpec(_Tank, _Named):
+    """A store of fuel that never moves; unlimited unless it has fuel_kg."""
+
+
+class OperationsSpec(Spec):
+    """What each meeting costs."""
+
+    dock_s: Seconds | None = None
+    undock_s: Seconds | None = None
+    docking_dv_mps: DeltaV | None = None
+    transfer_loss_kg: Kilograms | None = None
+    max_away: Annotated[int, Field(ge=0)] | None = Field(
+        None, description="Satellites out of their slots at once"
+    )
+
+
+class UncertaintySpec(Spec):
+    """What `peerfuel stress` samples. Errors are standard deviations: 0.01 is one per cent."""
+
+    departure_delay_s: Seconds | None = Field(None, description="Mean lateness of a departure")
+    docking_delay_s: Seconds | None = Field(None, description="Mean overrun of a docking")
+    pumping_error: Error | None = Field(None, description="Of pumping time; only ever slower")
+    burn_error: Error | None = Field(None, description="Of each burn's size")
+    pointing_deg: Annotated[float, Field(ge=0, le=MAX_POINTING_DEG)] | None = Field(
+        None, description="Of each burn's direction, about each axis"
+    )
+    engine_error: Error | None = Field(None, description="Of each craft's exhaust velocity")
+    gauge_error: Error | None = Field(None, description="Of each craft's fuel at the start")
+    meter_error: Error | None = Field(None, description="Of the amount of each transfer")
+    docking_failure_chance: Chance | None = Field(None, description="For each attempt")
+    loss_chance: Chance | None = Field(None, description="For each craft, over the whole mission")
+    docking_attempts: Annotated[int, Field(ge=1, le=100)] | None = None
+    retry_s: Seconds | None = Field(None, description="Lost with each failed docking")
+    retry_dv_mps: DeltaV | None = Field(None, description="Spent on each failed docking")
+    catch_up_dv_mps: DeltaV | None = Field(
+        None, description="The most that a late craft pays to be on time when it need not be"
+    )
+
+
+class SettingsSpec(Spec):
+    format: Literal[1] | None = None
+    name: str | None = None
+    duration_orbits: Positive | None = None
+    duration_days: Positive | None = None
+    duration_hours: Positive | None = None
+    duration_s: Positive | None = None
+    min_altitude_km: Floor | None = Field(None, description="Default 200; false for no floor")
+    swap_slots: bool | None = None
+    epoch: Epoch | None = Field(None, description="UTC at time 0")
+    frame: Frame | None = Field(None, description="The axes that the angles refer to, for exports")
+
+
+class ScenarioSpec(SettingsSpec):
+    """A peerfuel scenario."""
+
+    orbit: OrbitSpec | None = None
+    defaults: DefaultsSpec | None = None
+    satellites: list[SatelliteSpec] = Field([], max_length=MAX_CRAFT)
+    servicers: list[ServicerSpec] = Field([], max_length=MAX_CRAFT)
+    depots: list[DepotSpec] = Field([], max_length=MAX_CRAFT)
+    operations: OperationsSpec | None = None
+    uncertainty: UncertaintySpec | None = None

@@ -1,0 +1,53 @@
+"""Writes tables in which text stays text and numbers keep every digit."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from scenarios.io.files import write_atomically
+from scenarios.io.tables.sheet import NEEDS_APOSTROPHE
+
+TABLE_SUFFIXES = (".csv", ".xlsx")
+Line = Sequence[str | float | None]
+
+
+def write_table(path: Path, name: str, lines: Iterable[Line]) -> None:
+    """The first line is the header. XLSX if the path ends so, and otherwise CSV."""
+    is_xlsx = path.suffix.lower() == ".xlsx"
+    write_atomically(path, xlsx_bytes(name, lines) if is_xlsx else csv_bytes(lines))
+
+
+def csv_bytes(lines: Iterable[Line]) -> bytes:
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(
+        [f"'{c}" if isinstance(c, str) and NEEDS_APOSTROPHE.match(c) else c for c in line]
+        for line in lines
+    )
+    text = re.sub(r"^ID,", '"ID",', stream.getvalue())  # Or Excel takes the file for SYLK.
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def xlsx_bytes(name: str, lines: Iterable[Line]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import Cell, WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet(name)
+    sheet.freeze_panes = "A2"
+
+    def typed(value: str | float) -> Cell:
+        # Left to itself, openpyxl makes a formula of "=1+1" and drops a float's 17th digit.
+        cell = WriteOnlyCell(sheet, str(value))
+        cell.data_type = "s" if isinstance(value, str) else "n"
+        return cell
+
+    for line in lines:
+        sheet.append([None if value is None or value == "" else typed(value) for value in line])
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()

@@ -1,0 +1,1 @@
+"""How a craft moves: states, trajectories under each force model, and the rocket equation."""

@@ -1,0 +1,159 @@
+"""Two-body motion of one craft, in plain floats, which beat arrays at this size."""
+
+from __future__ import annotations
+
+import math
+
+from scenarios.earth import MU_M3PS2
+from scenarios.model import Orbit
+from sim.schedule.actions import Vector
+
+State = tuple[Vector, Vector]
+_ROOT_MU = math.sqrt(MU_M3PS2)
+_MAX_HYPERBOLIC_ANOMALY = 200.0  # Far past any ten-year flight, and safe from overflow.
+
+
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def _blend(f: float, a: Vector, g: float, b: Vector) -> Vector:
+    return f * a[0] + g * b[0], f * a[1] + g * b[1], f * a[2] + g * b[2]
+
+
+def unit(a: Vector) -> Vector:
+    size = math.hypot(*a)
+    return a[0] / size, a[1] / size, a[2] / size
+
+
+def local_frame(position: Vector, velocity: Vector) -> tuple[Vector, Vector, Vector]:
+    """The radial, along-track and normal axes."""
+    radial = unit(position)
+    normal = cross(radial, velocity)
+    if math.hypot(*normal) < 1e-9:  # A straight fall has no plane, so any will do.
+        normal = cross(radial, (0.0, 0.0, 1.0) if abs(radial[2]) < 0.9 else (1.0, 0.0, 0.0))
+    normal = unit(normal)
+    return radial, cross(normal, radial), normal
+
+
+def _stumpff(z: float) -> tuple[float, float]:
+    if z > 0.01:
+        x = math.sqrt(z)
+        return 2 * math.sin(x / 2) ** 2 / z, (x - math.sin(x)) / (x * z)
+    if z < -0.01:
+        x = math.sqrt(-z)
+        return (1 - math.cosh(x)) / z, (x - math.sinh(x)) / (x * z)
+    return (
+        1 / 2 - z * (1 / 24 - z * (1 / 720 - z * (1 / 40320 - z / 3628800))),
+        1 / 6 - z * (1 / 120 - z * (1 / 5040 - z * (1 / 362880 - z / 39916800))),
+    )
+
+
+class Conic:
+    """Free flight through a given state, on an ellipse, a parabola or a hyperbola."""
+
+    __slots__ = ("_alpha", "_radius", "_sigma", "period_s", "position", "t_s", "velocity")
+
+    def __init__(self, t_s: float, position: Vector, velocity: Vector) -> None:
+        self.t_s, self.position, self.velocity = t_s, position, velocity
+        self._radius = math.hypot(*position)
+        self._sigma = dot(position, velocity) / _ROOT_MU
+        self._alpha = 2 / self._radius - dot(velocity, velocity) / MU_M3PS2  # 1 / a
+        closed = self._alpha > 1e-100
+        self.period_s = math.tau / (_ROOT_MU * self._alpha**1.5) if closed else math.inf
+
+    @classmethod
+    def of(cls, orbit: Orbit) -> Conic:
+        """The path of a point given by its elements; it is anchored at perigee."""
+        cos_w, sin_w = math.cos(orbit.perigee_rad), math.sin(orbit.perigee_rad)
+        cos_i, sin_i = math.cos(orbit.inclination_rad), math.sin(orbit.inclination_rad)
+        node = (math.cos(orbit.raan_rad), math.sin(orbit.raan_rad), 0.0)
+        beyond_node = (-node[1] * cos_i, node[0] * cos_i, sin_i)
+        radius = orbit.radius_m * (1 - orbit.eccentricity)
+        speed = math.sqrt(MU_M3PS2 * (1 + orbit.eccentricity) / radius)
+        return cls(
+            (orbit.perigee_rad - orbit.phase_rad) / math.tau * orbit.period_s,
+            _blend(radius * cos_w, node, radius * sin_w, beyond_node),
+            _blend(-speed * sin_w, node, speed * cos_w, beyond_node),
+        )
+
+    def state(self, t_s: float) -> State:
+        """Position and velocity, by Lagrange's coefficients in the universal variable."""
+        elapsed = t_s - self.t_s
+        if elapsed == 0:
+            return self.position, self.velocity
+        chi, c, s = self._solve(math.remainder(elapsed, self.period_s))
+        z, start = self._alpha * chi * chi, self._radius
+        g = (self._sigma * chi * chi * c + start * chi * (1 - z * s)) / _ROOT_MU
+        position = _blend(1 - chi * chi * c / start, self.position, g, self.velocity)
+        radius = math.hypot(*position)
+        if radius == 0:  # The very centre of the Earth has no direction.
+            return self.state(t_s + 1e-3)
+        f_dot = _ROOT_MU * chi * (z * s - 1) / (radius * start)
+        return position, _blend(f_dot, self.position, 1 - chi * chi * c / radius, self.velocity)
+
+    def after_burn(self, t_s: float, dv_mps: Vector) -> Conic:
+        position, velocity = self.state(t_s)
+        radial, along, normal = local_frame(position, velocity)
+        out, on, side = dv_mps
+        x = velocity[0] + out * radial[0] + on * along[0] + side * normal[0]
+        y = velocity[1] + out * radial[1] + on * along[1] + side * normal[1]
+        z = velocity[2] + out * radial[2] + on * along[2] + side * normal[2]
+        return Conic(t_s, position, (x, y, z))
+
+    def gap(self, other: Conic, t_s: float) -> tuple[float, float]:
+        """Distance and relative speed."""
+        if other is self:
+            return 0.0, 0.0
+        mine, theirs = self.state(t_s), other.state(t_s)
+        return math.dist(mine[0], theirs[0]), math.dist(mine[1], theirs[1])
+
+    def lowest(self, start_s: float, end_s: float) -> tuple[float, float]:
+        """The least distance from the Earth's centre between two times, and when it is reached."""
+        position, velocity = self.state(start_s)
+        radius, sigma = math.hypot(*position), dot(position, velocity) / _ROOT_MU
+        momentum = cross(position, velocity)
+        semi_latus = dot(momentum, momentum) / MU_M3PS2
+        alpha, e_cos = self._alpha, 1 - self._alpha * radius
+        root = math.sqrt(abs(alpha))
+        if alpha > 0:
+            eccentricity = math.hypot(e_cos, sigma * root)
+            chi = math.atan2(sigma * root, e_cos) / root
+        else:
+            eccentricity = math.sqrt(1 - alpha * semi_latus)
+            chi = math.asinh(sigma * root / eccentricity) / root if root else sigma
+        perigee = semi_latus / (1 + eccentricity)
+        since_s = (
+            eccentricity * chi**3 * _stumpff(alpha * chi * chi)[1] + perigee * chi
+        ) / _ROOT_MU
+        perigee_s = start_s - since_s + (self.period_s if since_s > 0 else 0.0)
+        if perigee_s <= end_s:
+            return perigee, perigee_s
+        return min((radius, start_s), (math.hypot(*self.state(end_s)[0]), end_s))
+
+    def _solve(self, elapsed_s: float) -> tuple[float, float, float]:
+        """Kepler's equation by Newton's method, kept inside a bracket so that it always ends."""
+        alpha, sigma, start = self._alpha, self._sigma, self._radius
+        goal = _ROOT_MU * elapsed_s
+        turn = math.tau if alpha > 0 else _MAX_HYPERBOLIC_ANOMALY
+        reach = min(turn / math.sqrt(abs(alpha) or 1e-300), 1e12)
+        low, high = (0.0, reach) if goal > 0 else (-reach, 0.0)
+        chi = max(low, min(high, goal * max(alpha, 0.5 / start)))
+        last_step = high - low
+        for _ in range(300):
+            z = alpha * chi * chi
+            c, s = _stumpff(z)
+            error = chi * (sigma * chi * c + (1 - alpha * start) * chi * chi * s + start) - goal
+            slope = chi * chi * c + sigma * chi * (1 - z * s) + start * (1 - z * c)
+            step = error / slope if slope > 0 else math.inf
+            if abs(step) <= 1e-14 * abs(chi) or high - low <= 1e-15 * abs(chi):
+                break
+            low, high = (low, chi) if error > 0 else (chi, high)
+            if not low < chi - step < high or abs(step) > last_step / 2:
+                step = chi - (low + high) / 2
+            chi, last_step = chi - step, abs(step)
+        return chi, c, s

@@ -1,0 +1,1 @@
+"""The actions of a schedule, their checks, their order in time and their files."""

@@ -1,0 +1,1 @@
+"""Judges a trace: the rules, causes and consequences, warnings, margins and the result."""

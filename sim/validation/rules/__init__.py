@@ -1,0 +1,63 @@
+"""The rules: small functions from a trace to what is wrong in it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+
+from sim.engine.trace import Trace
+from sim.schedule.actions import Leg
+from sim.validation.rules import fuel, motion, permissions, timing
+from sim.validation.rules.finding import Finding
+
+# Faults of one instant are listed in this order, which puts causes before their effects.
+RULES: dict[str, Callable[[Trace], Iterator[Finding]]] = {
+    "not-allowed": permissions.not_allowed,
+    "overlap": timing.overlap,
+    "out-of-fuel": fuel.out_of_fuel,
+    "missed-rendezvous": motion.missed_rendezvous,
+    "partner-away": motion.partner_away,
+    "early-departure": timing.early_departure,
+    "not-docked": timing.not_docked,
+    "port-busy": timing.port_busy,
+    "flow-rate": timing.flow_rate,
+    "reserve": fuel.reserve,
+    "capacity": fuel.capacity,
+    "min-altitude": motion.min_altitude,
+    "unavailable": permissions.unavailable,
+    "max-away": motion.max_away,
+    "deadline": timing.deadline,
+    "not-home": motion.not_home,
+    "required-fuel": fuel.required_fuel,
+}
+FUEL_RULES = ("out-of-fuel", "reserve", "required-fuel")
+
+
+def findings(trace: Trace) -> list[Finding]:
+    return [finding for rule in RULES.values() for finding in rule(trace)]
+
+
+def unchecked(trace: Trace) -> dict[str, str]:
+    """The rules that this flight could not put to the test, with the reason."""
+    scenario, reasons = trace.scenario, {}
+    craft = scenario.craft
+    limits = {
+        "reserve": ("reserve_kg", any(each.reserve_kg for each in craft)),
+        "capacity": ("capacity_kg", any(each.capacity_kg < math.inf for each in craft)),
+        "flow-rate": ("flow_kgps", any(each.flow_kgps < math.inf for each in craft)),
+        "required-fuel": ("required_kg", any(each.required_kg is not None for each in craft)),
+        "unavailable": ("unavailable_s", any(each.unavailable_s for each in craft)),
+        "max-away": ("max_away", scenario.operations.max_away is not None),
+        "min-altitude": ("altitude floor", scenario.min_altitude_m is not None),
+    }
+    unfilled = any(isinstance(leg, Leg) and leg.burns is None for leg in trace.schedule.actions)
+    if unfilled or trace.refusals:
+        reason = "an action could not be flown, so its fuel and path are unknown"
+        reasons = dict.fromkeys((*FUEL_RULES, "capacity", "min-altitude"), reason)
+    excused = [c for c in craft if c.required_kg and trace.craft[c.id].lost_s is not None]
+    if excused:
+        reasons["required-fuel"] = f"{excused[0].id} is declared lost, and was not held to it"
+    absent = {
+        rule: f"the scenario has no {key}" for rule, (key, used) in limits.items() if not used
+    }
+    return reasons | absent

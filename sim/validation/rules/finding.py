@@ -1,0 +1,54 @@
+"""What a rule reports, and the phrases that rules share."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from sim.schedule.actions import Action, Enter, Exit, Leg, Transfer
+
+
+@dataclass(slots=True)
+class Finding:
+    rule: str
+    craft: str
+    t_s: float
+    action: int | None
+    message: str
+    repair: str
+    needed: float | None = None
+    found: float | None = None
+    unit: str = ""
+    related: tuple[int | None, ...] = ()  # Other actions that take part in the fault.
+    stretch: int | None = None  # For a tank run down: the action that had last filled it.
+
+
+def kg(mass_kg: float) -> str:
+    return f"{mass_kg:.2f} kg"
+
+
+def kg_at_least(mass_kg: float) -> str:
+    """Rounded up, so that a repair by this much is enough."""
+    if not mass_kg < 1e12:
+        return "over a billion tonnes"
+    digits = 2 if mass_kg >= 0.1 else 6
+    return f"{math.ceil(mass_kg * 10**digits - 1e-6) / 10**digits:.{digits}f} kg"
+
+
+def seconds(t_s: float) -> str:
+    return f"{t_s:.3f}".rstrip("0").rstrip(".") + " s"
+
+
+def distance(length_m: float) -> str:
+    return f"{length_m:.1f} m" if length_m < 1e4 else f"{length_m / 1e3:.0f} km"
+
+
+def describe(action: Action) -> str:
+    if isinstance(action, Leg):
+        home = action.to == f"slot:{action.craft}"
+        return f"{action.craft} flies to {'its slot' if home else action.to}"
+    if isinstance(action, Transfer):
+        return f"{action.giver} gives {action.receiver} {kg(action.fuel_kg)}"
+    if isinstance(action, Enter):
+        return f"{action.craft} enters at {action.at}"
+    return f"{action.craft} {'exits' if isinstance(action, Exit) else 'is lost'}"

@@ -1,0 +1,276 @@
+"""report.html, in a real browser."""
+
+import math
+import os
+import shutil
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from peerfuel.output.events import snapshot
+from peerfuel.output.plots.style import new_figure
+from peerfuel.output.report.page import report_html, write_report
+from peerfuel.output.report.section import Section, Table
+from sim.schedule.actions import Transfer
+from sim.validation.result import PlanNotes, trace_of, with_trace
+from tests.peerfuel import missions
+from tests.support import ring
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+    "--disable-quic",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium")
+    if program is None:
+        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        give_up("chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One for all tests, since a new one takes longer to open than a report."""
+    return browser.new_page(viewport={"width": 1280, "height": 1400})
+
+
+@pytest.fixture
+def show(tab, tmp_path):
+    """Opens a report. Any message, dialog or request for another file fails the test."""
+    path, noise = tmp_path / "report.html", []
+    listeners = {
+        "console": lambda message: noise.append(message.text),
+        "pageerror": lambda error: noise.append(error.stack),
+        "dialog": lambda dialog: (noise.append(dialog.message), dialog.dismiss()),
+        "request": lambda request: request.url == path.as_uri() or noise.append(request.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+
+    def open_report(result, sections=()):
+        write_report(result, path, sections)
+        tab.goto(path.as_uri())
+        return tab
+
+    yield open_report
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
+    assert noise == []
+
+
+def slide(page, t_s):
+    page.locator("#slider").fill(f"{t_s:.0f}")
+
+
+def places(page):
+    """Where the replay has drawn each craft, from the middle of the canvas with y upwards."""
+    return dict(
+        page.evaluate("""replay.drawn.map(({craft, x, y}) =>
+            [craft.id, [x - replay.view.width / 2, replay.view.height / 2 - y]])""")
+    )
+
+
+def span(page):
+    return page.evaluate("element('chart').layout.xaxis.range")
+
+
+def row_names(page):
+    ticks = page.locator("#chart .ytick, #chart .y2tick").all_text_contents()
+    return [text.removesuffix(" ●") for text in ticks if text.endswith("●")]
+
+
+def cells(page, selector):
+    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.locator(selector).evaluate_all(script)
+
+
+def assert_agrees_with_the_simulator(page, result):
+    for t_s in (round(share * result.deadline_s) for share in (0, 0.13, 0.37, 0.71, 0.99)):
+        slide(page, t_s)
+        states = page.evaluate("""replay.drawn.map(({craft, conic}) =>
+            [craft.id, conic.position(replay.t_s), craft.fuelAt(replay.t_s + 1e-3)])""")
+        expected = {each.craft: each for each in snapshot(trace_of(result), t_s) if each.position_m}
+        assert {craft for craft, *_ in states} == set(expected)
+        for craft, position_m, fuel_kg in states:
+            assert math.dist(position_m, expected[craft].position_m) < 1.0
+            if expected[craft].fuel_kg is not None:
+                assert fuel_kg == pytest.approx(expected[craft].fuel_kg, abs=1e-3)
+
+
+def test_a_valid_plan_shows_its_verdict_rules_margins_and_ledger(show):
+    flown = missions.relay()
+    notes = PlanNotes(strategy="relay", figures={"bound_kg": 70.5}, remarks=("Within <2%>.",))
+    result = with_trace(replace(flown, plan=notes), trace_of(flown))
+    page = show(result)
+    assert page.inner_text("#verdict strong") == "Valid"
+    for rule, check in result.rules.items():
+        text = page.inner_text(f"[data-rule={rule}]")
+        assert check.status in text
+        assert check.reason in text
+        assert ("passed" in text) == (check.status == "passed")
+    assert f"{result.margins.lowest_altitude_km.value:.2f} km" in page.inner_text("#margins")
+    assert len(cells(page, "#margins tbody tr")) == len(result.margins.critical_chain)
+    assert all(text in page.inner_text("#plan") for text in ("Within <2%>.", "70.5"))
+    basis = page.inner_text("#basis")
+    hashes = [each.sha256 for each in result.inputs.values()]
+    for text in ("two-body and impulsive", "drag", "10 m and 0.01 m/s", result.version, *hashes):
+        assert text in basis
+    ledger = cells(page, ".entries tbody tr")
+    page.click(".entries [aria-label='Next page']")
+    ledger += cells(page, ".entries tbody tr")
+    assert len(ledger) == len(trace_of(result).ledger)
+    assert {row[2]: float(row[-1]) for row in ledger} == pytest.approx(
+        result.final_fuel_kg, abs=1e-3
+    )
+
+
+def test_the_slider_and_the_play_button_move_the_craft_against_their_slots(show):
+    page = show(missions.relay())
+    before, picture = places(page), page.evaluate("replay.canvas.toDataURL()")
+    slide(page, 30000)
+    after = places(page)
+    assert page.evaluate("replay.canvas.toDataURL()") != picture
+    assert after["s2"] == pytest.approx(before["s2"], abs=0.01)
+
+    def phase_deg(craft):
+        return math.degrees(math.atan2(*after[craft][::-1])) % 360
+
+    assert phase_deg("s2") == pytest.approx(60)
+    assert 270 < phase_deg("s5") < 300  # Most of the way from its slot to that of s6.
+    assert cells(page, "#gauges tr")[5][3] == "in flight to s6"
+    page.click("#next-event")
+    assert page.inner_text("#clock") == "6.83 orbits (38786 s)"
+    page.click("#play")
+    page.wait_for_function("() => replay.t_s > 40000")
+    page.click("#play")
+    assert page.inner_text("#play") == "Play"
+    assert float(page.input_value("#slider")) > 40000
+    assert_agrees_with_the_simulator(page, missions.relay())
+
+
+def test_a_click_on_a_violation_zooms_to_it_and_a_drag_zooms_too(show):
+    result = missions.too_low()
+    page, fault = show(result), result.violations[6]
+    shown = cells(page, "#violations tbody tr")[6]
+    assert shown[4:7] == [fault.place, fault.message, "200 km"]
+    assert float(shown[7].removesuffix(" km")) == pytest.approx(fault.found, abs=1e-3)
+    assert shown[8] == fault.repair
+    whole = span(page)
+    page.click("[data-fault='6']")
+    start, end = span(page)
+    assert start < fault.t_s / result.period_s < end < start + 8
+    assert fault.message in page.inner_text("#focus")
+    assert page.evaluate("replay.t_s") == fault.t_s
+    lowest_km = page.evaluate("""Math.min(...element("chart").data
+        .filter((trace) => trace.yaxis === "y4" && trace.customdata?.[0] === "s6")
+        .flatMap((trace) => trace.y.filter((km) => km !== null)))""")
+    assert lowest_km == pytest.approx(fault.found, abs=1e-3)
+    page.click("#whole")
+    assert span(page) == pytest.approx(whole)
+    box = page.locator("#chart .nsewdrag[data-subplot=xy3]").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 50, steps=3)
+    page.mouse.up()
+    page.wait_for_function("() => chart.span_s[0] > 0")
+    assert span(page) == pytest.approx([4.88, 10], abs=0.1)
+
+
+def test_ids_stay_text_and_wild_orbits_are_drawn(show):
+    result, markup = missions.disaster(), missions.HOSTILE[3]
+    figure = new_figure(2, 1)
+    tables = [Table(markup, ("id",), [(each,) for each in missions.HOSTILE * 5])]
+    page = show(result, [Section(markup, [markup], tables, figure, markup)])
+    assert page.title().startswith(result.scenario)
+    assert page.inner_text("h1") == result.scenario
+    assert {row[0] for row in cells(page, ".by-craft tbody tr")} == set(missions.HOSTILE)
+    assert {row[0] for row in cells(page, "#gauges tr")} == set(missions.HOSTILE)
+    assert {row[0] for row in cells(page, "#extra-1 tbody tr")} == set(missions.HOSTILE)
+    assert page.inner_text("#extra-1 h2") == page.inner_text("#extra-1 p") == markup
+    assert page.locator("img").evaluate_all("all => all.map(each => each.naturalWidth)") == [300]
+    assert set(row_names(page)) >= set(missions.HOSTILE) - {markup}
+    assert "to &lt;%{x}" in page.locator("#chart .bartext").all_text_contents()
+    for craft, doing in (("<b>$x$", "in flight to =1+1"), ("&lt;%{x}", "at home")):
+        page.evaluate("element('timeline').scrollIntoView()")
+        name = page.locator("#chart .ytick").filter(has_text=craft).bounding_box()
+        box = page.locator("#chart .nsewdrag[data-subplot=xy]").bounding_box()
+        page.mouse.move(box["x"] + box["width"] / 6, name["y"] + name["height"] / 2)
+        page.locator("#chart .hovertext").filter(has_text=f"{craft}: {doing}").wait_for()
+    page.evaluate("Plotly.Fx.hover('chart', {xval: 18, yval: 50}, 'xy2')")
+    page.locator("#chart .hovertext").filter(has_text="&lt;%{x}50.00 kg").wait_for()
+    assert "astray" in page.inner_text("#chart-note")
+    assert_agrees_with_the_simulator(page, result)
+
+
+def test_a_month_on_eccentric_orbits_with_a_depot_and_a_loss(show):
+    result = missions.operations()
+    page = show(result)
+    assert page.inner_text("#verdict strong") == "Valid, with 1 craft lost"
+    assert_agrees_with_the_simulator(page, result)
+    slide(page, 9.4e5)
+    assert "2026-05-08 09:06:40 UTC" in page.inner_text("#clock")
+    assert cells(page, "#gauges tr")[0][2] == "unlimited"
+    assert cells(page, "#gauges tr")[2][2:] == ["23.00 kg", "receiving from s1"]
+    slide(page, 2e6)
+    assert ["s5", "", "25.00 kg", "lost"] in cells(page, "#gauges tr")
+    assert "a band spans" in page.inner_text("#chart-note")
+    page.evaluate("chart.zoom(0, 5e4)")
+    assert page.inner_text("#chart-note") == ""
+
+
+def test_a_thousand_craft_come_in_pages_and_a_violation_finds_its_own(show):
+    flown = trace_of(missions.fleet(10, 100, pairs=40))
+    strangers = [Transfer(f"p9-{n}", f"p9-{n + 1}", 9e4 + n, 9e4 + n, 1) for n in range(1, 30, 2)]
+    result = missions.fly(flown.scenario, *flown.schedule.actions, *strangers)
+    page = show(result)
+    assert len(row_names(page)) == 30
+    assert page.inner_text("#selection output") == "1\N{EN DASH}30 of 1,000"
+    drawn = places(page)
+    assert len(drawn) == 1000
+    assert drawn["p1-7"][1] == pytest.approx(drawn["p1-99"][1]) != drawn["p2-7"][1]
+    page.click("#violations [aria-label='Next page']")
+    page.click("[data-fault='14']")
+    assert result.violations[14].craft in row_names(page)
+    page.select_option("#replay .planes", label="Plane 3")
+    assert set(places(page)) == {f"p3-{n}" for n in range(1, 101)}
+    page.fill("#find", "P3-10")
+    assert row_names(page) == ["p3-10", "p3-100"]
+    page.fill("#find", "nobody")
+    assert page.inner_text("#selection output") == "No match"
+    page.click(".by-craft th:last-child")
+    assert float(cells(page, ".by-craft tbody tr")[0][-1]) == min(result.final_fuel_kg.values())
+    page.fill(".by-craft input", "p7-55")
+    assert [row[:2] for row in cells(page, ".by-craft tbody tr")] == [["p7-55", "Plane 7"]]
+
+
+def test_an_empty_schedule_has_a_report(show):
+    page = show(missions.fly(ring(0)))
+    assert row_names(page) == ["s1"]
+    assert cells(page, ".entries tbody tr") == [["None."]]
+    assert list(places(page)) == ["s1"]
+
+
+def test_warnings_are_listed():
+    result = missions.fly(ring(50, 50), *missions.visit("s1", "s2", 0, 5e4, 0))
+    assert result.warnings
+    assert all(each.kind in report_html(result) for each in result.warnings)
+
+
+def test_the_file_does_not_grow_with_the_length_of_the_mission():
+    short, long = (len(report_html(missions.fleet(1, 6, days=days))) for days in (2, 30))
+    assert abs(long - short) < 2000
+
+
+def test_the_same_result_gives_the_same_page_without_its_folders():
+    page = report_html(missions.relay())
+    assert page == report_html(missions.relay())
+    assert "ring6-relay.json" in page
+    assert f"examples{os.sep}ring6" not in page

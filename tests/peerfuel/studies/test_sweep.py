@@ -1,0 +1,101 @@
+"""The sweep command."""
+
+import csv
+
+import pytest
+
+from peerfuel import api
+from peerfuel.studies import sweep as sweeping
+from planners.plan import Options
+from scenarios.io.progress import bar
+from tests.support import cli
+
+RING6 = api.load("ring6")
+
+
+def single(key, *values):
+    return list(sweeping.sweep(RING6, key, values, ["single"], Options()))
+
+
+def test_a_sweep_writes_a_row_for_each_value_and_strategy(tmp_path):
+    words = "--key", "servicers.fuel_kg", "--values", "20,500", "--strategy", "single,mixed-sync"
+    assert cli("sweep", "ring6", *words, "--jobs", 2, "--out", tmp_path).exit_code == 0
+    rows = list(csv.DictReader((tmp_path / "sweep.csv").read_text().splitlines()))
+    assert [(row["servicers.fuel_kg"], row["strategy"], row["outcome"]) for row in rows] == [
+        ("20", "single", "no plan found"),
+        ("20", "mixed-sync", "no plan found"),
+        ("500", "single", "valid"),
+        ("500", "mixed-sync", "valid"),
+    ]
+    assert float(rows[2]["burnt_kg"]) == pytest.approx(api.plan(RING6, "single").burnt_kg)
+    assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_more_time_burns_less_in_whatever_unit_the_file_had():
+    short, long = single("duration_days", 1, 3)
+    assert short.end_s <= 86400 < long.end_s
+    assert short.burnt_kg > long.burnt_kg
+
+
+def test_twelve_satellites_in_ring6_are_ring12():
+    [point] = single("satellites", 12)
+    assert point.burnt_kg == pytest.approx(api.plan(api.load("ring12"), "single").burnt_kg)
+
+
+def test_a_range_includes_its_end():
+    assert sweeping.parse_values("0.1:0.3:0.1") == [0.1, 0.2, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "key", "values", "says"),
+    [
+        ("ring6", "duration_orbit", "10", "'duration_orbits'"),
+        ("ring6", "servicers.fuel", "10", "'fuel_kg'"),
+        ("ring6", "servicers.fuel_kg", "500,-1", "with servicers.fuel_kg = -1"),
+        ("ring6", "satellites", "2.5", "whole number"),
+        ("ring6", "satellites", "9:1:1", "cannot read"),
+        ("ring6", "satellites", "nan", "cannot read"),
+        ("ring6", "duration_s", "1:1e300:1e-300", "limit of 200"),
+        ("c1", "servicers.fuel_kg", "10", "has no servicers"),
+        ("geo14", "satellites", "10", "evenly spaced"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(scenario, key, values, says, tmp_path):
+    outcome = cli("sweep", scenario, "--key", key, "--values", values, "--out", tmp_path)
+    assert (outcome.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert says in outcome.stderr
+
+
+def test_ctrl_c_keeps_the_plans_that_are_done(monkeypatch, tmp_path):
+    plan = sweeping._point
+
+    def until_the_second(vary, options, case):
+        if case[0] == 3:
+            raise KeyboardInterrupt
+        return plan(vary, options, case)
+
+    monkeypatch.setattr(sweeping, "_point", until_the_second)
+    words = "--key", "satellites", "--values", "2,3", "--strategy", "single"
+    assert cli("sweep", "ring6", *words, "--out", tmp_path).exit_code == 130
+    assert len((tmp_path / "sweep.csv").read_text().splitlines()) == 2
+
+
+def test_the_bars_of_sweep_and_stress_say_what_they_count(monkeypatch, tmp_path):
+    labels = []
+    monkeypatch.setattr(
+        "peerfuel.parallel.mapping.bar", lambda what, *rest: labels.append(what) or bar(what, *rest)
+    )
+    cli(
+        "sweep",
+        "c1",
+        "--key",
+        "duration_orbits",
+        "--values",
+        20,
+        "--strategy",
+        "p2p",
+        "--out",
+        tmp_path,
+    )
+    cli("stress", "ring6", "ring6-relay", "--runs", 2, "--jobs", 1)
+    assert labels == ["Sweeping", "Flying with errors", "Losing each craft"]

@@ -1,0 +1,143 @@
+import math
+
+import pytest
+
+import peerfuel
+from scenarios.errors import InputError, InputWarning
+from scenarios.io.bundled import examples
+from scenarios.io.files import write_atomically
+from scenarios.limits import MAX_CRAFT, MAX_SCENARIO_BYTES
+from tests.support import ring, shared, tanker
+
+RING6 = examples(".toml")["ring6"].read_text().replace("Six empty", "Six émpty")
+
+
+def load(tmp_path, content):
+    (tmp_path / "s.toml").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return peerfuel.load(tmp_path / "s.toml")
+
+
+def refusal(tmp_path, content):
+    with pytest.raises(InputError) as caught:
+        load(tmp_path, content)
+    return caught.value
+
+
+@pytest.mark.parametrize("name", examples(".toml"))
+def test_every_example_loads_under_its_name(name):
+    assert peerfuel.load(name).satellites
+
+
+def test_the_reference_cases_are_bundled_unchanged():
+    for path in shared("cases").iterdir():
+        assert examples(path.suffix)[path.stem].read_bytes() == path.read_bytes()
+
+
+def test_units_become_si_and_satellites_are_evenly_spaced():
+    scenario = ring(1, 2, {"fuel_kg": 3, "isp_s": 300, "radius_km": 7000}, 4, duration_hours=2)
+    assert scenario.duration_s == 7200
+    assert scenario.period_s == pytest.approx(5676.978, abs=1e-3)
+    assert [math.degrees(each.orbit.phase_rad) for each in scenario.craft] == pytest.approx(
+        [0, 90, 180, 270]
+    )
+    assert (scenario.craft[2].exhaust_velocity_mps, scenario.craft[2].orbit.radius_m) == (
+        300 * 9.80665,
+        7e6,
+    )
+
+
+def test_a_servicer_starts_at_its_host_and_an_empty_depot_is_empty():
+    scenario = ring(
+        1, 2, servicers=[tanker(start_at="s2")], depots=[{"id": "d"}, {"id": "e", "capacity_kg": 0}]
+    )
+    assert scenario.by_id["s0"].orbit == scenario.by_id["s2"].orbit
+    assert [each.fuel_kg for each in scenario.depots] == [math.inf, 0]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_windows_files_read_like_clean_ones(tmp_path, encoding):
+    assert load(tmp_path, RING6.replace("\n", "\r\n").encode(encoding)) == load(tmp_path, RING6)
+
+
+def test_pasted_non_breaking_spaces_are_spaces(tmp_path):
+    assert load(tmp_path, RING6.replace(" = ", " =\xa0")) == load(tmp_path, RING6)
+
+
+def test_a_code_page_is_read_with_a_note(tmp_path):
+    with pytest.warns(InputWarning, match="line 2.*Windows-1252"):
+        assert load(tmp_path, RING6.encode("cp1252")) == load(tmp_path, RING6)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (
+            "dry_mass_kg",
+            "drymass_kg",
+            "[defaults], drymass_kg: unknown key. The nearest known one is 'dry_mass_kg'",
+        ),
+        ("[orbit]", "[orbits]", "nearest known one is 'orbit'"),
+        ('"s2"', '"s1"', "satellite 2 (s1): the id 's1' is repeated from satellite 1"),
+        ('"s2"', '"slot:s2"', "may not begin with 'slot:'"),
+        ('"s2"', '"s\\u001b[2J"', "printable"),
+        ("fuel_kg = 500", "fuel_kg = nan", "servicer 1 (s0), fuel_kg: expected a finite number"),
+        ("fuel_kg = 500", "fuel_kg = -5", "must be at least 0"),
+        ("fuel_kg = 500", "fuel_kg = true", "expected a number"),
+        ("fuel_kg = 500", "fuel_kg = 500,5", "line 24"),
+        ("fuel_kg = 500", "fuel_kg = 500\ncapacity_kg = 9", "more than the capacity_kg"),
+        ("fuel_kg = 500", "fuel_kg = 500\nunavailable_s = [[9, 3]]", "run backwards"),
+        ("fuel_kg = 500", 'fuel_kg = 500\nstart_at = "s1"', "exclude each other"),
+        (
+            "entry_dv_mps = 242.32\nexit_dv_mps = 242.39",
+            'start_at = "S1"',
+            "nearest known one is 's1'",
+        ),
+        ("entry_dv_mps = 242.32\nexit_dv_mps = 242.39", "", "no place to start"),
+        ("\naltitude_km = 500", "\nradius_km = 500", "inside the Earth"),
+        ("format = 1", "format = 2", "Upgrade peerfuel"),
+        ("format = 1", "", "format = 1"),
+        ("duration_orbits = 20", "duration_days = 4000", "ten years"),
+        ("duration_orbits = 20", "duration_orbits = 20\nduration_s = 5", "exclude each other"),
+        ("min_altitude_km = 200", "min_altitude_km = true", "false for no floor"),
+        ("min_altitude_km = 200", 'epoch = "1/2/2026"', "2026-04-27T12:00:00Z"),
+        ("[[servicers]]", "[servicers]", "double brackets"),
+    ],
+)
+def test_a_mistake_is_named_with_its_place_and_a_fix(tmp_path, old, new, words):
+    message = str(refusal(tmp_path, RING6.replace(old, new)))
+    assert message.startswith(str(tmp_path / "s.toml"))
+    assert words in message
+    assert "\x1b" not in message
+
+
+def test_all_problems_come_at_once(tmp_path):
+    text = RING6.replace('"s3"', '"s2"').replace("reserve_kg", "reserv_kg").replace("= 60", "= -60")
+    assert len(refusal(tmp_path, text).problems) == 3
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("", "empty"),
+        ("x = " + "[" * 5000 + "]" * 5000, "nested"),
+        ("x = " + "[" * 20 + "]" * 20, "nested"),
+        ("a" + ".a" * 100_000 + " = 1", "nested"),
+        ('[[satellites]]\nid = "s"\n' * (MAX_CRAFT + 1), "limit of 20,000"),
+        (" " * (MAX_SCENARIO_BYTES + 1), "limit of 16 MB"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "text"),
+    ],
+    ids=["empty", "very-deep", "deep", "dotted", "many", "large", "binary"],
+)
+def test_what_is_beyond_the_limits_is_refused(tmp_path, content, words):
+    assert words in str(refusal(tmp_path, content))
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    write_atomically(tmp_path / "plan.json", "old")
+    monkeypatch.setattr("os.fsync", disk_full)
+    with pytest.raises(InputError, match="No space left"):
+        write_atomically(tmp_path / "plan.json", "new")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"plan.json": "old"}
