@@ -42,7 +42,7 @@ def geo_clients(orbits: Path) -> Scenario:
         )
         for each in random.Random(1).sample(level, 40)
     ]
-    orbit = replace(scenario.orbit, radius_m=42164e3, inclination_rad=0.0)
+    orbit = replace(scenario.orbit, semi_major_axis_m=42164e3, inclination_rad=0.0)
     depot = Craft("depot", "depot", orbit, float("inf"), 0.0, 1.0, can_move=False, flow_kgps=0.05)
     tanker = Craft(
         "",

@@ -61,7 +61,7 @@ def obstacle(fleet: Fleet, strategy: str) -> str | None:
 def applicable(fleet: Fleet) -> list[str]:
     """The strategies that pursue the scenario's aim."""
     names = [name for name in STRATEGIES if obstacle(fleet, name) is None]
-    if fleet.aim == "equalize":
+    if fleet.aim == "equal":
         return ["p2p"]
     peers_give = fleet.can_give[fleet.satellites].any()
     left_out = set() if peers_give else {"p2p", "egalitarian", "cooperative", "mixed", "mixed-sync"}
@@ -108,7 +108,7 @@ class Planner:
             if strategy == "single" and not serves_aim(fleet, found):
                 raise NoPlanError("the tour costs more than it brings")
             return found
-        if fleet.aim == "equalize":  # A relay has one way to equalize: to raise the lowest.
+        if fleet.aim == "equal":  # A relay has one way to equalize: to raise the lowest.
             fleet = copy.copy(fleet)
             fleet.aim = "lowest"
         return relay.plan(fleet, self._options, self._rivals)
@@ -117,7 +117,7 @@ class Planner:
         """The plans that `relay` must not fall behind."""
         fleet = self.fleet
         names = [name for name in ("single", "mixed", "p2p") if name in applicable(fleet)]
-        if self._alone or fleet.aim == "equalize":  # Merits compare only within one aim.
+        if self._alone or fleet.aim == "equal":  # Merits compare only within one aim.
             names = []
         if (
             "mixed" in names

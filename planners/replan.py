@@ -6,7 +6,7 @@ import copy
 from collections.abc import Sequence
 from dataclasses import replace
 
-from planners.assembly.draft import Draft, Entrance, Farewell, Gauge, Give, Level, Trip
+from planners.assembly.draft import Draft, Egress, Gauge, Give, Ingress, Level, Trip
 from planners.assembly.finish import as_flown, finish
 from planners.assembly.windows import fill_and_fly
 from planners.errors import NoPlanError, listed, listed_shortfalls
@@ -44,7 +44,7 @@ def replan(
     fleet.aim = scenario.aim
     carried_on = finish(_with_new_pairs(_carrying_on(fleet, trace, at_s, lost), options))
     searches = [name for name in ("tours", "relay") if obstacle(fleet, name) is None]
-    if fleet.aim == "equalize" and carried_on:
+    if fleet.aim == "equal" and carried_on:
         searches = []
     fresh = list(Planner(fleet, options).feasible(searches, alone=True))
     rest = [each for each in trace.schedule.actions if not has_begun(each, at_s, lost)]
@@ -95,13 +95,13 @@ def _carrying_on(fleet: Fleet, trace: Trace, at_s: float, lost: Sequence[str]) -
             )
             draft.steps.append(replace(trip, on_time=trip.host is not None))
         elif isinstance(action, Enter) and action.at in index:
-            draft.steps.append(Entrance(craft, index[action.at], action.t_s))
+            draft.steps.append(Ingress(craft, index[action.at], action.t_s))
         elif isinstance(action, Exit):
-            draft.steps.append(Farewell(craft, action.t_s))
+            draft.steps.append(Egress(craft, action.t_s))
     draft.going_home.update(step.craft for step in draft.steps if not isinstance(step, Give))
     gives = [step for step in draft.steps if isinstance(step, Give)]
     pairs = [[each for each in (g.giver, g.receiver) if each in fleet.satellites] for g in gives]
-    groups = {"equalize": pairs, "lowest": [sorted(set().union(*pairs))], "required": []}
+    groups = {"equal": pairs, "lowest": [sorted(set().union(*pairs))], "required": []}
     draft.levels = [Level([Gauge(each) for each in group]) for group in groups[fleet.aim] if group]
     return draft
 

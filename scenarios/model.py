@@ -12,14 +12,14 @@ from scenarios.earth import MU_M3PS2
 
 Kind = Literal["satellite", "servicer", "depot"]
 Frame = Literal["TEME", "TOD", "EME2000", "GCRF"]
-Aim = Literal["required", "lowest", "equalize"]
+Aim = Literal["required", "lowest", "equal"]
 
 
 @dataclass(frozen=True)
 class Orbit:
     """A point that moves along a two-body orbit."""
 
-    radius_m: float  # The semi-major axis.
+    semi_major_axis_m: float
     eccentricity: float = 0.0
     inclination_rad: float = 0.0
     raan_rad: float = 0.0
@@ -28,7 +28,7 @@ class Orbit:
 
     @property
     def period_s(self) -> float:
-        return math.tau * math.sqrt(self.radius_m**3 / MU_M3PS2)
+        return math.tau * math.sqrt(self.semi_major_axis_m**3 / MU_M3PS2)
 
     def ahead(self, angle_rad: float) -> Orbit:
         """The point that leads this one by `angle_rad` on the same orbit."""
@@ -130,7 +130,7 @@ class Scenario:
     def aim(self) -> Aim:
         if any(satellite.required_kg is not None for satellite in self.satellites):
             return "required"
-        return "lowest" if self.servicers else "equalize"
+        return "lowest" if self.servicers else "equal"
 
     def _of_kind(self, kind: Kind) -> tuple[Craft, ...]:
         return tuple(craft for craft in self.craft if craft.kind == kind)

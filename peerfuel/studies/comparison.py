@@ -39,7 +39,7 @@ def strategy_rows(scenario: Scenario, options: Options) -> Iterator[Row]:
     planner = planner_for(scenario, options)
     check_strategy(planner.fleet, "auto", options)
     trials = [(name, name, planner) for name in applicable(planner.fleet)]
-    if scenario.aim == "equalize":
+    if scenario.aim == "equal":
         for split in (each for each in reversed(get_args(Split)) if each != options.split):
             other = planner_for(scenario, replace(options, split=split))
             trials.append((f"p2p --split {split}", "p2p", other))

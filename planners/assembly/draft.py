@@ -19,14 +19,14 @@ class Trip:
 
 
 @dataclass(frozen=True)
-class Entrance:
+class Ingress:
     craft: int
     host: int
     t_s: float
 
 
 @dataclass(frozen=True)
-class Farewell:
+class Egress:
     """A servicer exits as soon as it can after `t_s`."""
 
     craft: int
@@ -56,7 +56,7 @@ class Level(NamedTuple):
     weight: float = 1.0
 
 
-Step = Trip | Entrance | Farewell | Give
+Step = Trip | Ingress | Egress | Give
 
 
 @dataclass
@@ -72,7 +72,7 @@ class Draft:
         """Go to where `host` starts and dock; from outside if `leave_s` is None."""
         place = self.fleet.start[host]
         if leave_s is None or place is None:
-            self.steps.append(Entrance(craft, host, arrive_s))
+            self.steps.append(Ingress(craft, host, arrive_s))
         else:
             self.steps.append(Trip(craft, place, leave_s, arrive_s, host))
 
@@ -92,7 +92,7 @@ class Draft:
         self.going_home.add(craft)
         home = fleet.home[craft if slot_of is None else slot_of]
         if home is None:
-            self.steps.append(Farewell(craft, leave_s))
+            self.steps.append(Egress(craft, leave_s))
             return
         by_s = fleet.deadline_s if by_s is None else by_s
         self.steps.append(Trip(craft, home, leave_s, by_s, fleet.home_host(craft)))

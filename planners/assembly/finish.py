@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planners.assembly.amounts import Spend, choose_amounts
-from planners.assembly.draft import Draft, Entrance, Farewell, Give, Trip
+from planners.assembly.draft import Draft, Egress, Give, Ingress, Trip
 from planners.legs.router import Route
 from planners.plan import Plan
 from planners.problem.aims import ranked
@@ -34,7 +34,7 @@ def finish(draft: Draft) -> Plan | None:
         elif isinstance(step, Give):
             script.give(step)
         else:
-            script.enter(step) if isinstance(step, Entrance) else script.exit(step)
+            script.enter(step) if isinstance(step, Ingress) else script.exit(step)
     amounts = choose_amounts(fleet, script.events, draft.levels)
     if amounts is None:
         return None
@@ -55,7 +55,7 @@ def _routes(draft: Draft) -> Iterator[Route] | None:
     at = dict(enumerate(fleet.start))
     requests = []
     for step in draft.steps:
-        if isinstance(step, Entrance):
+        if isinstance(step, Ingress):
             at[step.craft] = fleet.start[step.host]
         elif isinstance(step, Trip):
             origin, at[step.craft] = at[step.craft] or step.to, step.to
@@ -108,13 +108,13 @@ class _Script:
         self.events.append(give)
         self.actions.append(give)
 
-    def enter(self, step: Entrance) -> None:
+    def enter(self, step: Ingress) -> None:
         fleet, craft = self._fleet, self._fleet.craft[step.craft]
         self.events.append(Spend(step.craft, craft.entry_dv_mps + fleet.operations.docking_dv_mps))
         self._hosts[step.craft] = step.host
         self.actions.append(Enter(craft.id, fleet.craft[step.host].id, float(step.t_s)))
 
-    def exit(self, step: Farewell) -> None:
+    def exit(self, step: Egress) -> None:
         craft = self._fleet.craft[step.craft]
         self.events.append(Spend(step.craft, craft.exit_dv_mps))
         t_s = self._fleet.calendar.next_clear([step.craft], step.t_s, 0.0)

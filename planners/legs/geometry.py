@@ -19,7 +19,7 @@ _SAME = 1e-12  # Relative differences below this are rounding.
 class Points:
     """Orbiting points. Vectors have their three components on the last axis."""
 
-    radius_m: Floats
+    semi_major_axis_m: Floats
     normal: Floats
     start: Floats  # Towards the mean position at time 0.
     eccentricity: Floats  # Towards perigee.
@@ -27,14 +27,23 @@ class Points:
     @classmethod
     def of(cls, orbits: Sequence[Orbit]) -> Points:
         rows = [
-            (o.radius_m, o.eccentricity, o.inclination_rad, o.raan_rad, o.perigee_rad, o.phase_rad)
+            (
+                o.semi_major_axis_m,
+                o.eccentricity,
+                o.inclination_rad,
+                o.raan_rad,
+                o.perigee_rad,
+                o.phase_rad,
+            )
             for o in orbits
         ]
-        radius_m, e, tilt, raan, perigee, phase = np.array(rows, dtype=float).reshape(-1, 6).T
+        semi_major_axis_m, e, tilt, raan, perigee, phase = (
+            np.array(rows, dtype=float).reshape(-1, 6).T
+        )
         node = np.stack([np.cos(raan), np.sin(raan), 0 * raan], axis=-1)
         normal = np.stack([np.sin(tilt) * node[:, 1], -np.sin(tilt) * node[:, 0], np.cos(tilt)], -1)
         return cls(
-            radius_m,
+            semi_major_axis_m,
             normal,
             _turned(node, normal, phase),
             e[:, None] * _turned(node, normal, perigee),
@@ -42,7 +51,10 @@ class Points:
 
     def __getitem__(self, index: Any) -> Points:
         return Points(
-            self.radius_m[index], self.normal[index], self.start[index], self.eccentricity[index]
+            self.semi_major_axis_m[index],
+            self.normal[index],
+            self.start[index],
+            self.eccentricity[index],
         )
 
     def ahead(self, angle_rad: Floats) -> Points:
@@ -89,13 +101,13 @@ class Pairing(NamedTuple):
         ahead = np.arctan2(_dot(target.start, theirs), _dot(target.start, node))
         return cls(
             *np.broadcast_arrays(
-                origin.radius_m,
+                origin.semi_major_axis_m,
                 np.arctan2(sin_tilt, _dot(origin.normal, target.normal)),
                 (ahead - phase + np.pi) % (2 * np.pi) - np.pi,
                 phase,
                 _dot(origin.eccentricity, node),
                 _dot(origin.eccentricity, mine),
-                target.radius_m / origin.radius_m,
+                target.semi_major_axis_m / origin.semi_major_axis_m,
                 _dot(target.eccentricity, node),
                 _dot(target.eccentricity, theirs),
             )

@@ -25,7 +25,7 @@ def ranked(
             ),
             -burnt_kg,
         ),
-        "equalize": (-float(((finals - starts.mean()) ** 2).sum()),),
+        "equal": (-float(((finals - starts.mean()) ** 2).sum()),),
     }
     return Plan(
         schedule=schedule,

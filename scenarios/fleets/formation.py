@@ -59,7 +59,7 @@ def formation(members: Sequence[Member]) -> Formation:
 def circle_through(members: Sequence[Member]) -> Orbit:
     x, y, z = normals([member.orbit for member in members]).mean(axis=0).tolist()
     return Orbit(
-        median(member.orbit.radius_m for member in members),
+        median(member.orbit.semi_major_axis_m for member in members),
         inclination_rad=math.atan2(math.hypot(x, y), z),
         raan_rad=math.atan2(x, 0.0 - y) % math.tau,
     )
@@ -69,10 +69,10 @@ def _shells(group: Sequence[Member], fewest: int) -> list[Plane]:
     """The most crowded height, and any other that holds half as many; fewer are spares."""
     usual = median(member.orbit.eccentricity for member in group)
     rest = [m for m in group if abs(m.orbit.eccentricity - usual) <= _MAX_ECCENTRICITY]
-    rest.sort(key=lambda member: member.orbit.radius_m)
+    rest.sort(key=lambda member: member.orbit.semi_major_axis_m)
     found: list[Plane] = []
     while rest:
-        radii = [member.orbit.radius_m for member in rest]
+        radii = [member.orbit.semi_major_axis_m for member in rest]
         spans = [
             (bisect_left(radii, r * (1 - _SHELL)), bisect_right(radii, r * (1 + _SHELL)))
             for r in radii
@@ -103,19 +103,25 @@ def _in_order(found: Sequence[Plane]) -> list[Plane]:
 
     def position(plane: Plane) -> tuple[int, float, float]:
         node_deg = round(math.degrees(plane.orbit.raan_rad), 6) % 360
-        return bisect_right(edges, plane.orbit.inclination_rad), node_deg, plane.orbit.radius_m
+        return (
+            bisect_right(edges, plane.orbit.inclination_rad),
+            node_deg,
+            plane.orbit.semi_major_axis_m,
+        )
 
     return sorted(found, key=position)
 
 
 def _why_stray(member: Member, shells: Sequence[Plane], numbers: dict[int, int]) -> str:
     orbit = member.orbit
-    height = f"at {(orbit.radius_m - RADIUS_M) / 1e3:,.0f} km"
+    height = f"at {(orbit.semi_major_axis_m - RADIUS_M) / 1e3:,.0f} km"
     if orbit.eccentricity > _MAX_ECCENTRICITY:
         return f"eccentricity {orbit.eccentricity:.3f}, {height} on average"
     if not shells:
         tilt, node = math.degrees(orbit.inclination_rad), math.degrees(orbit.raan_rad)
         return f"in no plane, {height}, inclination {tilt:.1f}, node {node:.1f}"
-    plane = min(shells, key=lambda shell: abs(shell.orbit.radius_m - orbit.radius_m))
-    gap_km = (orbit.radius_m - plane.orbit.radius_m) / 1e3
+    plane = min(
+        shells, key=lambda shell: abs(shell.orbit.semi_major_axis_m - orbit.semi_major_axis_m)
+    )
+    gap_km = (orbit.semi_major_axis_m - plane.orbit.semi_major_axis_m) / 1e3
     return f"{abs(gap_km):,.0f} km {'below' if gap_km < 0 else 'above'} plane {numbers[id(plane)]}"

@@ -101,7 +101,7 @@ def _fuel_first(item: tuple[str, float]) -> tuple[bool, str]:
 
 def _plane_keys(orbit: Orbit) -> Table:
     return {
-        "altitude_km": _short(round((orbit.radius_m - RADIUS_M) / 1e3, 4)),
+        "altitude_km": _short(round((orbit.semi_major_axis_m - RADIUS_M) / 1e3, 4)),
         "inclination_deg": _degrees(orbit.inclination_rad),
         "raan_deg": _degrees(orbit.raan_rad),
     }

@@ -48,18 +48,23 @@ def check_rivals(keys: Keys, place: str, checker: Checker, kind: Kind = "satelli
 
 def read_orbit(keys: Keys, base: Orbit, place: str, checker: Checker) -> Orbit:
     """`base` with the elements that `keys` gives."""
-    radius_m = base.radius_m
+    semi_major_axis_m = base.semi_major_axis_m
     if keys.get("altitude_km") is not None:
-        radius_m = RADIUS_M + 1e3 * keys["altitude_km"]
+        semi_major_axis_m = RADIUS_M + 1e3 * keys["altitude_km"]
     elif keys.get("radius_km") is not None:
-        radius_m = 1e3 * keys["radius_km"]
+        semi_major_axis_m = 1e3 * keys["radius_km"]
     angles = {
         f"{name}_rad": math.radians(degrees)
         for name in ("inclination", "raan", "perigee", "phase")
         if (degrees := keys.get(f"{name}_deg")) is not None
     }
-    orbit = replace(base, radius_m=radius_m, eccentricity=keys.get("eccentricity") or 0.0, **angles)
-    depth_m = RADIUS_M - radius_m * (1 - orbit.eccentricity)
+    orbit = replace(
+        base,
+        semi_major_axis_m=semi_major_axis_m,
+        eccentricity=keys.get("eccentricity") or 0.0,
+        **angles,
+    )
+    depth_m = RADIUS_M - semi_major_axis_m * (1 - orbit.eccentricity)
     if depth_m < 0:
         return orbit
     checker.add(

@@ -73,7 +73,7 @@ class Conic:
         cos_i, sin_i = math.cos(orbit.inclination_rad), math.sin(orbit.inclination_rad)
         node = (math.cos(orbit.raan_rad), math.sin(orbit.raan_rad), 0.0)
         beyond_node = (-node[1] * cos_i, node[0] * cos_i, sin_i)
-        radius = orbit.radius_m * (1 - orbit.eccentricity)
+        radius = orbit.semi_major_axis_m * (1 - orbit.eccentricity)
         speed = math.sqrt(MU_M3PS2 * (1 + orbit.eccentricity) / radius)
         return cls(
             (orbit.perigee_rad - orbit.phase_rad) / math.tau * orbit.period_s,

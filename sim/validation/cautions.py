@@ -78,7 +78,11 @@ def _low_paths(trace: Trace) -> _Found:
                 "That is legal only because min_altitude_km is false.",
             )
         orbit = history.craft.orbit
-        if floor_m and orbit and orbit.radius_m * (1 - orbit.eccentricity) < RADIUS_M + floor_m:
+        if (
+            floor_m
+            and orbit
+            and orbit.semi_major_axis_m * (1 - orbit.eccentricity) < RADIUS_M + floor_m
+        ):
             yield "low-orbit", craft, f"The orbit of {craft} itself dips below the floor."
 
 

@@ -10,7 +10,7 @@ from scenarios.earth import MU_M3PS2, RADIUS_M
 
 
 def leg_mps(scenario, origin, target, windows_s):
-    radius_m = scenario.orbit.radius_m
+    radius_m = scenario.orbit.semi_major_axis_m
     floor = (
         0 if scenario.min_altitude_m is None else (RADIUS_M + scenario.min_altitude_m) / radius_m
     )

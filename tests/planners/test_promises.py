@@ -31,7 +31,7 @@ def assert_as_predicted(scenario, plan):
     return result
 
 
-@pytest.mark.parametrize("aim", ["equalize", "lowest", "required"])
+@pytest.mark.parametrize("aim", ["equal", "lowest", "required"])
 @pytest.mark.parametrize("seed", range(6))
 def test_plans_are_valid_and_as_predicted(seed, aim, caplog):
     caplog.set_level(logging.INFO, "planners")

@@ -159,7 +159,7 @@ class Oracle:
         need(self.fuel[craft] >= self.by_id[craft].reserve_kg - GRAMS_KG, "runs down")
 
     def point(self, phase_rad, t_s):
-        radius_m = self.scenario.orbit.radius_m
+        radius_m = self.scenario.orbit.semi_major_axis_m
         rate = math.sqrt(MU / radius_m**3)
         place = cmath.rect(radius_m, phase_rad + rate * t_s)
         return place, 1j * rate * place

@@ -82,7 +82,7 @@ def _leg_rows(trace: Trace, dvs: list[float], fuels: list[float]) -> Iterator[tu
         servicer.moves, servicer.moves[1:-1], dvs, fuels, strict=False
     ):
         burns = [entry for entry in servicer.ledger if entry.action == leg.action]
-        ours = math.fsum(burn.dv_mps for burn in burns) * orbit.period_s / orbit.radius_m
+        ours = math.fsum(burn.dv_mps for burn in burns) * orbit.period_s / orbit.semi_major_axis_m
         burnt_kg = -math.fsum(burn.change_kg for burn in burns)
         figures = (_orbits(leg, trace), ours, dv, burnt_kg, fuel_kg)
         yield f"{before.to}-{leg.to}", *(number(each, 4) for each in figures)

@@ -81,12 +81,14 @@ def is_satellite(craft: Craft) -> bool:
 
 
 def _typical(members: Sequence[Member]) -> Orbit:
-    return sorted((member.orbit for member in members), key=lambda o: o.radius_m)[len(members) // 2]
+    return sorted((member.orbit for member in members), key=lambda o: o.semi_major_axis_m)[
+        len(members) // 2
+    ]
 
 
 def _elements(orbit: Orbit) -> str:
     return (
-        f"{(orbit.radius_m - RADIUS_M) / 1e3:,.0f} km, "
+        f"{(orbit.semi_major_axis_m - RADIUS_M) / 1e3:,.0f} km, "
         f"inclination {math.degrees(orbit.inclination_rad):.1f}°, "
         f"node {math.degrees(orbit.raan_rad) % 360:.0f}°"
     )

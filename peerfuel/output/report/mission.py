@@ -124,7 +124,7 @@ def _frame(orbit: Orbit) -> Json:
     return {
         "inclination_rad": orbit.inclination_rad,
         "raan_rad": orbit.raan_rad,
-        "radius_m": orbit.radius_m,
+        "radius_m": orbit.semi_major_axis_m,
         "period_s": orbit.period_s,
     }
 

@@ -53,11 +53,11 @@ def join_lines(joined: Joined, *, everything: bool) -> list[str]:
 
 
 def _plane_row(index: int, plane: Plane) -> list[str]:
-    radii_m = [member.orbit.radius_m for member in plane.members]
+    radii_m = [member.orbit.semi_major_axis_m for member in plane.members]
     return [
         str(index),
         str(len(radii_m)),
-        number((plane.orbit.radius_m - RADIUS_M) / 1e3, 1),
+        number((plane.orbit.semi_major_axis_m - RADIUS_M) / 1e3, 1),
         number((max(radii_m) - min(radii_m)) / 1e3, 1),
         number(math.degrees(plane.orbit.inclination_rad)),
         number(math.degrees(plane.orbit.raan_rad)),

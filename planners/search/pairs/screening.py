@@ -26,7 +26,7 @@ def candidate_pairs(fleet: Fleet, among: Ints) -> tuple[Ints, Ints]:
     points = fleet.starts[among]
     turns = (fleet.deadline_s - fleet.now_s) / fleet.scenario.period_s
     phasing = points.start / (0.75 * TAU * turns)
-    size = np.log(points.radius_m)[:, None] / 2
+    size = np.log(points.semi_major_axis_m)[:, None] / 2
     features = np.hstack([points.normal, size, points.eccentricity / 2, phasing])
     nearest = KDTree(features).query(features, _NEIGHBOURS + 1)[1]
     ends = np.sort([np.repeat(np.arange(len(among)), _NEIGHBOURS + 1), np.ravel(nearest)], axis=0)

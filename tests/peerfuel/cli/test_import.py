@@ -2,11 +2,11 @@ import math
 from pathlib import Path
 
 import pytest
+from tests.scenarios.io.test_tables import workbook
 
 from peerfuel import api
 from scenarios.io.tables.writer import xlsx_bytes
 from tests.element_sets import as_json, as_tle, element_set, two_planes
-from tests.scenarios.io.test_tables import workbook
 from tests.support import cli
 
 HARDWARE = ("--dry-mass-kg", 200, "--isp-s", 220)
@@ -152,7 +152,7 @@ def test_walker_geometry(words, node_step_deg):
         angles = each.orbit.inclination_rad, each.orbit.raan_rad, each.orbit.phase_rad
         meant = 56, node_step_deg * plane, 45 * slot + 15 * plane
         assert [math.degrees(angle) for angle in angles] == pytest.approx(meant)
-        assert (each.id, each.orbit.radius_m) == (f"p{plane + 1}s{slot + 1}", 6928137)
+        assert (each.id, each.orbit.semi_major_axis_m) == (f"p{plane + 1}s{slot + 1}", 6928137)
 
 
 def test_walker_asks_for_fuel_levels():

@@ -83,7 +83,9 @@ def test_the_floor_is_not_traded_for_the_deadline():
 
 @pytest.mark.parametrize("late_s", [0, 45, 1500])
 def test_a_transfer_between_planes_survives_delay_and_errors(late_s):
-    target = replace(AHEAD, radius_m=ORBIT_M + 60e3, inclination_rad=1.02, eccentricity=0.002)
+    target = replace(
+        AHEAD, semi_major_axis_m=ORBIT_M + 60e3, inclination_rad=1.02, eccentricity=0.002
+    )
     [route] = Router(200e3).solve([Request(HOME, target, 0, 8 * PERIOD_S)])
     _, extra_mps = flown(route.burns, target, late_s=late_s, error_mps=(0.2, 0.2, 0.2))
     assert extra_mps < 0.25 * route.dv_mps

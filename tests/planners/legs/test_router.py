@@ -22,7 +22,7 @@ def route(origin, target, orbits, floor_m=200e3):
 
 
 def speed(orbit):
-    return math.sqrt(MU_M3PS2 / orbit.radius_m)
+    return math.sqrt(MU_M3PS2 / orbit.semi_major_axis_m)
 
 
 @pytest.mark.parametrize("orbits", [0.7, 1.6, 4.2, 25, 300])
@@ -123,7 +123,7 @@ def test_reshaping_costs_half_the_change_of_eccentricity():
 def test_the_cost_tends_to_the_rings(lead, orbits):
     ring = route(LOW, LOW.ahead(lead), orbits, None).dv_mps
     for size, within in ((1e-6, 0.03), (1e-9, 2e-3)):
-        nearly = Orbit(LOW.radius_m * (1 + size), size, size, 0.0, 1.0, lead)
+        nearly = Orbit(LOW.semi_major_axis_m * (1 + size), size, size, 0.0, 1.0, lead)
         assert route(LOW, nearly, orbits, None).dv_mps == pytest.approx(
             ring, rel=within, abs=3e4 * size
         )

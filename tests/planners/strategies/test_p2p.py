@@ -80,7 +80,7 @@ def test_no_split_beats_the_best_one(orbits, floor_km):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_matching_is_the_best_of_all(seed):
-    scenario = random_scenario(seed + 20, "equalize")
+    scenario = random_scenario(seed + 20, "equal")
     mean_kg = np.mean([each.fuel_kg for each in scenario.craft])
 
     @cache
@@ -116,7 +116,7 @@ def test_pruning_keeps_networkxs_optimum(count, ties):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_screening_bound_is_never_below_the_weight(seed):
-    fleet = Fleet(random_scenario(seed, "equalize", limits=seed % 2, real=seed % 3 == 0, most=14))
+    fleet = Fleet(random_scenario(seed, "equal", limits=seed % 2, real=seed % 3 == 0, most=14))
     pairs = all_pairs(fleet)
     weights = equalize.weights(fleet, either_moves(fleet, pairs, "level", "best"))
     assert (most_weight(fleet, pairs, fleet.fuel_kg.mean()).clip(0) >= weights - 1e-9).all()

@@ -208,7 +208,7 @@ def test_the_orbit_is_where_sgp4_puts_the_satellite(read, changes, periodic_deg)
     orbit = read(as_tle([keys]), epoch=EPOCH + timedelta(3)).members[0].orbit
     _, position_km, _ = Satrec.twoline2rv(*tle_lines(keys)[1:]).sgp4_tsince(3 * 1440)
     gap_m = math.dist(Conic.of(orbit).state(0)[0], [1e3 * x for x in position_km])
-    assert gap_m < math.radians(periodic_deg) * orbit.radius_m
+    assert gap_m < math.radians(periodic_deg) * orbit.semi_major_axis_m
 
 
 def test_an_equatorial_satellite_keeps_its_true_place_for_a_month(read):
@@ -219,7 +219,9 @@ def test_an_equatorial_satellite_keeps_its_true_place_for_a_month(read):
     along = local_frame(*Conic.of(orbit).state(30 * 86400))[1]
     assert abs(dot(position_km, along)) < 20
     # Kepler's law with SGP4's own mean axis would be far out by then.
-    drift_km = 1.5 * (satellite.a * 6378.135 - orbit.radius_m / 1e3) * 30 * 5.001 * math.tau
+    drift_km = (
+        1.5 * (satellite.a * 6378.135 - orbit.semi_major_axis_m / 1e3) * 30 * 5.001 * math.tau
+    )
     assert drift_km > 5000
 
 
@@ -235,7 +237,7 @@ def test_one_plane_is_thin_although_its_sets_have_different_dates(read):
         for day in range(6)
     ]
     (plane,) = formation(read(as_tle(sets)).members).planes
-    radii_m = [member.orbit.radius_m for member in plane.members]
+    radii_m = [member.orbit.semi_major_axis_m for member in plane.members]
     assert len(radii_m) == 6
     assert max(radii_m) - min(radii_m) < 50
 

@@ -40,7 +40,7 @@ def test_units_become_si_and_satellites_are_evenly_spaced():
     assert [math.degrees(each.orbit.phase_rad) for each in scenario.craft] == pytest.approx(
         [0, 90, 180, 270]
     )
-    assert (scenario.craft[2].exhaust_velocity_mps, scenario.craft[2].orbit.radius_m) == (
+    assert (scenario.craft[2].exhaust_velocity_mps, scenario.craft[2].orbit.semi_major_axis_m) == (
         300 * 9.80665,
         7e6,
     )
