@@ -1,4 +1,4 @@
-"""The largest inputs accepted. docs/formats.md states the same figures."""
+"""The largest inputs accepted. docs/reference/formats.md states the same figures."""
 
 MAX_CRAFT = 20_000
 MAX_ACTIONS = 200_000

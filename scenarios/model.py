@@ -3,21 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from scenarios.earth import MU_M3PS2
 
 Kind = Literal["satellite", "servicer", "depot"]
 Frame = Literal["TEME", "TOD", "EME2000", "GCRF"]
 Aim = Literal["required", "lowest", "equal"]
+DynamicsName = Literal["two-body", "j2", "full"]
+
+YEAR_S = 365.25 * 86400.0
 
 
 @dataclass(frozen=True)
 class Orbit:
-    """A point that moves along a two-body orbit."""
+    """An orbiting point, by its elements at time 0.
+
+    They are mean elements, unless they were worked out from a true state and are `osculating`.
+    In two-body motion there is no difference.
+    """
 
     semi_major_axis_m: float
     eccentricity: float = 0.0
@@ -25,6 +33,7 @@ class Orbit:
     raan_rad: float = 0.0
     perigee_rad: float = 0.0
     phase_rad: float = 0.0  # Mean argument of latitude at time 0.
+    osculating: bool = False
 
     @property
     def period_s(self) -> float:
@@ -37,6 +46,8 @@ class Orbit:
 
 @dataclass(frozen=True)
 class Craft:
+    """A satellite, a servicer or a depot. `fuel_kg` is in its own tank, which its engine burns."""
+
     id: str
     kind: Kind
     orbit: Orbit | None  # Where it starts; None for a servicer that enters from outside.
@@ -55,10 +66,69 @@ class Craft:
     exit_dv_mps: float = 0.0
     start_at: str | None = None
     end_at: str | None = None
+    no_contact_s: tuple[tuple[float, float], ...] = ()  # Blackouts that it may coast through.
+    max_away_s: float = math.inf  # Out of its slot, at a stretch.
+    area_m2: float | None = None
+    drag_coefficient: float = 2.2
+    reflectivity: float = 1.3  # The coefficient of radiation pressure.
+    thrust_n: float = math.inf
+    propellant: str | None = None
+    cargo_kg: float | None = None  # None if it has no cargo tank.
+    cargo_capacity_kg: float = math.inf
+    cargo_propellant: str | None = None
+    use_mps2: float = 0.0  # Station-keeping, as delta-v for each second,
+    use_kgps: float = 0.0  # and as a plain draw; on a depot, boil-off.
+
+    def trades_cargo_with(self, partner: Craft) -> bool:
+        """Return True if a transfer with `partner` uses the cargo tank, and False for its own."""
+        if self.cargo_kg is None:
+            return False
+        wanted = partner.propellant
+        if wanted is None or wanted == self.cargo_propellant:
+            return True
+        if self.propellant is None:
+            return self.cargo_propellant is None
+        return wanted != self.propellant
+
+    def propellant_for(self, partner: Craft) -> str | None:
+        """The name on the tank that a transfer with `partner` uses."""
+        return self.cargo_propellant if self.trades_cargo_with(partner) else self.propellant
+
+    def can_trade_with(self, partner: Craft) -> bool:
+        """Return False if a transfer between the two would mix propellants."""
+        mine, theirs = self.propellant_for(partner), partner.propellant_for(self)
+        return mine is None or theirs is None or mine == theirs
+
+
+class Launch(NamedTuple):
+    """One load of fuel that reaches a depot."""
+
+    t_s: float
+    to: str
+    fuel_kg: float
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """A launch to a depot, which `every_s` repeats until the mission ends."""
+
+    to: str
+    first_s: float
+    fuel_kg: float
+    every_s: float | None = None
+
+    def launches(self, until_s: float) -> Iterator[Launch]:
+        """Each launch up to and including `until_s`."""
+        if self.first_s <= until_s:
+            repeats = int((until_s - self.first_s) / self.every_s + 1e-12) if self.every_s else 0
+            for number in range(repeats + 1):
+                yield Launch(self.first_s + number * (self.every_s or 0.0), self.to, self.fuel_kg)
 
 
 @dataclass(frozen=True)
 class Operations:
+    """What each meeting costs, and how many satellites may be out of their slots at once."""
+
     dock_s: float = 0.0
     undock_s: float = 0.0
     docking_dv_mps: float = 0.0
@@ -80,6 +150,9 @@ class Uncertainty:
     meter_error: float = 0.002
     docking_failure_chance: float = 0.02
     loss_chance: float = 0.002
+    use_error: float = 0.05
+    launch_delay_s: float = 14 * 86400.0
+    launch_failure_chance: float = 0.02
     # How the craft respond.
     docking_attempts: int = 3
     retry_s: float = 180.0
@@ -98,9 +171,12 @@ class Scenario:
     min_altitude_m: float | None = 200e3
     swap_slots: bool = False
     epoch: datetime | None = None
-    frame: Frame | None = None  # What the angles were measured in; only exports need it.
+    frame: Frame | None = None  # What the angles were measured in.
     operations: Operations = Operations()
     uncertainty: Uncertainty = Uncertainty()
+    dynamics: DynamicsName = "two-body"
+    deliveries: tuple[Delivery, ...] = ()
+    stated_aim: Aim | None = None  # The file's `aim`, if it has one.
     # Not arguments, so that a changed copy never claims to be the file it came from.
     file: str = field(default="", init=False, compare=False)
     file_sha256: str = field(default="", init=False, compare=False)
@@ -127,8 +203,21 @@ class Scenario:
         return self.orbit.period_s
 
     @cached_property
+    def launches(self) -> tuple[Launch, ...]:
+        """Every launch within the mission, in order of time."""
+        return tuple(sorted(n for each in self.deliveries for n in each.launches(self.duration_s)))
+
+    @cached_property
+    def has_use(self) -> bool:
+        """Whether any tank drains by station-keeping or boil-off."""
+        return any(craft.use_mps2 or craft.use_kgps for craft in self.craft)
+
+    @cached_property
     def aim(self) -> Aim:
-        if any(satellite.required_kg is not None for satellite in self.satellites):
+        """What a plan should achieve: as stated, or else as the fleet suggests."""
+        if self.stated_aim:
+            return self.stated_aim
+        if self.has_use or any(each.required_kg is not None for each in self.satellites):
             return "required"
         return "lowest" if self.servicers else "equal"
 

@@ -10,7 +10,7 @@ import peerfuel
 from scenarios import limits
 from tests.support import ROOT, cli
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -48,7 +48,7 @@ def test_python_gives_what_the_page_shows(page, tmp_path, monkeypatch):
 
 def test_the_files_shown_make_a_valid_mission(tmp_path):
     for language in ("toml", "json"):
-        (tmp_path / language).write_text(blocks(ROOT / "docs/formats.md", language)[0])
+        (tmp_path / language).write_text(blocks(ROOT / "docs/reference/formats.md", language)[0])
     assert cli("validate", tmp_path / "toml", tmp_path / "json").exit_code == 0
 
 
@@ -66,7 +66,8 @@ def test_links_lead_somewhere(page):
 
 def test_the_limits_and_the_api_are_stated():
     formats, usage = (
-        (ROOT / "docs" / name).read_text("utf-8") for name in ("formats.md", "usage.md")
+        (ROOT / "docs/reference" / name).read_text("utf-8")
+        for name in ("formats.md", "commands.md")
     )
     assert f"| Craft | {limits.MAX_CRAFT:,} |" in formats
     assert f"| Actions | {limits.MAX_ACTIONS:,}, with {limits.MAX_BURNS_PER_LEG:,} burns" in formats

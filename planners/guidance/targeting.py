@@ -11,8 +11,9 @@ import math
 from collections.abc import Callable, Sequence
 
 from scenarios.earth import MU_M3PS2
-from sim.dynamics.kepler import Conic, cross, dot, local_frame
-from sim.schedule.actions import Burn, Vector
+from sim.dynamics.kepler import Conic
+from sim.dynamics.vectors import Vector, cross, dot, local_frame
+from sim.schedule.actions import Burn
 
 _PROBE_MPS = 1e-4
 _FAR_MPS = 0.5  # After a step this large, the slopes are measured again.

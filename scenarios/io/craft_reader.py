@@ -53,7 +53,7 @@ def read_orbit(keys: Keys, base: Orbit, place: str, checker: Checker) -> Orbit:
         semi_major_axis_m = RADIUS_M + 1e3 * keys["altitude_km"]
     elif keys.get("radius_km") is not None:
         semi_major_axis_m = 1e3 * keys["radius_km"]
-    angles = {
+    angles: Keys = {
         f"{name}_rad": math.radians(degrees)
         for name in ("inclination", "raan", "perigee", "phase")
         if (degrees := keys.get(f"{name}_deg")) is not None

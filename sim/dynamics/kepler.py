@@ -6,38 +6,11 @@ import math
 
 from scenarios.earth import MU_M3PS2
 from scenarios.model import Orbit
-from sim.schedule.actions import Vector
+from sim.dynamics.trajectory import Trajectory
+from sim.dynamics.vectors import State, Vector, after_impulse, blend, cross, dot
 
-State = tuple[Vector, Vector]
 _ROOT_MU = math.sqrt(MU_M3PS2)
-_MAX_HYPERBOLIC_ANOMALY = 200.0  # Far past any ten-year flight, and safe from overflow.
-
-
-def cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-def dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def _blend(f: float, a: Vector, g: float, b: Vector) -> Vector:
-    return f * a[0] + g * b[0], f * a[1] + g * b[1], f * a[2] + g * b[2]
-
-
-def unit(a: Vector) -> Vector:
-    size = math.hypot(*a)
-    return a[0] / size, a[1] / size, a[2] / size
-
-
-def local_frame(position: Vector, velocity: Vector) -> tuple[Vector, Vector, Vector]:
-    """The radial, along-track and normal axes."""
-    radial = unit(position)
-    normal = cross(radial, velocity)
-    if math.hypot(*normal) < 1e-9:  # A straight fall has no plane, so any will do.
-        normal = cross(radial, (0.0, 0.0, 1.0) if abs(radial[2]) < 0.9 else (1.0, 0.0, 0.0))
-    normal = unit(normal)
-    return radial, cross(normal, radial), normal
+_MAX_HYPERBOLIC_ANOMALY = 200.0  # Far past any thirty-year flight, and safe from overflow.
 
 
 def _stumpff(z: float) -> tuple[float, float]:
@@ -53,7 +26,7 @@ def _stumpff(z: float) -> tuple[float, float]:
     )
 
 
-class Conic:
+class Conic(Trajectory):
     """Free flight through a given state, on an ellipse, a parabola or a hyperbola."""
 
     __slots__ = ("_alpha", "_radius", "_sigma", "period_s", "position", "t_s", "velocity")
@@ -77,8 +50,8 @@ class Conic:
         speed = math.sqrt(MU_M3PS2 * (1 + orbit.eccentricity) / radius)
         return cls(
             (orbit.perigee_rad - orbit.phase_rad) / math.tau * orbit.period_s,
-            _blend(radius * cos_w, node, radius * sin_w, beyond_node),
-            _blend(-speed * sin_w, node, speed * cos_w, beyond_node),
+            blend(radius * cos_w, node, radius * sin_w, beyond_node),
+            blend(-speed * sin_w, node, speed * cos_w, beyond_node),
         )
 
     def state(self, t_s: float) -> State:
@@ -89,28 +62,16 @@ class Conic:
         chi, c, s = self._solve(math.remainder(elapsed, self.period_s))
         z, start = self._alpha * chi * chi, self._radius
         g = (self._sigma * chi * chi * c + start * chi * (1 - z * s)) / _ROOT_MU
-        position = _blend(1 - chi * chi * c / start, self.position, g, self.velocity)
+        position = blend(1 - chi * chi * c / start, self.position, g, self.velocity)
         radius = math.hypot(*position)
         if radius == 0:  # The very centre of the Earth has no direction.
             return self.state(t_s + 1e-3)
         f_dot = _ROOT_MU * chi * (z * s - 1) / (radius * start)
-        return position, _blend(f_dot, self.position, 1 - chi * chi * c / radius, self.velocity)
+        return position, blend(f_dot, self.position, 1 - chi * chi * c / radius, self.velocity)
 
     def after_burn(self, t_s: float, dv_mps: Vector) -> Conic:
-        position, velocity = self.state(t_s)
-        radial, along, normal = local_frame(position, velocity)
-        out, on, side = dv_mps
-        x = velocity[0] + out * radial[0] + on * along[0] + side * normal[0]
-        y = velocity[1] + out * radial[1] + on * along[1] + side * normal[1]
-        z = velocity[2] + out * radial[2] + on * along[2] + side * normal[2]
-        return Conic(t_s, position, (x, y, z))
-
-    def gap(self, other: Conic, t_s: float) -> tuple[float, float]:
-        """Distance and relative speed."""
-        if other is self:
-            return 0.0, 0.0
-        mine, theirs = self.state(t_s), other.state(t_s)
-        return math.dist(mine[0], theirs[0]), math.dist(mine[1], theirs[1])
+        """The conic that follows an impulse."""
+        return Conic(t_s, *after_impulse(self.state(t_s), dv_mps))
 
     def lowest(self, start_s: float, end_s: float) -> tuple[float, float]:
         """The least distance from the Earth's centre between two times, and when it is reached."""

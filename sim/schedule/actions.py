@@ -5,13 +5,24 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-Vector = tuple[float, float, float]
+from sim.dynamics.vectors import Vector
 
 
 @dataclass(frozen=True, slots=True)
 class Burn:
+    """An impulse at `t_s`, or with `duration_s` a burn of constant thrust that starts then.
+
+    `dv_mps` is radial, along-track and normal. An impulse is given in the craft's frame just
+    before it; a finite burn holds its direction in that frame as it turns.
+    """
+
     t_s: float
-    dv_mps: Vector  # Radial, along-track and normal, in the craft's frame just before it.
+    dv_mps: Vector
+    duration_s: float | None = None
+
+    @property
+    def end_s(self) -> float:
+        return self.t_s + (self.duration_s or 0.0)
 
     @property
     def size_mps(self) -> float:

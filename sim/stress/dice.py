@@ -9,7 +9,7 @@ from typing import Any
 
 from scenarios.io.spec import MAX_ERROR, MAX_POINTING_DEG
 from scenarios.model import Craft, Scenario, Uncertainty
-from sim.dynamics.kepler import dot, local_frame
+from sim.dynamics.vectors import dot, local_frame
 from sim.schedule.actions import Burn
 
 _LIMITS = {

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from scenarios.io.tables.writer import Line
-from sim.dynamics.kepler import Conic, dot, local_frame
+from sim.dynamics.kepler import Conic
+from sim.dynamics.vectors import dot, local_frame
 from sim.engine.trace import Entry, Trace
 from sim.schedule.actions import Burn, Leg
 

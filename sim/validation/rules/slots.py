@@ -7,7 +7,8 @@ from collections import Counter
 from functools import cached_property
 from operator import itemgetter
 
-from sim.dynamics.kepler import Conic, dot
+from sim.dynamics.kepler import Conic
+from sim.dynamics.vectors import dot
 from sim.engine.trace import History, Trace
 
 _SKEW = (0.48, 0.6, 0.64)  # A direction along which no usual constellation lines up.

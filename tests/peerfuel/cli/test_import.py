@@ -2,11 +2,11 @@ import math
 from pathlib import Path
 
 import pytest
-from tests.scenarios.io.test_tables import workbook
 
 from peerfuel import api
 from scenarios.io.tables.writer import xlsx_bytes
 from tests.element_sets import as_json, as_tle, element_set, two_planes
+from tests.scenarios.io.test_tables import workbook
 from tests.support import cli
 
 HARDWARE = ("--dry-mass-kg", 200, "--isp-s", 220)

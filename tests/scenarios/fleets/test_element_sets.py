@@ -8,7 +8,8 @@ from sgp4.io import fix_checksum
 from scenarios.errors import InputError
 from scenarios.fleets.catalogue import read_catalogue
 from scenarios.fleets.formation import formation
-from sim.dynamics.kepler import Conic, dot, local_frame
+from sim.dynamics.kepler import Conic
+from sim.dynamics.vectors import dot, local_frame
 from tests.element_sets import FORMATS, as_json, as_tle, element_set, tle_lines, two_planes
 
 EPOCH = datetime(2026, 3, 1, 6, tzinfo=UTC)

@@ -3,12 +3,12 @@ import subprocess
 import sys
 
 import pytest
-from tests.scenarios.io.test_tables import workbook
 
 from scenarios.errors import InputError
 from sim.schedule.actions import Burn, Enter, Exit, Leg, Lost, Schedule, Transfer
 from sim.schedule.files import read_schedule, write_schedule
 from sim.schedule.json_format import action_json
+from tests.scenarios.io.test_tables import workbook
 from tests.support import ring, tanker
 
 ODD_IDS = ("=1+1", "-x", "@a", "<b>$x$", "007", "-", "Ørsted", "25544")

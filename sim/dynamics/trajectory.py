@@ -1,0 +1,77 @@
+"""The seam between a force model and the rest: a state and a thrust give a trajectory."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from scenarios.model import Craft, DynamicsName, Orbit
+from sim.dynamics.vectors import State, Vector
+
+
+class Body(NamedTuple):
+    """What the forces need to know of a craft."""
+
+    mass_kg: float
+    exhaust_velocity_mps: float
+    area_m2: float = 0.0
+    drag_coefficient: float = 0.0
+    reflectivity: float = 0.0
+
+    @classmethod
+    def of(cls, craft: Craft, mass_kg: float) -> Body:
+        """The craft with a total mass of `mass_kg`."""
+        surface = craft.area_m2 or 0.0, craft.drag_coefficient, craft.reflectivity
+        return cls(mass_kg, craft.exhaust_velocity_mps, *surface)
+
+
+class Thrust(NamedTuple):
+    """A burn of constant thrust and mass flow, held in the craft's turning frame."""
+
+    dv_mps: Vector  # Delivered in all: radial, along-track and normal.
+    duration_s: float
+
+
+class Trajectory(ABC):
+    """Flight under one set of forces. Its answers do not depend on what was asked before."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def state(self, t_s: float) -> State:
+        """The position and the velocity at `t_s`."""
+
+    @abstractmethod
+    def lowest(self, start_s: float, end_s: float) -> tuple[float, float]:
+        """The least distance from the Earth's centre between two times, and when it is reached."""
+
+    def gap(self, other: Trajectory, t_s: float) -> tuple[float, float]:
+        """The distance and the relative speed at `t_s`."""
+        if other is self:  # Only saves work.
+            return 0.0, 0.0
+        mine, theirs = self.state(t_s), other.state(t_s)
+        return math.dist(mine[0], theirs[0]), math.dist(mine[1], theirs[1])
+
+
+class Dynamics(ABC):
+    """A force model. `sim.dynamics.models.dynamics_of` gives the one of a scenario."""
+
+    name: DynamicsName
+    surface_forces = False  # True if a craft on a leg feels more than its slot does.
+
+    @abstractmethod
+    def slot(self, orbit: Orbit) -> Trajectory:
+        """The path of a point from time 0, under gravity alone."""
+
+    @abstractmethod
+    def coast(self, t_s: float, state: State, body: Body | None) -> Trajectory:
+        """Free flight from `t_s`, under every force; without a body, under gravity alone."""
+
+    @abstractmethod
+    def powered(self, t_s: float, state: State, body: Body, thrust: Thrust) -> Trajectory:
+        """Flight under thrust, from `t_s` until the burn ends."""
+
+    @abstractmethod
+    def mean(self, orbit: Orbit) -> Orbit:
+        """The same point by its mean elements."""
