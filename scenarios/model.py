@@ -16,7 +16,8 @@ Frame = Literal["TEME", "TOD", "EME2000", "GCRF"]
 Aim = Literal["required", "lowest", "equal"]
 DynamicsName = Literal["two-body", "j2", "full"]
 
-YEAR_S = 365.25 * 86400.0
+DAY_S = 86400.0
+YEAR_S = 365.25 * DAY_S
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ class Craft:
     cargo_propellant: str | None = None
     use_mps2: float = 0.0  # Station-keeping, as delta-v for each second,
     use_kgps: float = 0.0  # and as a plain draw; on a depot, boil-off.
+    designator: str | None = None  # The international one, such as "2017-003A", for exports.
 
     def trades_cargo_with(self, partner: Craft) -> bool:
         """Return True if a transfer with `partner` uses the cargo tank, and False for its own."""
@@ -151,7 +153,7 @@ class Uncertainty:
     docking_failure_chance: float = 0.02
     loss_chance: float = 0.002
     use_error: float = 0.05
-    launch_delay_s: float = 14 * 86400.0
+    launch_delay_s: float = 14 * DAY_S
     launch_failure_chance: float = 0.02
     # How the craft respond.
     docking_attempts: int = 3

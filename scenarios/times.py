@@ -6,14 +6,17 @@ import math
 import re
 
 from scenarios.errors import InputError, Problem, quoted
+from scenarios.model import DAY_S, YEAR_S, Scenario
 
 _UNITS_S = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
     **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
-    **dict.fromkeys(("d", "day", "days"), 86400.0),
+    **dict.fromkeys(("d", "day", "days"), DAY_S),
+    **dict.fromkeys(("y", "yr", "yrs", "year", "years"), YEAR_S),
 }
 _ORBITS = ("orbit", "orbits", "rev", "revs")
+_MOST_ORBITS = 100  # Beyond this, people count in days.
 _TIME = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*")
 
 
@@ -27,10 +30,34 @@ def parse_time(text: str, period_s: float, place: str) -> float:
     match = _TIME.fullmatch(text.lower())
     scale = unit_s(match[2] or "s", period_s) if match else None
     if match is None or scale is None or not math.isfinite(float(match[1]) * scale):
-        fix = "Give seconds, or a number with min, h, d or orbits, such as 7.5orbits"
+        fix = "Give seconds, or a number with min, h, d, years or orbits, such as 7.5orbits"
         raise InputError(Problem("", place, f"{quoted(text)} is not a time from the start", fix))
     return float(match[1]) * scale
 
 
+def mission_unit(scenario: Scenario) -> tuple[str, float]:
+    """The unit that suits the mission's length, "orbits", "days" or "years", and its seconds."""
+    if scenario.duration_s >= 2 * YEAR_S:
+        return "years", YEAR_S
+    if scenario.duration_s > max(_MOST_ORBITS * scenario.period_s, 2 * DAY_S):
+        return "days", DAY_S
+    return "orbits", scenario.period_s
+
+
+def in_mission_units(t_s: float, scenario: Scenario) -> str:
+    """A moment of the mission in words, such as "6.12 orbits", "21.50 days" or "1.928 years"."""
+    unit, scale_s = mission_unit(scenario)
+    return f"{t_s / scale_s:.{3 if unit == 'years' else 2}f} {unit}"
+
+
+def span_words(span_s: float) -> str:
+    """A length of time in its own best unit, such as "90 s", "3.5 h" or "18.1 days"."""
+    for unit, least in (("years", 2), ("days", 2), ("h", 2), ("min", 2)):
+        if abs(span_s) >= least * _UNITS_S[unit]:
+            return f"{span_s / _UNITS_S[unit]:.3g} {unit}"
+    return f"{span_s:.3g} s"
+
+
 def in_orbits(t_s: float, period_s: float) -> str:
+    """A time in words, as a number of orbits."""
     return f"{t_s / period_s:.2f} orbits"

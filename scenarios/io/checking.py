@@ -66,8 +66,8 @@ _EXPECTED = {
     "dict_type": ("a table of keys", "See the examples for the layout"),
 }
 _TOP_LEVEL = (
-    *("format", "duration_orbits", "duration_days", "duration_hours"),
-    *("min_altitude_km", "swap_slots", "epoch", "satellites"),
+    *("format", "duration_orbits", "duration_days", "duration_hours", "duration_years"),
+    *("min_altitude_km", "swap_slots", "epoch", "satellites", "dynamics", "aim"),
 )
 _LENGTHS = {"too_short": ("min_length", "at least"), "too_long": ("max_length", "at most")}
 _BOUNDS = {

@@ -8,11 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from scenarios.earth import G0_MPS2, RADIUS_M
+from scenarios.elements import osculating_orbit
 from scenarios.errors import quoted, suggest
 from scenarios.io.checking import Checker, Spec
 from scenarios.io.spec import DepotSpec, SatelliteSpec, ServicerSpec
 from scenarios.limits import MAX_ID_LENGTH
-from scenarios.model import Craft, Kind, Orbit
+from scenarios.model import DAY_S, YEAR_S, Craft, Kind, Orbit
 
 Keys = dict[str, Any]
 
@@ -23,24 +24,28 @@ _SPECS: dict[Kind, type[Spec]] = {
 }
 _SIZE = ("altitude_km", "radius_km")
 _ENGINE = ("isp_s", "exhaust_velocity_mps")
-_PLACE = (*_SIZE, "inclination_deg", "raan_deg", "eccentricity", "perigee_deg", "phase_deg")
+_STATE = ("position_km", "velocity_kmps")
+_ELEMENTS = (*_SIZE, "inclination_deg", "raan_deg", "eccentricity", "perigee_deg", "phase_deg")
+_PLACE = (*_ELEMENTS, *_STATE)
 _OUTSIDE = ("entry_dv_mps", "exit_dv_mps")
 # A key from one of these groups overrides the defaults of the other groups in its set.
 _RIVALS = (
     (_SIZE[:1], _SIZE[1:]),
     (_ENGINE[:1], _ENGINE[1:]),
+    (_ELEMENTS, _STATE),
     (_OUTSIDE, ("start_at",), _PLACE),
     (_OUTSIDE, ("end_at",)),
 )
 _AS_GIVEN = (
     *("name", "capacity_kg", "reserve_kg", "required_kg", "flow_kgps", "can_move", "can_give"),
-    *(*_OUTSIDE, "start_at", "end_at"),
+    *(*_OUTSIDE, "start_at", "end_at", "designator", "area_m2", "drag_coefficient", "reflectivity"),
+    *("thrust_n", "propellant", "cargo_kg", "cargo_capacity_kg", "cargo_propellant"),
 )
 
 
 def check_rivals(keys: Keys, place: str, checker: Checker, kind: Kind = "satellite") -> None:
     """Report keys that say the same thing in two ways."""
-    for groups in _RIVALS if kind == "servicer" else _RIVALS[:2]:
+    for groups in _RIVALS if kind == "servicer" else _RIVALS[:3]:
         given = [hits[0] for group in groups if (hits := [key for key in group if key in keys])]
         if len(given) > 1:
             checker.add(place, f"{' and '.join(given)} exclude each other", "Keep one")
@@ -64,7 +69,12 @@ def read_orbit(keys: Keys, base: Orbit, place: str, checker: Checker) -> Orbit:
         eccentricity=keys.get("eccentricity") or 0.0,
         **angles,
     )
-    depth_m = RADIUS_M - semi_major_axis_m * (1 - orbit.eccentricity)
+    if keys.get("position_km") and keys.get("velocity_kmps"):
+        state = osculating_orbit(*([1e3 * part for part in keys[key]] for key in _STATE))
+        if state is None:
+            checker.add(place, "the state is on no orbit of the Earth", "Give km and km/s")
+        orbit = state or base
+    depth_m = RADIUS_M - orbit.semi_major_axis_m * (1 - orbit.eccentricity)
     if depth_m < 0:
         return orbit
     checker.add(
@@ -143,6 +153,12 @@ def _build(keys: Keys, kind: Kind, orbit: Orbit) -> Craft:
     fuel_kg = keys.get("fuel_kg")
     if kind == "depot":
         given["can_move"] = False
+    if "cargo_capacity_kg" in given:
+        given.setdefault("cargo_kg", 0.0)
+    if keys.get("max_away_days") is not None:
+        given["max_away_s"] = DAY_S * keys["max_away_days"]
+    for key in ("unavailable_s", "no_contact_s"):
+        given[key] = tuple(sorted((span[0], span[1]) for span in keys.get(key) or ()))
     return Craft(
         id=keys["id"],
         kind=kind,
@@ -150,7 +166,8 @@ def _build(keys: Keys, kind: Kind, orbit: Orbit) -> Craft:
         fuel_kg=given.get("capacity_kg", math.inf) if fuel_kg is None else fuel_kg,
         dry_mass_kg=keys.get("dry_mass_kg") or 0.0,
         exhaust_velocity_mps=keys.get("exhaust_velocity_mps") or G0_MPS2 * (keys.get("isp_s") or 1),
-        unavailable_s=tuple(sorted((span[0], span[1]) for span in keys.get("unavailable_s") or ())),
+        use_mps2=(keys.get("use_mps_per_year") or 0.0) / YEAR_S,
+        use_kgps=(keys.get("use_kg_per_year") or 0.0) / YEAR_S,
         **given,
     )
 

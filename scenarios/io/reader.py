@@ -17,6 +17,7 @@ from scenarios.io.craft_reader import Keys, check_rivals, read_craft, read_orbit
 from scenarios.io.files import decode, read_bytes
 from scenarios.io.spec import (
     DefaultsSpec,
+    DeliverySpec,
     OperationsSpec,
     OrbitSpec,
     ScenarioSpec,
@@ -24,11 +25,20 @@ from scenarios.io.spec import (
     UncertaintySpec,
 )
 from scenarios.limits import MAX_CRAFT, MAX_DURATION_S, MAX_NESTING, MAX_SCENARIO_BYTES
-from scenarios.model import Kind, Operations, Orbit, Scenario, Uncertainty
+from scenarios.model import (
+    DAY_S,
+    Delivery,
+    DynamicsName,
+    Kind,
+    Operations,
+    Orbit,
+    Scenario,
+    Uncertainty,
+)
 from scenarios.times import unit_s
 
 _KINDS: tuple[Kind, ...] = ("satellite", "servicer", "depot")
-_DURATIONS = ("duration_orbits", "duration_days", "duration_hours", "duration_s")
+_DURATIONS = ("duration_orbits", "duration_years", "duration_days", "duration_hours", "duration_s")
 _STAND_IN = Orbit(RADIUS_M + 500e3)  # Lets the checks go on when [orbit] is at fault.
 # These two catch what would keep the TOML parser busy for minutes.
 _ID_KEY = re.compile(r"^[ \t]*(?:\{[ \t]*)?id[ \t]*=", re.MULTILINE)
@@ -43,9 +53,9 @@ _SYNTAX_FIXES = (
 )
 
 
-def read_scenario(path: Path) -> Scenario:
+def read_scenario(path: Path, dynamics: DynamicsName | None = None) -> Scenario:
     data = read_bytes(path, MAX_SCENARIO_BYTES)
-    scenario = build_scenario(parse_toml(decode(data, str(path)), str(path)), str(path))
+    scenario = build_scenario(parse_toml(decode(data, str(path)), str(path)), str(path), dynamics)
     object.__setattr__(scenario, "file", str(path))
     object.__setattr__(scenario, "file_sha256", hashlib.sha256(data).hexdigest())
     return scenario
@@ -70,13 +80,15 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
         raise checker.stop(place, f"not valid TOML: {cause}", fix) from None
 
 
-def build_scenario(document: Mapping[str, Any], file: str = "scenario") -> Scenario:
+def build_scenario(
+    document: Mapping[str, Any], file: str = "scenario", dynamics: DynamicsName | None = None
+) -> Scenario:
     """A scenario from the tables of a file; raises InputError with all that is wrong in them."""
     checker = Checker(file)
     checker.check_layout(dict(document))
     if not document:
         raise checker.stop("", "the file is empty", "Start from `peerfuel examples ring6`")
-    settings = _settings(document, checker)
+    settings = _settings({**document, "dynamics": dynamics} if dynamics else document, checker)
     orbit = _reference_orbit(document, checker)
     duration_s = _duration_s(settings, orbit, checker)
     defaults = checker.sound_keys(DefaultsSpec, document.get("defaults", {}), "[defaults]")
@@ -84,7 +96,13 @@ def build_scenario(document: Mapping[str, Any], file: str = "scenario") -> Scena
     craft = read_craft(_craft_tables(document, checker), defaults, orbit, checker)
     operations = checker.sound_keys(OperationsSpec, document.get("operations", {}), "[operations]")
     errors = checker.sound_keys(UncertaintySpec, document.get("uncertainty", {}), "[uncertainty]")
+    launches = [
+        checker.parse(DeliverySpec, raw, f"delivery {number}")
+        for number, raw in enumerate(document.get("deliveries", []), 1)
+    ]
     checker.finish()
+    if "launch_delay_days" in errors:
+        errors["launch_delay_s"] = DAY_S * errors.pop("launch_delay_days")
     if "pointing_deg" in errors:
         errors["pointing_rad"] = math.radians(errors.pop("pointing_deg"))
     floor_km = settings.get("min_altitude_km", 200.0)
@@ -99,6 +117,13 @@ def build_scenario(document: Mapping[str, Any], file: str = "scenario") -> Scena
         frame=settings.get("frame"),
         operations=Operations(**operations),
         uncertainty=Uncertainty(**errors),
+        dynamics=settings.get("dynamics") or "two-body",
+        stated_aim=settings.get("aim"),
+        deliveries=tuple(
+            Delivery(n.to, DAY_S * n.day, n.fuel_kg, n.every_days and DAY_S * n.every_days)
+            for n in launches
+            if n
+        ),
     )
 
 
@@ -129,7 +154,7 @@ def _duration_s(settings: Keys, orbit: Orbit, checker: Checker) -> float:
     scale_s = unit_s(given[0].removeprefix("duration_"), orbit.period_s) or 0.0
     duration_s: float = scale_s * (settings[given[0]] or 0.0)
     if duration_s > MAX_DURATION_S:
-        checker.add(given[0], "the mission is longer than the limit of ten years", "Shorten it")
+        checker.add(given[0], "the mission is longer than the limit of 30 years", "Shorten it")
     return duration_s
 
 

@@ -11,8 +11,15 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
 
 from scenarios.io.checking import Id, Kilograms, Seconds, Spec
-from scenarios.limits import MAX_CRAFT, MAX_MASS_KG, MAX_RADIUS_KM, MAX_SPEED_MPS
-from scenarios.model import Frame
+from scenarios.limits import (
+    MAX_CRAFT,
+    MAX_DURATION_S,
+    MAX_LAUNCHES,
+    MAX_MASS_KG,
+    MAX_RADIUS_KM,
+    MAX_SPEED_MPS,
+)
+from scenarios.model import DAY_S, Aim, DynamicsName, Frame
 
 MAX_ERROR, MAX_POINTING_DEG = 0.5, 30.0
 
@@ -47,6 +54,9 @@ Degrees = Annotated[float, Field(ge=-3600, le=3600)]
 Positive = Annotated[float, Field(gt=0)]
 Distance = Annotated[float, Field(le=MAX_RADIUS_KM)]
 DeltaV = Annotated[float, Field(ge=0, le=MAX_SPEED_MPS)]
+Days = Annotated[float, Field(ge=0, le=2 * MAX_DURATION_S / DAY_S)]
+Coordinate = Annotated[float, Field(ge=-MAX_RADIUS_KM, le=MAX_RADIUS_KM)]
+Triple = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
 Chance = Annotated[float, Field(ge=0, le=1)]
 Error = Annotated[float, Field(ge=0, le=MAX_ERROR)]
 Span = Annotated[list[Seconds], Field(min_length=2, max_length=2), AfterValidator(_forwards)]
@@ -71,6 +81,8 @@ class _Placed(OrbitSpec):
     eccentricity: Annotated[float, Field(ge=0, lt=1)] | None = None
     perigee_deg: Degrees | None = Field(None, description="Argument of perigee")
     phase_deg: Degrees | None = Field(None, description="Mean argument of latitude at time 0")
+    position_km: Triple | None = Field(None, description="True state at time 0: x, y, z")
+    velocity_kmps: Triple | None = Field(None, description="Goes with position_km")
 
 
 class _Tank(_Placed):
@@ -79,6 +91,18 @@ class _Tank(_Placed):
     reserve_kg: Kilograms | None = Field(None, description="Never go below this")
     flow_kgps: Annotated[float, Field(ge=1e-9)] | None = Field(None, description="Default: instant")
     unavailable_s: list[Span] | None = Field(None, description="Blackouts, each [from, to]")
+    no_contact_s: list[Span] | None = Field(None, description="Blackouts that it may coast through")
+    propellant: Id | None = Field(None, description="Fuel passes only between names that agree")
+    use_kg_per_year: Kilograms | None = Field(None, description="Station-keeping, or boil-off")
+    area_m2: Annotated[float, Field(ge=0, le=1e8)] | None = Field(
+        None, description="Facing the air and the Sun, for full dynamics"
+    )
+    drag_coefficient: Annotated[float, Field(ge=0, le=100)] | None = Field(
+        None, description="Default 2.2"
+    )
+    reflectivity: Annotated[float, Field(ge=0, le=10)] | None = Field(
+        None, description="Coefficient of radiation pressure. Default 1.3"
+    )
 
 
 class _Vehicle(_Tank):
@@ -88,11 +112,18 @@ class _Vehicle(_Tank):
     required_kg: Kilograms | None = Field(None, description="Hold at least this at the end")
     can_move: bool | None = None
     can_give: bool | None = None
+    thrust_n: Positive | None = Field(None, description="Default: no limit")
+    cargo_kg: Kilograms | None = Field(None, description="In a second tank, which it does not burn")
+    cargo_capacity_kg: Kilograms | None = None
+    cargo_propellant: Id | None = None
+    use_mps_per_year: DeltaV | None = Field(None, description="Station-keeping")
+    max_away_days: Days | None = Field(None, description="Out of its slot, at a stretch")
 
 
 class _Named(Spec):
     id: Id | None = None
     name: str | None = None
+    designator: Id | None = Field(None, description="International designator, for exports")
 
 
 class DefaultsSpec(_Vehicle):
@@ -114,6 +145,15 @@ class ServicerSpec(DefaultsSpec, _Named):
 
 class DepotSpec(_Tank, _Named):
     """A store of fuel that never moves; unlimited unless it has fuel_kg."""
+
+
+class DeliverySpec(Spec):
+    """A launch of fuel to a depot."""
+
+    to: Id = Field(description="A depot's id")
+    day: Days = Field(description="From the start of the mission")
+    every_days: Annotated[Days, Field(gt=0)] | None = Field(None, description="Default: only once")
+    fuel_kg: Kilograms
 
 
 class OperationsSpec(Spec):
@@ -143,6 +183,9 @@ class UncertaintySpec(Spec):
     meter_error: Error | None = Field(None, description="Of the amount of each transfer")
     docking_failure_chance: Chance | None = Field(None, description="For each attempt")
     loss_chance: Chance | None = Field(None, description="For each craft, over the whole mission")
+    use_error: Error | None = Field(None, description="Of each craft's rate of use")
+    launch_delay_days: Days | None = Field(None, description="Mean lateness of a launch")
+    launch_failure_chance: Chance | None = Field(None, description="For each launch")
     docking_attempts: Annotated[int, Field(ge=1, le=100)] | None = None
     retry_s: Seconds | None = Field(None, description="Lost with each failed docking")
     retry_dv_mps: DeltaV | None = Field(None, description="Spent on each failed docking")
@@ -154,7 +197,10 @@ class UncertaintySpec(Spec):
 class SettingsSpec(Spec):
     format: Literal[1] | None = None
     name: str | None = None
+    dynamics: DynamicsName | None = Field(None, description="Default two-body")
+    aim: Aim | None = Field(None, description="Default: inferred from the fleet")
     duration_orbits: Positive | None = None
+    duration_years: Positive | None = Field(None, description="Of 365.25 days")
     duration_days: Positive | None = None
     duration_hours: Positive | None = None
     duration_s: Positive | None = None
@@ -172,5 +218,6 @@ class ScenarioSpec(SettingsSpec):
     satellites: list[SatelliteSpec] = Field([], max_length=MAX_CRAFT)
     servicers: list[ServicerSpec] = Field([], max_length=MAX_CRAFT)
     depots: list[DepotSpec] = Field([], max_length=MAX_CRAFT)
+    deliveries: list[DeliverySpec] = Field([], max_length=MAX_LAUNCHES)
     operations: OperationsSpec | None = None
     uncertainty: UncertaintySpec | None = None

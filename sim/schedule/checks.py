@@ -99,7 +99,7 @@ def _without_odd_burns(raw: dict[str, Any], where: str, checker: Checker) -> dic
     odd = [
         (number, burn)
         for number, burn in enumerate(burns if isinstance(burns, list) else (), 1)
-        if isinstance(burn, dict) and not burn.keys() <= {"t_s", "dv_mps"}
+        if isinstance(burn, dict) and not burn.keys() <= {"t_s", "dv_mps", "duration_s"}
     ]
     for number, burn in odd:
         checker.parse(BurnSpec, burn, f"{where}, burn {number}")
@@ -125,11 +125,14 @@ def _action(spec: ActionSpec, where: str, checker: Checker) -> Action:
 def _burns(leg: LegSpec, where: str, checker: Checker) -> tuple[Burn, ...] | None:
     if leg.burns is None:
         return None
-    burns = [Burn(b.t_s, (b.dv_mps[0], b.dv_mps[1], b.dv_mps[2])) for b in leg.burns]
+    burns = [Burn(b.t_s, (b.dv_mps[0], b.dv_mps[1], b.dv_mps[2]), b.duration_s) for b in leg.burns]
     for number, burn in enumerate(burns, 1):
         if leg.depart_s <= leg.arrive_s and not (
             leg.depart_s - _SLACK_S <= burn.t_s <= leg.arrive_s + _SLACK_S
         ):
             cause = f"at {burn.t_s} s it lies outside its leg, {leg.depart_s} to {leg.arrive_s} s"
             checker.add(f"{where}, burn {number}", cause, "Move the burn or widen the leg")
+        elif leg.depart_s <= leg.arrive_s and burn.end_s > leg.arrive_s + _SLACK_S:
+            cause = f"it outlasts its leg: it ends at {burn.end_s} s, the leg at {leg.arrive_s} s"
+            checker.add(f"{where}, burn {number}", cause, "Start it sooner or arrive later")
     return tuple(sorted(burns, key=lambda burn: burn.t_s))

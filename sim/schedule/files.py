@@ -10,6 +10,7 @@ from scenarios.io.files import read_bytes, write_atomically
 from scenarios.io.tables.blocks import NoTableError
 from scenarios.io.tables.reader import table_source
 from scenarios.io.tables.writer import TABLE_SUFFIXES, write_table
+from scenarios.limits import MAX_SCHEDULE_BYTES
 from scenarios.model import Scenario
 from sim.schedule.actions import Action, Origin, Schedule
 from sim.schedule.json_format import actions_from_json, schedule_text
@@ -23,7 +24,7 @@ _HEAD_CHARS = 10_000
 
 def read_schedule(path: Path, scenario: Scenario) -> Schedule:
     """The scenario supplies the ids that may be named and the length of an orbit."""
-    data = read_bytes(path)
+    data = read_bytes(path, MAX_SCHEDULE_BYTES)
     actions, places = _actions(table_source(data, str(path), scenario.by_id), path, scenario)
     return Schedule(actions).read_from(Origin(str(path), hashlib.sha256(data).hexdigest(), places))
 

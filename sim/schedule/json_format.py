@@ -10,7 +10,7 @@ from typing import Any
 from scenarios.errors import quoted
 from scenarios.io.checking import FORMAT, Checker
 from scenarios.model import Scenario
-from sim.schedule.actions import Action, Enter, Exit, Leg, Lost, Schedule, Transfer
+from sim.schedule.actions import Action, Burn, Enter, Exit, Leg, Lost, Schedule, Transfer
 from sim.schedule.checks import check_action_count, checked_actions
 from sim.schedule.spec import HeadSpec
 
@@ -23,7 +23,7 @@ def action_json(action: Action) -> dict[str, Any]:
             leg: dict[str, Any] = {"kind": "leg", "craft": craft, "to": to}
             leg |= {"depart_s": depart_s, "arrive_s": arrive_s}
             if burns is not None:
-                leg["burns"] = [{"t_s": b.t_s, "dv_mps": list(b.dv_mps)} for b in burns]
+                leg["burns"] = [_burn_json(burn) for burn in burns]
             return leg
         case Transfer(giver, receiver, start_s, end_s, fuel_kg):
             amounts = {"start_s": start_s, "end_s": end_s, "fuel_kg": fuel_kg}
@@ -34,6 +34,12 @@ def action_json(action: Action) -> dict[str, Any]:
             return {"kind": "exit", "craft": craft, "t_s": t_s}
         case Lost(craft, t_s):
             return {"kind": "lost", "craft": craft, "t_s": t_s}
+
+
+def _burn_json(burn: Burn) -> dict[str, Any]:
+    if burn.duration_s is None:
+        return {"t_s": burn.t_s, "dv_mps": list(burn.dv_mps)}
+    return {"t_s": burn.t_s, "duration_s": burn.duration_s, "dv_mps": list(burn.dv_mps)}
 
 
 def schedule_text(schedule: Schedule) -> str:

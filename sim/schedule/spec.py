@@ -13,9 +13,12 @@ Component = Annotated[float, Field(ge=-MAX_SPEED_MPS, le=MAX_SPEED_MPS)]
 
 
 class BurnSpec(Spec):
-    """An impulse, in the craft's own frame just before it."""
+    """An impulse in the craft's own frame, or with duration_s a burn of constant thrust."""
 
     t_s: Seconds
+    duration_s: Annotated[Seconds, Field(gt=0)] | None = Field(
+        None, description="Default: an impulse"
+    )
     dv_mps: list[Component] = Field(
         min_length=3, max_length=3, description="Radial, along-track, normal"
     )

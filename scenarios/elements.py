@@ -1,0 +1,47 @@
+"""Orbital elements from a position and a velocity."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from scenarios.earth import MU_M3PS2
+from scenarios.model import Orbit
+
+
+def osculating_orbit(position_m: Sequence[float], velocity_mps: Sequence[float]) -> Orbit | None:
+    """The ellipse through a state, or None if the state escapes or falls straight down.
+
+    Every angle is measured from the same line of nodes. So the state comes back whole even from
+    a circular or an equatorial orbit, whose perigee or node is set by rounding alone.
+    """
+    (x, y, z), (vx, vy, vz) = position_m, velocity_mps
+    hx, hy, hz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
+    radius, momentum = math.hypot(x, y, z), math.hypot(hx, hy, hz)
+    if momentum == 0:
+        return None
+    e_cos = momentum**2 / (MU_M3PS2 * radius) - 1  # Times the cosine of the true anomaly.
+    e_sin = momentum * (x * vx + y * vy + z * vz) / (MU_M3PS2 * radius)
+    eccentricity = math.hypot(e_cos, e_sin)
+    if not eccentricity < 1:
+        return None
+    inclination = math.atan2(math.hypot(hx, hy), hz)
+    raan = math.atan2(hx, -hy) if hx or hy else 0.0
+    along_node = x * math.cos(raan) + y * math.sin(raan)
+    across_node = y * math.cos(raan) - x * math.sin(raan)
+    beyond_node = across_node * math.cos(inclination) + z * math.sin(inclination)
+    true_anomaly = math.atan2(e_sin, e_cos)
+    eccentric_anomaly = math.atan2(
+        math.sqrt(1 - eccentricity**2) * math.sin(true_anomaly),
+        eccentricity + math.cos(true_anomaly),
+    )
+    perigee = math.atan2(beyond_node, along_node) - true_anomaly
+    return Orbit(
+        semi_major_axis_m=momentum**2 / MU_M3PS2 / (1 - eccentricity**2),
+        eccentricity=eccentricity,
+        inclination_rad=inclination,
+        raan_rad=raan,
+        perigee_rad=perigee,
+        phase_rad=perigee + eccentric_anomaly - eccentricity * math.sin(eccentric_anomaly),
+        osculating=True,
+    )
