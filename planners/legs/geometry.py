@@ -26,6 +26,7 @@ class Points:
 
     @classmethod
     def of(cls, orbits: Sequence[Orbit]) -> Points:
+        """From the elements as they stand; `LegModel.points` takes their mean first."""
         rows = [
             (
                 o.semi_major_axis_m,
@@ -37,11 +38,12 @@ class Points:
             )
             for o in orbits
         ]
-        semi_major_axis_m, e, tilt, raan, perigee, phase = (
+        semi_major_axis_m, e, inclination, raan, perigee, phase = (
             np.array(rows, dtype=float).reshape(-1, 6).T
         )
         node = np.stack([np.cos(raan), np.sin(raan), 0 * raan], axis=-1)
-        normal = np.stack([np.sin(tilt) * node[:, 1], -np.sin(tilt) * node[:, 0], np.cos(tilt)], -1)
+        sin, cos = np.sin(inclination), np.cos(inclination)
+        normal = np.stack([sin * node[:, 1], -sin * node[:, 0], cos], axis=-1)
         return cls(
             semi_major_axis_m,
             normal,
@@ -58,6 +60,7 @@ class Points:
         )
 
     def ahead(self, angle_rad: Floats) -> Points:
+        """The points that lead these by `angle_rad` on the same orbits."""
         return replace(self, start=_turned(self.start, self.normal, angle_rad))
 
 
@@ -74,11 +77,11 @@ class Pairing(NamedTuple):
     """An origin and a target, each described in its own plane from their common line of nodes.
 
     Lengths are in the origin's semi-major axis and times in radians of its mean motion. The
-    target's plane is the origin's, turned by `tilt` about the line of nodes.
+    target's plane is the origin's, turned by `plane_angle` about the line of nodes.
     """
 
     unit_m: Floats
-    tilt: Floats
+    plane_angle: Floats  # The relative inclination.
     lead: Floats  # Of the target's mean position at time 0.
     phase: Floats  # The origin's mean position at time 0.
     origin_ex: Floats
@@ -86,14 +89,22 @@ class Pairing(NamedTuple):
     target_axis: Floats
     target_ex: Floats
     target_ey: Floats
+    # The Earth's axis: along the line of nodes, 90 degrees on in the origin's plane, and normal.
+    pole_x: Floats
+    pole_y: Floats
+    pole_z: Floats
+
+    @property
+    def tilt(self) -> Floats:
+        return self.plane_angle
 
     @classmethod
     def of(cls, origin: Points, target: Points) -> Pairing:
         node = np.cross(origin.normal, target.normal)
-        sin_tilt = np.sqrt(_dot(node, node))
-        crossing = (sin_tilt > _SAME)[..., None]
-        node = np.where(crossing, node / np.maximum(sin_tilt, _SAME)[..., None], origin.start)
-        # At a tiny tilt the cross product is noisy, and may not lie in the planes.
+        sin_between = np.sqrt(_dot(node, node))
+        crossing = (sin_between > _SAME)[..., None]
+        node = np.where(crossing, node / np.maximum(sin_between, _SAME)[..., None], origin.start)
+        # At a tiny angle the cross product is noisy, and may not lie in the planes.
         node = node - _dot(node, origin.normal)[..., None] * origin.normal
         node /= np.sqrt(_dot(node, node))[..., None]
         mine, theirs = np.cross(origin.normal, node), np.cross(target.normal, node)
@@ -102,7 +113,7 @@ class Pairing(NamedTuple):
         return cls(
             *np.broadcast_arrays(
                 origin.semi_major_axis_m,
-                np.arctan2(sin_tilt, _dot(origin.normal, target.normal)),
+                np.arctan2(sin_between, _dot(origin.normal, target.normal)),
                 (ahead - phase + np.pi) % (2 * np.pi) - np.pi,
                 phase,
                 _dot(origin.eccentricity, node),
@@ -110,6 +121,9 @@ class Pairing(NamedTuple):
                 target.semi_major_axis_m / origin.semi_major_axis_m,
                 _dot(target.eccentricity, node),
                 _dot(target.eccentricity, theirs),
+                node[..., 2],
+                mine[..., 2],
+                origin.normal[..., 2],
             )
         )
 
@@ -143,7 +157,7 @@ class Pairing(NamedTuple):
     @property
     def mismatch(self) -> Floats:
         """Roughly what it costs to match size, shape and plane, one after another."""
-        return np.abs(self.target_axis - 1) + self.reshaping + self.tilt
+        return np.abs(self.target_axis - 1) + self.reshaping + self.plane_angle
 
     @property
     def reshaping(self) -> Floats:
@@ -182,7 +196,9 @@ class Motion(NamedTuple):
         end = e_cos * cos - e_sin * sin, e_sin * cos + e_cos * sin
         p = self.radius * (1 + e_cos)
         axis = p / (1 - e_cos**2 - e_sin**2)
-        return motion(p, *end), (sweep + lag(*end) - lag(e_cos, e_sin)) * axis * np.sqrt(axis)
+        return motion(p, *end), (
+            sweep + mean_less_true(*end) - mean_less_true(e_cos, e_sin)
+        ) * axis * np.sqrt(axis)
 
 
 def motion(semi_latus: Floats, e_cos: Floats, e_sin: Floats) -> Motion:
@@ -190,7 +206,7 @@ def motion(semi_latus: Floats, e_cos: Floats, e_sin: Floats) -> Motion:
     return Motion(semi_latus / (1 + e_cos), e_sin / momentum, (1 + e_cos) / momentum)
 
 
-def lag(e_cos: Floats, e_sin: Floats) -> Floats:
+def mean_less_true(e_cos: Floats, e_sin: Floats) -> Floats:
     """Mean anomaly less true anomaly."""
     root = np.sqrt(1 - e_cos**2 - e_sin**2)
     return np.asarray(-2 * np.arctan(e_sin / (1 + e_cos + root)) - root * e_sin / (1 + e_cos))
@@ -213,7 +229,7 @@ class Ellipse(NamedTuple):
         cos, sin = np.cos(angle), np.sin(angle)
         e = self.ex * cos + self.ey * sin, self.ex * sin - self.ey * cos
         state = motion(self.axis * (1 - self.ex**2 - self.ey**2), *e)
-        return state, (angle + lag(*e) - self.phase) * self.axis**1.5
+        return state, (angle + mean_less_true(*e) - self.phase) * self.axis**1.5
 
     def at_time(self, time: Floats) -> tuple[Motion, Floats]:
         """The state then, and its angle."""

@@ -39,7 +39,7 @@ def change(time: Floats, before: Motion, after: Motion, turn: Floats | float = 0
 
 
 def plane_change(
-    time: Floats, state: Motion, angle: Floats, tilt: Floats
+    time: Floats, state: Motion, angle: Floats, plane_angle: Floats
 ) -> tuple[Impulse, Floats]:
     """A burn of its own at the next node after `angle`, and the sweep until then.
 
@@ -49,4 +49,4 @@ def plane_change(
     node = np.floor(angle / np.pi + 1e-3) + 1  # Not so near that it could swap with a neighbour.
     sweep = node * np.pi - angle
     there, wait = state.onward(sweep)
-    return change(time + wait, there, there, tilt * (1 - 2 * (node % 2))), sweep
+    return change(time + wait, there, there, plane_angle * (1 - 2 * (node % 2))), sweep

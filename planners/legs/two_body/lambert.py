@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from planners.arrays import Floats
-from planners.legs.geometry import Motion, Pairing, lag, motion
+from planners.legs.geometry import Motion, Pairing, mean_less_true, motion
 from planners.legs.two_body.burns import Manoeuvre, change, plane_change
 
 _TAU = 2 * np.pi
@@ -24,8 +24,8 @@ def folded(pairing: Pairing, start: Floats, end: Floats, floor: Floats, extra: F
     reach, to_angle = pairing.target.at_time(end)
     angle = (to_angle - from_angle) % _TAU
     begins, ends, sweep, lowest = _arc(leave.radius, reach.radius, angle, end - start, extra)
-    turn, to_node = plane_change(start, begins, from_angle, pairing.tilt)
-    tilted = pairing.tilt > 1e-12
+    turn, to_node = plane_change(start, begins, from_angle, pairing.plane_angle)
+    tilted = pairing.plane_angle > 1e-12
     turn = turn._replace(time=np.where(tilted, turn.time, start))
     sound = (lowest >= floor) & (~tilted | (to_node < sweep - 1e-3))
     return Manoeuvre.of([change(start, leave, begins), turn, change(end, ends, reach)], sound)
@@ -38,10 +38,10 @@ def direct(pairing: Pairing, start: Floats, end: Floats, floor: Floats, extra: F
     # The far end, in the radial, along-track and normal axes of the near one; and the reverse.
     cos_1, sin_1 = np.cos(from_angle), np.sin(from_angle)
     cos_2, sin_2 = np.cos(to_angle), np.sin(to_angle)
-    cos_tilt, sin_tilt = np.cos(pairing.tilt), np.sin(pairing.tilt)
-    radial = cos_1 * cos_2 + sin_1 * sin_2 * cos_tilt
-    along, normal = cos_1 * sin_2 * cos_tilt - sin_1 * cos_2, sin_2 * sin_tilt
-    back_along, back_normal = cos_2 * sin_1 * cos_tilt - sin_2 * cos_1, -sin_1 * sin_tilt
+    cos_between, sin_between = np.cos(pairing.plane_angle), np.sin(pairing.plane_angle)
+    radial = cos_1 * cos_2 + sin_1 * sin_2 * cos_between
+    along, normal = cos_1 * sin_2 * cos_between - sin_1 * cos_2, sin_2 * sin_between
+    back_along, back_normal = cos_2 * sin_1 * cos_between - sin_2 * cos_1, -sin_1 * sin_between
     way = np.copysign(1.0, along)
     angle = np.arctan2(way * np.hypot(along, normal), radial) % _TAU
     begins, ends, _, lowest = _arc(leave.radius, reach.radius, angle, end - start, extra)
@@ -70,7 +70,13 @@ def _arc(
         far = ex * cos + ey * sin, ex * sin - ey * cos
         p = from_radius * (1 + near[0])
         axis = p / (1 - ex * ex - ey * ey)
-        return p, near, far, angle + lag(*far) - lag(*near), axis * np.sqrt(axis)
+        return (
+            p,
+            near,
+            far,
+            angle + mean_less_true(*far) - mean_less_true(*near),
+            axis * np.sqrt(axis),
+        )
 
     across, last = np.zeros(np.broadcast(fixed, extra, time).shape), 1e-4 + 0 * fixed
     *_, mean_sweep, slowness = conic(last)

@@ -40,7 +40,9 @@ def on_nodes(
 ) -> Manoeuvre:
     """Along the line of nodes, sharing the plane change."""
     line = np.pi * design.side
-    return _manoeuvre(pairing, start, end, floor, design, line, pairing.tilt * np.cos(line))[0]
+    return _manoeuvre(pairing, start, end, floor, design, line, pairing.plane_angle * np.cos(line))[
+        0
+    ]
 
 
 def on_apsides(
@@ -49,10 +51,12 @@ def on_apsides(
     """Along the line that reshapes the orbit most cheaply, with a plane change of its own."""
     ex, ey = pairing.target_ex - pairing.origin_ex, pairing.target_ey - pairing.origin_ey
     line = np.pi * design.side + np.arctan2(ey, ex)
-    planar, phasing, hop = _manoeuvre(pairing, start, end, floor, design, line, 0 * pairing.tilt)
+    planar, phasing, hop = _manoeuvre(
+        pairing, start, end, floor, design, line, 0 * pairing.plane_angle
+    )
     first = design.phase_first > 0
     begun = np.where(first, planar.impulses[0].time, planar.impulses[1].time)
-    turn, _ = plane_change(begun, phasing, np.where(first, line, line + hop), pairing.tilt)
+    turn, _ = plane_change(begun, phasing, np.where(first, line, line + hop), pairing.plane_angle)
     return Manoeuvre.of([*planar.impulses, turn], np.isfinite(planar.dv))
 
 
@@ -63,7 +67,7 @@ def _manoeuvre(
     floor: Floats,
     design: Design,
     line: Floats,
-    tilt: Floats,
+    plane_angle: Floats,
 ) -> tuple[Manoeuvre, Motion, Floats]:
     """The burns, the phasing orbit where it begins, and the angle of the hop (pi or 0)."""
     origin, target, first = pairing.origin, pairing.target, design.phase_first > 0
@@ -110,14 +114,14 @@ def _manoeuvre(
 
     one, two = one + design.shift_first, np.where(hop > 0, two + design.shift_second, 1.0)
     impulses = [
-        change(t_leave, leave, either(phasing, hop_begins), one * tilt),
+        change(t_leave, leave, either(phasing, hop_begins), one * plane_angle),
         change(
             t_leave + np.where(first, spare, hop_time),
             either(phasing, hop_ends),
             either(hop_begins, phasing),
-            (two - one) * tilt * np.where(first, 1.0, flip),
+            (two - one) * plane_angle * np.where(first, 1.0, flip),
         ),
-        change(t_reach, either(hop_ends, phasing), reach, (1 - two) * tilt * flip),
+        change(t_reach, either(hop_ends, phasing), reach, (1 - two) * plane_angle * flip),
     ]
     clear = np.minimum(phasing.perigee, hop_begins.perigee) >= floor
     return Manoeuvre.of(impulses, clear & (spare > 0)), phasing, hop

@@ -1,0 +1,74 @@
+"""What is asked of the leg model, and what it answers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from planners.arrays import Floats
+from scenarios.model import Orbit
+from sim.dynamics.trajectory import Body
+from sim.schedule.actions import Burn
+
+
+class Engine(NamedTuple):
+    """What an estimate needs to know of a craft. The fields broadcast against the legs."""
+
+    acceleration_mps2: Floats | float = math.inf  # Thrust over the mass at departure.
+    exhaust_velocity_mps: Floats | float = math.inf
+
+
+IMPULSIVE = Engine()
+
+
+class Estimate(NamedTuple):
+    """The prices of many legs."""
+
+    dv_mps: Floats  # Infinite where nothing fits.
+    used_s: Floats  # From the window's start to the arrival.
+
+
+class LegRequest(NamedTuple):
+    """One leg to be solved, from one slot to another within a window.
+
+    The leg departs at its first burn and arrives at the end of its last, unless those moments
+    are fixed at the window's ends. That matters beyond two bodies, where a craft that coasts on
+    a leg does not stay with a slot.
+    """
+
+    origin: Orbit
+    target: Orbit
+    earliest_s: float
+    latest_s: float
+    body: Body | None = None  # The craft at departure. Drag and a finite thrust need it.
+    thrust_n: float = math.inf
+    warm_start: tuple[Burn, ...] = ()  # Burns that nearly close this leg already.
+    fixed_departure: bool = False
+    fixed_arrival: bool = False
+
+
+@dataclass(frozen=True)
+class LegSolution:
+    """Burns that close a rendezvous, if the leg is flown from `depart_s` to `arrive_s`."""
+
+    burns: tuple[Burn, ...]
+    depart_s: float
+    arrive_s: float
+
+    @classmethod
+    def of(cls, request: LegRequest, burns: Iterable[Burn]) -> LegSolution:
+        """The leg that these burns, in order of time, make of a request."""
+        burns = tuple(burns)
+        first_s, last_s = (burns[0].t_s, burns[-1].end_s) if burns else (request.earliest_s,) * 2
+        return cls(
+            burns,
+            request.earliest_s if request.fixed_departure else first_s,
+            request.latest_s if request.fixed_arrival else last_s,
+        )
+
+    @property
+    def dv_mps(self) -> float:
+        """The sum of the burns' sizes."""
+        return sum(burn.size_mps for burn in self.burns)
