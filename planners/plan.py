@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from planners import deadline
 from sim.schedule.actions import Schedule
 from sim.validation.result import PlanNotes
 
@@ -15,6 +15,8 @@ Solver = Literal["parametric", "ilp"]
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The choices of whoever asks for a plan. `peerfuel.plan` describes them."""
+
     split: Split = "best"
     alpha: float | None = None
     solver: Solver = "parametric"
@@ -23,12 +25,13 @@ class Options:
     time_limit_s: float | None = None
     time_margin_s: float = 0.0
     fuel_margin_kg: float = 0.0
-    began_s: float = field(default_factory=time.monotonic, compare=False)
+    # False in a quick trial, where a strategy does not plan the others that it must match.
+    rivals: bool = True
 
     @property
     def time_used(self) -> float:
-        """The share of the time limit that has passed."""
-        return (time.monotonic() - self.began_s) / self.time_limit_s if self.time_limit_s else 0.0
+        """To be removed: poll `planners.deadline` instead."""
+        return float(deadline.passed())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,9 +51,11 @@ INTERRUPTED = "The search was interrupted; this is its best plan so far."
 def noted(
     plan: Plan, strategy: str, *remarks: str, optimal: bool = False, **figures: float
 ) -> Plan:
+    """The plan with its strategy's name, remarks and figures in place of any earlier notes."""
     notes = PlanNotes(strategy=strategy, optimal=optimal, figures=figures, remarks=remarks)
     return replace(plan, notes=notes)
 
 
 def with_remark(plan: Plan, remark: str) -> Plan:
+    """The plan with one more remark."""
     return replace(plan, notes=replace(plan.notes, remarks=(*plan.notes.remarks, remark)))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,56 +19,94 @@ from planners.problem.fleet import Fleet
 from planners.search.trees.bound import beyond_pairs
 from planners.search.trees.demand import Supply
 from planners.strategies import cooperative, egalitarian, mixed, p2p, relay, single, tours
-from scenarios.io.progress import stage
+from planners.strategy import Strategy, need, plans_of
 
-MAX_SEARCHED_SATELLITES = 500  # For every strategy but `p2p`.
-
-_PLANNERS: dict[str, Callable[[Fleet, Options], Plan]] = {
-    "p2p": p2p.plan,
-    "egalitarian": egalitarian.plan,
-    "cooperative": cooperative.plan,
-    "single": single.plan,
-    "mixed-sync": mixed.plan_sync,
-    "mixed": mixed.plan,
-    "tours": tours.plan,
-}
-STRATEGIES = (*_PLANNERS, "relay")
-_WITH_SERVICER = ("single", "mixed-sync", "mixed", "tours")
-_FOR_REQUIRED = ("egalitarian", "cooperative", "tours")
+MAX_SEARCHED_SATELLITES = 500
 
 
-def obstacle(fleet: Fleet, strategy: str) -> str | None:
-    """What the scenario lacks for this strategy to be tried at all."""
-    searched = len(fleet.needy if strategy == "tours" else fleet.satellites)
-    unbounded = fleet.aim == "lowest" and any(
+def _bounded(fleet: Fleet) -> bool:
+    return fleet.aim != "lowest" or not any(
         math.isinf(fleet.fuel_kg[depot]) and math.isinf(fleet.capacity_kg[servicer])
         for servicer in fleet.tankers
         for depot in [fleet.depot_at_start(servicer)]
         if depot is not None and math.isinf(fleet.capacity_kg[fleet.satellites].max())
     )
-    needs = {
-        "a servicer that can move and give": strategy in _WITH_SERVICER and not fleet.tankers,
-        "satellites with required_kg": strategy in _FOR_REQUIRED and fleet.aim != "required",
-        "swap_slots = true": strategy == "egalitarian" and not fleet.scenario.swap_slots,
-        "at least two satellites": strategy.startswith("mixed") and len(fleet.satellites) < 2,
-        f"at most {MAX_SEARCHED_SATELLITES} satellites": strategy != "p2p"
-        and searched > MAX_SEARCHED_SATELLITES,
-        "a capacity_kg for the servicer, as its depot is unlimited": strategy != "p2p"
-        and unbounded,
-    }
-    return next((need for need, lacking in needs.items() if lacking), None)
+
+
+def _peers_give(fleet: Fleet) -> bool:
+    return bool(fleet.can_give[fleet.satellites].any())
+
+
+def _not_equalizing(fleet: Fleet) -> bool:
+    return fleet.aim != "equal"
+
+
+def _shares(fleet: Fleet) -> bool:
+    return fleet.aim != "equal" and _peers_give(fleet)
+
+
+def _p2p_suits(fleet: Fleet) -> bool:
+    uneven = fleet.aim != "lowest" or bool(np.ptp(fleet.fuel_kg[fleet.satellites]))
+    return fleet.aim == "equal" or (_peers_give(fleet) and uneven)
+
+
+def _single(fleet: Fleet, options: Options) -> Plan:
+    found = single.plan(fleet, options)
+    if not serves_aim(fleet, found):
+        raise NoPlanError("the tour costs more than it brings")
+    return found
+
+
+def _relay(fleet: Fleet, options: Options) -> Plan:
+    def rivals(best: Plan | None) -> Iterator[Plan]:
+        names = [name for name in ("single", "mixed", "p2p") if name in applicable(fleet)]
+        if not options.rivals or fleet.aim == "equal":  # Merits compare only within one aim.
+            names = []
+        lowest = fleet.aim == "lowest"
+        if "mixed" in names and lowest and best and beyond_pairs(fleet, best.merit[0]):
+            names.remove("mixed")
+        return plans_of([STRATEGIES[name] for name in names], fleet, options)
+
+    raised = fleet
+    if fleet.aim == "equal":  # A relay has one way to equalize: to raise the lowest.
+        raised = copy.copy(fleet)
+        raised.aim = "lowest"
+    return relay.plan(raised, options, rivals)
+
+
+_TANKER = need("a servicer that can move and give", lambda fleet: fleet.tankers)
+_REQUIRED = need("satellites with required_kg", lambda fleet: fleet.aim == "required")
+_SWAP = need("swap_slots = true", lambda fleet: fleet.scenario.swap_slots)
+_TWO = need("at least two satellites", lambda fleet: len(fleet.satellites) >= 2)
+_AT_MOST = f"at most {MAX_SEARCHED_SATELLITES} satellites"
+_FEW = need(_AT_MOST, lambda fleet: len(fleet.satellites) <= MAX_SEARCHED_SATELLITES)
+_FEW_NEEDY = need(_AT_MOST, lambda fleet: len(fleet.needy) <= MAX_SEARCHED_SATELLITES)
+_BOUNDED = need("a capacity_kg for the servicer, as its depot is unlimited", _bounded)
+_MIXED = (_TANKER, _TWO, _FEW, _BOUNDED)
+
+_LISTED = (
+    Strategy(name="p2p", search=p2p.plan, suits=_p2p_suits),
+    Strategy(
+        name="egalitarian", search=egalitarian.plan, needs=(_REQUIRED, _SWAP, _FEW), suits=_shares
+    ),
+    Strategy(name="cooperative", search=cooperative.plan, needs=(_REQUIRED, _FEW), suits=_shares),
+    Strategy(name="single", search=_single, needs=(_TANKER, _FEW, _BOUNDED), suits=_not_equalizing),
+    Strategy(name="mixed-sync", search=mixed.plan_sync, needs=_MIXED, suits=_shares),
+    Strategy(name="mixed", search=mixed.plan, needs=_MIXED, suits=_shares),
+    Strategy(name="tours", search=tours.plan, needs=(_TANKER, _REQUIRED, _FEW_NEEDY)),
+    Strategy(name="relay", search=_relay, needs=(_FEW, _BOUNDED), suits=_not_equalizing),
+)
+STRATEGIES = {each.name: each for each in _LISTED}
+
+
+def obstacle(fleet: Fleet, strategy: str) -> str | None:
+    """What the scenario lacks for this strategy to be tried at all."""
+    return STRATEGIES[strategy].lacks(fleet) if strategy in STRATEGIES else None
 
 
 def applicable(fleet: Fleet) -> list[str]:
-    """The strategies that pursue the scenario's aim."""
-    names = [name for name in STRATEGIES if obstacle(fleet, name) is None]
-    if fleet.aim == "equal":
-        return ["p2p"]
-    peers_give = fleet.can_give[fleet.satellites].any()
-    left_out = set() if peers_give else {"p2p", "egalitarian", "cooperative", "mixed", "mixed-sync"}
-    if fleet.aim == "lowest" and len(names) > 1 and not np.ptp(fleet.fuel_kg[fleet.satellites]):
-        left_out.add("p2p")
-    return [name for name in names if name not in left_out] or ["p2p"]
+    """The names of the strategies that pursue the scenario's aim."""
+    return [name for name, each in STRATEGIES.items() if each.applies_to(fleet)] or ["p2p"]
 
 
 def _enough_aboard(fleet: Fleet) -> bool:
@@ -77,65 +116,26 @@ def _enough_aboard(fleet: Fleet) -> bool:
 
 
 class Planner:
-    """Plans one fleet by any strategy, remembering results, since strategies build on others."""
+    """Plans one fleet by any strategy's name."""
 
     def __init__(self, fleet: Fleet, options: Options) -> None:
         self.fleet, self._options = fleet, options
-        self._alone = False
-        self._outcomes: dict[str, Plan | NoPlanError] = {}
 
     def plan(self, strategy: str) -> Plan:
-        if strategy not in self._outcomes:
-            try:
-                with stage(f"Planning {strategy}"):
-                    self._outcomes[strategy] = self._plan(strategy)
-            except NoPlanError as error:
-                self._outcomes[strategy] = error
-        outcome = self._outcomes[strategy]
-        if isinstance(outcome, NoPlanError):
-            raise outcome
-        return outcome
-
-    @np.errstate(over="ignore")  # A mass too large to hold just marks what cannot be flown.
-    def _plan(self, strategy: str) -> Plan:
         if strategy == "auto":
             return self._auto()
         fleet = self.fleet
-        if fleet.aim == "required" and not fleet.needy and (idle := finish(Draft(fleet))):
+        at_rest = fleet.aim == "required" and not fleet.needy and not fleet.scenario.has_use
+        if at_rest and (idle := finish(Draft(fleet))):
             return noted(idle, strategy, "Every satellite already has its required fuel.")
-        if strategy != "relay":
-            found = _PLANNERS[strategy](fleet, self._options)
-            if strategy == "single" and not serves_aim(fleet, found):
-                raise NoPlanError("the tour costs more than it brings")
-            return found
-        if fleet.aim == "equal":  # A relay has one way to equalize: to raise the lowest.
-            fleet = copy.copy(fleet)
-            fleet.aim = "lowest"
-        return relay.plan(fleet, self._options, self._rivals)
-
-    def _rivals(self, best: Plan | None) -> Iterator[Plan]:
-        """The plans that `relay` must not fall behind."""
-        fleet = self.fleet
-        names = [name for name in ("single", "mixed", "p2p") if name in applicable(fleet)]
-        if self._alone or fleet.aim == "equal":  # Merits compare only within one aim.
-            names = []
-        if (
-            "mixed" in names
-            and fleet.aim == "lowest"
-            and best
-            and beyond_pairs(fleet, best.merit[0])
-        ):
-            names.remove("mixed")
-        return self.feasible(names)
+        return STRATEGIES[strategy].plan(fleet, self._options)
 
     def feasible(self, strategies: Sequence[str], *, alone: bool = False) -> Iterator[Plan]:
         """The plans of those that find one. `alone` spares `relay` the planning of its rivals."""
-        self._alone |= alone
+        planner = Planner(self.fleet, replace(self._options, rivals=not alone))
         for strategy in strategies:
-            try:
-                yield self.plan(strategy)
-            except NoPlanError:
-                continue
+            with suppress(NoPlanError):
+                yield planner.plan(strategy)
 
     def _auto(self) -> Plan:
         names = [name for name in applicable(self.fleet) if name != "mixed-sync"]
@@ -156,7 +156,12 @@ class Planner:
             with suppress(NoPlanError):
                 return tours.plan_with_donors(self.fleet, self._options)
         if best is None:
-            errors = [each for each in self._outcomes.values() if isinstance(each, NoPlanError)]
+            errors = []
+            for name in (name for name in names if name not in skipped):
+                try:
+                    self.plan(name)
+                except NoPlanError as error:
+                    errors.append(error)
             telling = [each.shortfall_kg for each in errors if each.shortfall_kg]
             nearest = min(telling, key=lambda kg: sum(kg.values()), default={})
             cause = f"none of {', '.join(names)} finds one" + "".join(f"; {e}" for e in errors[-1:])

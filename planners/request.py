@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import replace
 from typing import get_args
 
+from planners import deadline
 from planners.diagnosis import Attempt, explained
 from planners.errors import NoPlanError, listed
 from planners.plan import Options, Plan, Solver, Split, with_remark
@@ -28,6 +28,11 @@ def planner_for(scenario: Scenario, options: Options) -> Planner:
 
 
 def plan(scenario: Scenario, strategy: str, options: Options, *, diagnose: bool = True) -> Plan:
+    with deadline.within(options.time_limit_s):
+        return _plan(scenario, strategy, options, diagnose)
+
+
+def _plan(scenario: Scenario, strategy: str, options: Options, diagnose: bool) -> Plan:
     planner = planner_for(scenario, options)
     check_strategy(planner.fleet, strategy, options)
     try:
@@ -35,12 +40,13 @@ def plan(scenario: Scenario, strategy: str, options: Options, *, diagnose: bool 
     except NoPlanError as error:
         if not diagnose:
             raise
-        if options.time_used >= 1:
+        if deadline.passed():
             message = (
                 f"No plan was found within the time limit: {error}. Allow the search more time."
             )
             raise NoPlanError(message, error.shortfall_kg) from None
-        raise explained(error, scenario, _trials(planner.fleet, strategy, options)) from None
+        with deadline.within(_DIAGNOSIS_S):
+            raise explained(error, scenario, _trials(planner.fleet, strategy, options)) from None
     if unused := _unused_sources(scenario, found):
         return with_remark(found, f"No fuel is taken from {listed(unused)}.")
     return found
@@ -56,13 +62,12 @@ def _unused_sources(scenario: Scenario, found: Plan) -> list[str]:
 def _trials(fleet: Fleet, strategy: str, options: Options) -> Attempt:
     """Quick attempts at eased scenarios, which stop once they have had their time."""
     budget = min(options.iterations or _DIAGNOSIS_ITERATIONS, _DIAGNOSIS_ITERATIONS)
-    limit_s = min(options.time_limit_s or _DIAGNOSIS_S, _DIAGNOSIS_S)
-    quick = replace(options, iterations=budget, time_limit_s=limit_s, began_s=time.monotonic())
+    quick = replace(options, iterations=budget)
     # Of the strategies that `auto` tries, these reach furthest.
     widest = [name for name in ("p2p", "tours", "relay") if name in applicable(fleet)]
 
     def attempt(eased: Scenario) -> Plan | None:
-        if quick.time_used >= 1:
+        if deadline.passed():
             raise TimeoutError
         names = widest if strategy == "auto" else [strategy]
         return next(planner_for(eased, quick).feasible(names, alone=True), None)

@@ -90,8 +90,11 @@ def make_plan(
     from peerfuel import api
 
     settings, strategy = _in_seconds(scenario, settings), strategy.strip().lower()
-    if seeds == 1 and scheduler is None:
-        return api.plan(scenario, strategy, **settings)
+    if seeds == 1:
+        from peerfuel.parallel.mapping import offered_to_planners
+
+        with offered_to_planners(jobs, scheduler):
+            return api.plan(scenario, strategy, **settings)
     from peerfuel.studies.seeds import best_of_seeds
 
     first = settings.pop("seed")

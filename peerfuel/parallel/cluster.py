@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from peerfuel.parallel.mapping import Work
+from peerfuel.parallel.workers import Work
 from scenarios.errors import InputError, Problem, quoted
 
 CONNECT_S = 3.0

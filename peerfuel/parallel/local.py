@@ -17,7 +17,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from peerfuel.parallel.mapping import Work
+from peerfuel.parallel.workers import Work
 from scenarios.errors import InputError, Problem
 
 _shared: dict[str, Work] = {}  # In a worker: what it does with each batch.

@@ -7,22 +7,15 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
+from peerfuel.parallel.workers import Work, Workers
+from planners import workers as planner_workers
 from scenarios.io.progress import bar
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-Work = Callable[[Sequence[Any]], list[Any]]
 _BATCHES_PER_WORKER = 4  # Sent ahead: enough to keep all busy, few enough to keep memory flat.
-
-
-class Workers(Protocol):
-    @property
-    def count(self) -> int: ...
-
-    def submit(self, batch: Sequence[Any]) -> Callable[[], list[Any]]:
-        """Start a batch; gives the function that waits for its answers."""
 
 
 def parallel_map(
@@ -56,6 +49,19 @@ def parallel_map(
                     answers = pending.popleft()()
                     yield from answers
                     progress.update(len(answers))
+
+
+def offered_to_planners(jobs: int, scheduler: str | None) -> AbstractContextManager[None]:
+    """Within the block, whatever planners spread goes to these processes or this cluster."""
+
+    def mapped(
+        function: Callable[[Any], Any], items: Sequence[Any], what: str, unit: str
+    ) -> list[Any]:
+        return list(
+            parallel_map(function, items, jobs=jobs, scheduler=scheduler, what=what, unit=unit)
+        )
+
+    return planner_workers.using(mapped if jobs > 1 or scheduler is not None else None)
 
 
 def _apply(function: Callable[[Item], Answer], batch: Sequence[Item]) -> list[Answer]:

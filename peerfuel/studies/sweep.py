@@ -5,10 +5,9 @@ from __future__ import annotations
 import copy
 import itertools
 import math
-import time
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -102,8 +101,7 @@ def _point(vary: Callable[[float], Scenario], options: Options, case: tuple[floa
     if lacking := obstacle(Fleet(scenario), strategy):
         return Point(value, strategy, f"needs {lacking}")
     try:
-        fresh = replace(options, began_s=time.monotonic())  # Each plan has the whole time limit.
-        result = api.simulate(scenario, request.plan(scenario, strategy, fresh, diagnose=False))
+        result = api.simulate(scenario, request.plan(scenario, strategy, options, diagnose=False))
     except NoPlanError:
         return Point(value, strategy, "no plan found")
     if not result.valid:

@@ -1,0 +1,91 @@
+"""What a strategy is: a search that turns the fleet as it stands into a plan, and its conditions.
+
+To add one, write a module in `planners/strategies` that defines a `Strategy`, and list it in
+`planners.registry`. Every command then knows it, and `auto` and `compare` try it where it suits.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from planners import deadline
+from planners.errors import NoPlanError, OutOfTime
+from planners.plan import Options, Plan
+from planners.problem.fleet import Fleet
+from scenarios.io.progress import stage
+
+# Says what a fleet lacks, in words that follow "it needs"; None if it lacks nothing.
+Need = Callable[[Fleet], str | None]
+
+# Strategies build on one another, so what each made of a fleet is kept while that fleet lives.
+_OUTCOMES: WeakKeyDictionary[Fleet, dict[tuple[Strategy, Options], Plan | NoPlanError]] = (
+    WeakKeyDictionary()
+)
+
+
+def _always(fleet: Fleet) -> bool:
+    return True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strategy:
+    """A way to plan.
+
+    `search` returns a plan that the simulator has accepted, or raises NoPlanError with a short
+    cause. After Ctrl-C it may raise Interrupted with its best plan so far.
+    """
+
+    name: str
+    search: Callable[[Fleet, Options], Plan]
+    needs: tuple[Need, ...] = ()  # Without these, it refuses to run.
+    suits: Callable[[Fleet], bool] = _always  # Whether `auto` and `compare` should try it.
+
+    def lacks(self, fleet: Fleet) -> str | None:
+        """The first of its needs that the fleet does not meet."""
+        return next(filter(None, (need(fleet) for need in self.needs)), None)
+
+    def applies_to(self, fleet: Fleet) -> bool:
+        """Return True if it can plan for the fleet, and is worth trying for the fleet's aim."""
+        return self.lacks(fleet) is None and self.suits(fleet)
+
+    def plan(self, fleet: Fleet, options: Options) -> Plan:
+        """Search within the time limit, or recall the outcome of the same search."""
+        known = _OUTCOMES.setdefault(fleet, {})
+        if (self, options) not in known:
+            try:
+                known[self, options] = self._search(fleet, options)
+            except OutOfTime:
+                raise
+            except NoPlanError as error:
+                known[self, options] = copy.copy(error)  # Its traceback would hold the fleet.
+        outcome = known[self, options]
+        if isinstance(outcome, NoPlanError):
+            raise copy.copy(outcome)
+        return outcome
+
+    def plan_or_none(self, fleet: Fleet, options: Options) -> Plan | None:
+        """As `plan`, for a caller that has other strategies to fall back on."""
+        try:
+            return self.plan(fleet, options)
+        except NoPlanError:
+            return None
+
+    @np.errstate(over="ignore")  # A mass too large to hold just marks what cannot be flown.
+    def _search(self, fleet: Fleet, options: Options) -> Plan:
+        with stage(f"Planning {self.name}"), deadline.within(options.time_limit_s):
+            return self.search(fleet, options)
+
+
+def plans_of(strategies: Iterable[Strategy], fleet: Fleet, options: Options) -> Iterator[Plan]:
+    """The plans of those strategies that find one, each made only when it is asked for."""
+    return filter(None, (each.plan_or_none(fleet, options) for each in strategies))
+
+
+def need(what: str, is_met: Callable[[Fleet], object]) -> Need:
+    """A need that is named `what` wherever `is_met` is false."""
+    return lambda fleet: None if is_met(fleet) else what
