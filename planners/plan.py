@@ -27,6 +27,8 @@ class Options:
     fuel_margin_kg: float = 0.0
     # False in a quick trial, where a strategy does not plan the others that it must match.
     rivals: bool = True
+    # True under `auto`, which leaves out any pair in which neither satellite gains fuel.
+    only_gaining_pairs: bool = False
 
     @property
     def time_used(self) -> float:
