@@ -10,27 +10,22 @@ from matplotlib.figure import Figure
 
 from peerfuel import api
 from peerfuel.output.plots.colors import AMBER, BLUE, GREEN, INK, SERIES
-from peerfuel.output.plots.style import LABEL_PT, SMALL_PT, new_figure, style_axes
+from peerfuel.output.plots.style import LABEL_PT, SMALL_PT, house_style, new_figure, style_axes
 from peerfuel.output.plots.titles import titled
 from peerfuel.output.plots.tradeoff import draw_front, draw_objective
 from peerfuel.studies import paper as studies
-from peerfuel.studies.tradeoff import tradeoff
+from peerfuel.studies.tradeoff import Tradeoff, tradeoff
 
 _SIZES = (4, 6, 8, 10, 12, 16, 20, 26, 32, 40)
 
 
 def figures(largest: int) -> Iterator[tuple[str, Figure]]:
-    """Each with the name of its file."""
+    """Each figure with the name of its file. `largest` is the largest ring that is planned."""
     fronts = {name: tradeoff(api.load(name.lower())) for name in ("C4", "C8")}
-    figure = titled(new_figure(10, 4.2), "Figure 1. J_b over alpha")
-    for axes, (name, study) in zip(figure.subplots(1, 2), fronts.items(), strict=True):
-        draw_objective(axes, study)
-        axes.set_title(name + " (masses of our own)" * (name == "C8"), fontsize=LABEL_PT)
-    yield "figure-1-objective", figure
+    yield "figure-1-objective", _objectives(fronts)
     for number, (name, study) in enumerate(fronts.items(), 2):
-        figure, axes = _one_panel(f"Figure {number}. J_2 against J_1, {name}")
-        draw_front(axes, study)
-        yield f"figure-{number}-front-{name.lower()}", figure
+        title = f"Figure {number}. J_2 against J_1, {name}"
+        yield f"figure-{number}-front-{name.lower()}", _front(title, study)
     yield "figure-4-coasting", _coasting()
     yield "figure-5-coast-cases", _coast_cases()
     yield "figure-6-gain", _gains()
@@ -44,6 +39,23 @@ def _one_panel(title: str, x_label: str = "", y_label: str = "") -> tuple[Figure
     return figure, axes
 
 
+@house_style
+def _objectives(fronts: dict[str, Tradeoff]) -> Figure:
+    figure = titled(new_figure(10, 4.2), "Figure 1. J_b over alpha")
+    for axes, (name, study) in zip(figure.subplots(1, 2), fronts.items(), strict=True):
+        draw_objective(axes, study)
+        axes.set_title(name + " (masses of our own)" * (name == "C8"), fontsize=LABEL_PT)
+    return figure
+
+
+@house_style
+def _front(title: str, study: Tradeoff) -> Figure:
+    figure, axes = _one_panel(title)
+    draw_front(axes, study)
+    return figure
+
+
+@house_style
 def _coasting() -> Figure:
     title = "Figure 4. The cost of meeting a target 60° ahead"
     figure, axes = _one_panel(title, "Time allowed, orbits", "Delta-v, orbit radii per period")
@@ -56,6 +68,7 @@ def _coasting() -> Figure:
     return figure
 
 
+@house_style
 def _coast_cases() -> Figure:
     title = "Figure 5. Three splits of 12 orbits, 100 kg visiting 10 kg"
     figure, axes = _one_panel(title, "How far the host is ahead, degrees", "Fuel burnt, kg")
@@ -73,6 +86,7 @@ def _coast_cases() -> Figure:
     return figure
 
 
+@house_style
 def _gains() -> Figure:
     note = "* with masses and engines of our own. Below zero, other pairs were chosen."
     figure, axes = _one_panel("Figure 6. The gain from coast time allocation", note, "G, %")
@@ -84,6 +98,7 @@ def _gains() -> Figure:
     return figure
 
 
+@house_style
 def _by_size(sizes: list[int]) -> Figure:
     title = "Strategies by the size of the ring: 20 orbits, 41.7 kg of servicer fuel per satellite"
     figure = titled(new_figure(10, 4.4), title)

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from peerfuel.output.plots.colors import BLUE, INK, MUTED, RED
-from peerfuel.output.plots.style import SMALL_PT, new_figure, plain, style_axes
+from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.titles import titled
 from peerfuel.studies.comparison import Row
 from scenarios.model import Scenario
 
 
+@house_style
 def comparison_figure(rows: Sequence[Row], scenario: Scenario) -> Figure:
     figure = titled(new_figure(11, 1.6 + 0.5 * len(rows)), scenario.name)
     burnt, finals, ends = figure.subplots(1, 3, sharey=True, width_ratios=(3, 4, 2))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from peerfuel.output.plots.colors import BLUE, INK
-from peerfuel.output.plots.style import SMALL_PT, new_figure, plain, style_axes
+from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.titles import titled
 from peerfuel.output.text.stress import headline
 from peerfuel.studies.stress.study import Spread, Study
@@ -18,6 +18,7 @@ _MOST_CRAFT = 40
 _BANDS = ((0, 4, 0.2, "5% to 95%"), (1, 3, 0.4, "25% to 75%"))
 
 
+@house_style
 def fan_figure(study: Study) -> Figure:
     figure = new_figure(9, 8)
     delays, burnt, finals = figure.subplots(3)

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import io
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
@@ -27,9 +31,34 @@ _METADATA: dict[str, dict[str, None]] = {
 }
 
 
+@contextmanager
+def _default_settings() -> Iterator[None]:
+    # The backend is the user's affair. The ids in an SVG are random unless they are salted.
+    defaults: Any = {k: v for k, v in dict.items(matplotlib.rcParamsDefault) if k != "backend"}
+    with matplotlib.rc_context(defaults | {"svg.hashsalt": "peerfuel", "interactive": False}):
+        yield
+
+
+# Decorates each function that makes a picture, so that no matplotlibrc can break or restyle it.
+house_style = _default_settings()
+
+
+class _HouseFigure(Figure):
+    """Ticks and fonts are settled at drawing, so a caller's own `savefig` needs the style too."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with _default_settings():
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        """Lets a notebook show the figure without pyplot."""
+        return figure_bytes(self, "png")
+
+
+@house_style
 def new_figure(width_in: float, height_in: float) -> Figure:
-    """An empty figure that lays itself out."""
-    figure = Figure((width_in, height_in), dpi=DPI, facecolor="white", layout="constrained")
+    """An empty figure that lays itself out. Draw on it in a function under `@house_style`."""
+    figure = _HouseFigure((width_in, height_in), dpi=DPI, facecolor="white", layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
@@ -67,12 +96,11 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return suffix[1:].lower()
 
 
+@house_style
 def figure_bytes(figure: Figure, kind: str) -> bytes:
     """The same picture always gives the same bytes. `kind` is png, svg or pdf."""
     stream = io.BytesIO()
-    # The ids in an SVG are random unless salted, and only a setting can salt them.
-    with matplotlib.rc_context({"svg.hashsalt": "peerfuel", "savefig.bbox": "standard"}):
-        figure.savefig(stream, format=kind, dpi=DPI, metadata=_METADATA[kind])
+    figure.savefig(stream, format=kind, dpi=DPI, metadata=_METADATA[kind])
     return stream.getvalue()
 
 
@@ -82,5 +110,6 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
 
 
 @cache
+@house_style
 def _drawable(char: str) -> bool:
     return char.isascii() or get_font(findfont(FontProperties())).get_char_index(ord(char)) != 0

@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from peerfuel.output.plots.colors import SERIES
-from peerfuel.output.plots.style import LABEL_PT, new_figure, plain, style_axes
+from peerfuel.output.plots.style import LABEL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.titles import titled
 from peerfuel.studies.sweep import Point
 
 
+@house_style
 def sweep_figure(points: Sequence[Point], key: str, title: str) -> Figure:
     figure = new_figure(9, 4.2)
     lowest, burnt = figure.subplots(1, 2, sharex=True)

@@ -19,6 +19,7 @@ from peerfuel.output.plots.panels.rows import Rows
 from peerfuel.output.plots.panels.sheet import Sheet, row_name, width_in
 from peerfuel.output.plots.style import (
     SMALL_PT,
+    house_style,
     new_figure,
     picture_format,
     save_figure,
@@ -37,6 +38,7 @@ class _Panel:
     draw: Callable[[Axes], None]
 
 
+@house_style
 def plot(
     result: Result, path: str | os.PathLike[str] | None = None, *, figure: Figure | None = None
 ) -> Figure:

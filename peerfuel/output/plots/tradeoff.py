@@ -6,11 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from peerfuel.output.plots.colors import AMBER, BLUE, MUTED
-from peerfuel.output.plots.style import SMALL_PT, new_figure, style_axes
+from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, style_axes
 from peerfuel.output.plots.titles import titled
 from peerfuel.studies.tradeoff import Tradeoff
 
 
+@house_style
 def tradeoff_figure(study: Tradeoff) -> Figure:
     figure = titled(new_figure(11, 4.6), f"{study.scenario}: equal fuel against fuel burnt")
     left, right = figure.subplots(1, 2)

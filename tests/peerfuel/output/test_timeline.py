@@ -1,5 +1,6 @@
 """The timeline, checked by what it draws and where."""
 
+import io
 import subprocess
 import sys
 from datetime import UTC, datetime
@@ -9,6 +10,7 @@ from itertools import combinations
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.image import imread
@@ -225,8 +227,10 @@ def test_no_text_overlaps_another_or_leaves_the_page(mission):
 
 
 def test_ids_are_drawn_as_written():
+    stream = io.StringIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}):
-        picture = figure_bytes(drawn(missions.disaster), "svg").decode()
+        Figure.draw(figure := drawn(missions.disaster), RendererSVG(*figure.bbox.size, stream))
+    picture = stream.getvalue()
     assert ">&lt;b&gt;$x$</text>" in picture
     assert ">&lt;i&gt;$a$ &amp; b&lt;/title&gt;</text>" in picture
 
