@@ -1,4 +1,8 @@
-"""Two-body motion of one craft, in plain floats, which beat arrays at this size."""
+"""Two-body motion of one craft, in plain floats, which beat arrays at this size.
+
+The method is that of universal variables (Bate, Mueller and White, Fundamentals of Astrodynamics,
+chapter 4). Numba compiles the plain functions too, so they keep to what it understands.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +11,17 @@ import math
 from scenarios.earth import MU_M3PS2
 from scenarios.model import Orbit
 from sim.dynamics.trajectory import Trajectory
-from sim.dynamics.vectors import State, Vector, after_impulse, blend, cross, dot
+from sim.dynamics.vectors import State, Vector, after_impulse, blend, cross, dot, norm
 
 _ROOT_MU = math.sqrt(MU_M3PS2)
 _MAX_HYPERBOLIC_ANOMALY = 200.0  # Far past any thirty-year flight, and safe from overflow.
 
+# At a state: the radius, r.v / sqrt(mu), the reciprocal of the semi-major axis, and the period.
+Shape = tuple[float, float, float, float]
 
-def _stumpff(z: float) -> tuple[float, float]:
+
+def stumpff(z: float) -> tuple[float, float]:
+    """Stumpff's functions C(z) and S(z)."""
     if z > 0.01:
         x = math.sqrt(z)
         return 2 * math.sin(x / 2) ** 2 / z, (x - math.sin(x)) / (x * z)
@@ -26,18 +34,68 @@ def _stumpff(z: float) -> tuple[float, float]:
     )
 
 
+def shape_of(position: Vector, velocity: Vector) -> Shape:
+    """The constants of the conic through a state."""
+    radius = norm(position)
+    alpha = 2 / radius - dot(velocity, velocity) / MU_M3PS2
+    period_s = 2 * math.pi / (_ROOT_MU * alpha**1.5) if alpha > 1e-100 else math.inf
+    return radius, dot(position, velocity) / _ROOT_MU, alpha, period_s
+
+
+def solve_kepler(shape: Shape, elapsed_s: float) -> tuple[float, float, float]:
+    """Kepler's equation in the universal variable: return it, and Stumpff's C and S there.
+
+    Newton's method is kept inside a bracket, so that it always ends.
+    """
+    start, sigma, alpha, _ = shape
+    goal = _ROOT_MU * elapsed_s
+    turn = math.tau if alpha > 0 else _MAX_HYPERBOLIC_ANOMALY
+    reach = min(turn / math.sqrt(max(abs(alpha), 1e-300)), 1e12)
+    low, high = (0.0, reach) if goal > 0 else (-reach, 0.0)
+    chi = max(low, min(high, goal * max(alpha, 0.5 / start)))
+    last_step = high - low
+    for _ in range(300):
+        z = alpha * chi * chi
+        c, s = stumpff(z)
+        error = chi * (sigma * chi * c + (1 - alpha * start) * chi * chi * s + start) - goal
+        slope = chi * chi * c + sigma * chi * (1 - z * s) + start * (1 - z * c)
+        step = error / slope if slope > 0 else math.inf
+        if abs(step) <= 1e-14 * abs(chi) or high - low <= 1e-15 * abs(chi):
+            break
+        low, high = (low, chi) if error > 0 else (chi, high)
+        if not low < chi - step < high or abs(step) > last_step / 2:
+            step = chi - (low + high) / 2
+        chi, last_step = chi - step, abs(step)
+    return chi, c, s
+
+
+def propagate(position: Vector, velocity: Vector, shape: Shape, elapsed_s: float) -> State:
+    """The state `elapsed_s` later, by Lagrange's coefficients."""
+    start, sigma, alpha, period_s = shape
+    rest_s = abs(elapsed_s) % period_s
+    if rest_s > period_s / 2:
+        rest_s -= period_s
+    while True:
+        chi, c, s = solve_kepler(shape, rest_s if elapsed_s > 0 else -rest_s)
+        z = alpha * chi * chi
+        g = (sigma * chi * chi * c + start * chi * (1 - z * s)) / _ROOT_MU
+        there = blend(1 - chi * chi * c / start, position, g, velocity)
+        radius = norm(there)
+        if radius != 0:
+            f_dot = _ROOT_MU * chi * (z * s - 1) / (radius * start)
+            return there, blend(f_dot, position, 1 - chi * chi * c / radius, velocity)
+        rest_s += 1e-3  # The very centre of the Earth has no direction.
+
+
 class Conic(Trajectory):
     """Free flight through a given state, on an ellipse, a parabola or a hyperbola."""
 
-    __slots__ = ("_alpha", "_radius", "_sigma", "period_s", "position", "t_s", "velocity")
+    __slots__ = ("_shape", "period_s", "position", "t_s", "velocity")
 
     def __init__(self, t_s: float, position: Vector, velocity: Vector) -> None:
         self.t_s, self.position, self.velocity = t_s, position, velocity
-        self._radius = math.hypot(*position)
-        self._sigma = dot(position, velocity) / _ROOT_MU
-        self._alpha = 2 / self._radius - dot(velocity, velocity) / MU_M3PS2  # 1 / a
-        closed = self._alpha > 1e-100
-        self.period_s = math.tau / (_ROOT_MU * self._alpha**1.5) if closed else math.inf
+        self._shape = shape_of(position, velocity)
+        self.period_s = self._shape[3]
 
     @classmethod
     def of(cls, orbit: Orbit) -> Conic:
@@ -55,19 +113,9 @@ class Conic(Trajectory):
         )
 
     def state(self, t_s: float) -> State:
-        """Position and velocity, by Lagrange's coefficients in the universal variable."""
-        elapsed = t_s - self.t_s
-        if elapsed == 0:
+        if t_s == self.t_s:
             return self.position, self.velocity
-        chi, c, s = self._solve(math.remainder(elapsed, self.period_s))
-        z, start = self._alpha * chi * chi, self._radius
-        g = (self._sigma * chi * chi * c + start * chi * (1 - z * s)) / _ROOT_MU
-        position = blend(1 - chi * chi * c / start, self.position, g, self.velocity)
-        radius = math.hypot(*position)
-        if radius == 0:  # The very centre of the Earth has no direction.
-            return self.state(t_s + 1e-3)
-        f_dot = _ROOT_MU * chi * (z * s - 1) / (radius * start)
-        return position, blend(f_dot, self.position, 1 - chi * chi * c / radius, self.velocity)
+        return propagate(self.position, self.velocity, self._shape, t_s - self.t_s)
 
     def after_burn(self, t_s: float, dv_mps: Vector) -> Conic:
         """The conic that follows an impulse."""
@@ -79,7 +127,8 @@ class Conic(Trajectory):
         radius, sigma = math.hypot(*position), dot(position, velocity) / _ROOT_MU
         momentum = cross(position, velocity)
         semi_latus = dot(momentum, momentum) / MU_M3PS2
-        alpha, e_cos = self._alpha, 1 - self._alpha * radius
+        alpha = self._shape[2]
+        e_cos = 1 - alpha * radius
         root = math.sqrt(abs(alpha))
         if alpha > 0:
             eccentricity = math.hypot(e_cos, sigma * root)
@@ -88,33 +137,8 @@ class Conic(Trajectory):
             eccentricity = math.sqrt(1 - alpha * semi_latus)
             chi = math.asinh(sigma * root / eccentricity) / root if root else sigma
         perigee = semi_latus / (1 + eccentricity)
-        since_s = (
-            eccentricity * chi**3 * _stumpff(alpha * chi * chi)[1] + perigee * chi
-        ) / _ROOT_MU
+        since_s = (eccentricity * chi**3 * stumpff(alpha * chi * chi)[1] + perigee * chi) / _ROOT_MU
         perigee_s = start_s - since_s + (self.period_s if since_s > 0 else 0.0)
         if perigee_s <= end_s:
             return perigee, perigee_s
         return min((radius, start_s), (math.hypot(*self.state(end_s)[0]), end_s))
-
-    def _solve(self, elapsed_s: float) -> tuple[float, float, float]:
-        """Kepler's equation by Newton's method, kept inside a bracket so that it always ends."""
-        alpha, sigma, start = self._alpha, self._sigma, self._radius
-        goal = _ROOT_MU * elapsed_s
-        turn = math.tau if alpha > 0 else _MAX_HYPERBOLIC_ANOMALY
-        reach = min(turn / math.sqrt(abs(alpha) or 1e-300), 1e12)
-        low, high = (0.0, reach) if goal > 0 else (-reach, 0.0)
-        chi = max(low, min(high, goal * max(alpha, 0.5 / start)))
-        last_step = high - low
-        for _ in range(300):
-            z = alpha * chi * chi
-            c, s = _stumpff(z)
-            error = chi * (sigma * chi * c + (1 - alpha * start) * chi * chi * s + start) - goal
-            slope = chi * chi * c + sigma * chi * (1 - z * s) + start * (1 - z * c)
-            step = error / slope if slope > 0 else math.inf
-            if abs(step) <= 1e-14 * abs(chi) or high - low <= 1e-15 * abs(chi):
-                break
-            low, high = (low, chi) if error > 0 else (chi, high)
-            if not low < chi - step < high or abs(step) > last_step / 2:
-                step = chi - (low + high) / 2
-            chi, last_step = chi - step, abs(step)
-        return chi, c, s

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
 from scenarios.model import Craft, DynamicsName, Orbit
 from sim.dynamics.vectors import State, Vector
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
 
 
 class Body(NamedTuple):
@@ -46,6 +51,12 @@ class Trajectory(ABC):
     def lowest(self, start_s: float, end_s: float) -> tuple[float, float]:
         """The least distance from the Earth's centre between two times, and when it is reached."""
 
+    def states(self, times_s: Iterable[float]) -> NDArray[np.float64]:
+        """A row of x, y, z, vx, vy, vz for each time. Rising times are the quickest."""
+        import numpy as np
+
+        return np.array([self.state(float(t_s)) for t_s in times_s]).reshape(-1, 6)
+
     def gap(self, other: Trajectory, t_s: float) -> tuple[float, float]:
         """The distance and the relative speed at `t_s`."""
         if other is self:  # Only saves work.
@@ -58,6 +69,7 @@ class Dynamics(ABC):
     """A force model. `sim.dynamics.models.dynamics_of` gives the one of a scenario."""
 
     name: DynamicsName
+    j2 = 0.0  # The Earth's oblateness, as far as this model knows it.
     surface_forces = False  # True if a craft on a leg feels more than its slot does.
 
     @abstractmethod
@@ -70,8 +82,23 @@ class Dynamics(ABC):
 
     @abstractmethod
     def powered(self, t_s: float, state: State, body: Body, thrust: Thrust) -> Trajectory:
-        """Flight under thrust, from `t_s` until the burn ends."""
+        """Flight under thrust, from `t_s` until the burn ends, and free flight on either side."""
 
     @abstractmethod
     def mean(self, orbit: Orbit) -> Orbit:
         """The same point by its mean elements."""
+
+    @abstractmethod
+    def mean_at(self, t_s: float, state: State) -> Orbit | None:
+        """The mean elements of a state, with the angles that it has at `t_s`; None if it escapes."""
+
+    @abstractmethod
+    def fly(
+        self, t_s: float, state: State, body: Body, burns: ArrayLike, end_s: float
+    ) -> NDArray[np.float64]:
+        """Fly a whole leg as `Course` would, in one compiled call.
+
+        `burns` has a row for each burn: its time, its radial, along-track and normal delta-v, and
+        its duration, which is 0 for an impulse. The answer has a row of x, y, z, vx, vy, vz for
+        the moment before each burn, and a last row for `end_s`.
+        """

@@ -1,0 +1,1 @@
+"""Flight by numerical integration, compiled by Numba. It is imported only when it is needed."""

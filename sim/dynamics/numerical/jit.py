@@ -1,0 +1,67 @@
+"""How the kernels are compiled and cached."""
+
+from __future__ import annotations
+
+import functools
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+from scenarios.io.progress import stage
+from sim.dynamics import elements, kepler, vectors
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+# Dividing by zero gives a number that the integrator checks for, and not an exception.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+
+def shared(function: Function) -> Function:
+    """Let kernels call a function, which stays plain Python for everyone else."""
+    return cast("Function", register_jitable(**_OPTIONS)(function))  # type: ignore[no-untyped-call]
+
+
+def kernel(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """Compile a function at its first call, with a clock on the terminal, and cache it on disk.
+
+    Call it with one set of types only: processes that share a cache may then fill it at once.
+    """
+    # Numba watches only the function's own file, so the name carries a digest of the others.
+    function.__qualname__ += f"_{_digest():08x}"
+    try:
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # No folder can be written, so each run compiles anew.
+        compiled = numba.njit(**_OPTIONS)(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if compiled.overloads:
+            return compiled(*arguments)
+        with stage("Compiling numerical flight, for this first use only"):
+            try:
+                return compiled(*arguments)
+            except OSError:  # The cache could not be saved, but the code is ready in memory.
+                return compiled(*arguments)
+
+    return cast("Callable[Arguments, Answer]", call)
+
+
+@functools.cache
+def _digest() -> int:
+    own = [Path(__file__).with_name(f"{name}.py") for name in ("forces", "integrator")]
+    others = [Path(str(module.__file__)) for module in (elements, kepler, vectors)]
+    return zlib.crc32(b"".join(file.read_bytes() for file in own + others if file.exists()))
+
+
+for _function in (
+    *(vectors.cross, vectors.dot, vectors.norm, vectors.scaled, vectors.blend, vectors.unit),
+    *(vectors.local_frame, vectors.from_local, vectors.after_impulse),
+    *(kepler.stumpff, kepler.shape_of, kepler.solve_kepler, kepler.propagate, elements.potential),
+):
+    shared(_function)
