@@ -1,11 +1,12 @@
-"""Orbital elements from a position and a velocity."""
+"""Orbital elements from a position and a velocity, or from a satellite's pace."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
-from scenarios.earth import MU_M3PS2
+from scenarios.earth import J2, MU_M3PS2, RADIUS_M
 from scenarios.model import Orbit
 
 
@@ -27,15 +28,12 @@ def osculating_orbit(position_m: Sequence[float], velocity_mps: Sequence[float])
         return None
     inclination = math.atan2(math.hypot(hx, hy), hz)
     raan = math.atan2(hx, -hy) if hx or hy else 0.0
-    along_node = x * math.cos(raan) + y * math.sin(raan)
-    across_node = y * math.cos(raan) - x * math.sin(raan)
-    beyond_node = across_node * math.cos(inclination) + z * math.sin(inclination)
     true_anomaly = math.atan2(e_sin, e_cos)
     eccentric_anomaly = math.atan2(
         math.sqrt(1 - eccentricity**2) * math.sin(true_anomaly),
         eccentricity + math.cos(true_anomaly),
     )
-    perigee = math.atan2(beyond_node, along_node) - true_anomaly
+    perigee = argument_of_latitude(position_m, inclination, raan) - true_anomaly
     return Orbit(
         semi_major_axis_m=momentum**2 / MU_M3PS2 / (1 - eccentricity**2),
         eccentricity=eccentricity,
@@ -45,3 +43,26 @@ def osculating_orbit(position_m: Sequence[float], velocity_mps: Sequence[float])
         phase_rad=perigee + eccentric_anomaly - eccentricity * math.sin(eccentric_anomaly),
         osculating=True,
     )
+
+
+def argument_of_latitude(position: Sequence[float], inclination: float, raan: float) -> float:
+    """The angle from the ascending node to a position in the orbit's plane. Angles are radians."""
+    x, y, z = position
+    along_node = x * math.cos(raan) + y * math.sin(raan)
+    across_node = y * math.cos(raan) - x * math.sin(raan)
+    return math.atan2(across_node * math.cos(inclination) + z * math.sin(inclination), along_node)
+
+
+def with_mean_axis(paced: Orbit) -> Orbit:
+    """The mean orbit that goes round under J2 as fast as `paced` does in two-body motion.
+
+    The pace is the rate along the track: that of the argument of latitude, plus that of the node
+    times the cosine of the inclination. The rates are Brouwer's (1959), to first order.
+    """
+    squeeze = 1 - paced.eccentricity**2
+    bulge = 0.75 * J2 * (3 * math.cos(paced.inclination_rad) ** 2 - 1) * (1 + math.sqrt(squeeze))
+    axis_m = paced.semi_major_axis_m
+    for _ in range(5):  # Each round gains nearly three digits.
+        faster = 1 + bulge * (RADIUS_M / (axis_m * squeeze)) ** 2
+        axis_m = paced.semi_major_axis_m * faster ** (2 / 3)
+    return replace(paced, semi_major_axis_m=axis_m)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from scenarios.earth import MU_M3PS2
 
@@ -35,6 +37,9 @@ class Orbit:
     perigee_rad: float = 0.0
     phase_rad: float = 0.0  # Mean argument of latitude at time 0.
     osculating: bool = False
+    # The keys that gave it, if they give another orbit under other dynamics or at another epoch.
+    # Not an argument, so that a changed copy stands by its own elements.
+    stated: dict[str, Any] | None = field(default=None, init=False, compare=False, repr=False)
 
     @property
     def period_s(self) -> float:
@@ -121,10 +126,14 @@ class Delivery:
 
     def launches(self, until_s: float) -> Iterator[Launch]:
         """Each launch up to and including `until_s`."""
-        if self.first_s <= until_s:
-            repeats = int((until_s - self.first_s) / self.every_s + 1e-12) if self.every_s else 0
-            for number in range(repeats + 1):
-                yield Launch(self.first_s + number * (self.every_s or 0.0), self.to, self.fuel_kg)
+        for number in range(self.count(until_s)):
+            yield Launch(self.first_s + number * (self.every_s or 0.0), self.to, self.fuel_kg)
+
+    def count(self, until_s: float) -> int:
+        """The number of launches up to and including `until_s`."""
+        if self.first_s > until_s:
+            return 0
+        return 1 + (int((until_s - self.first_s) / self.every_s + 1e-12) if self.every_s else 0)
 
 
 @dataclass(frozen=True)
@@ -162,9 +171,9 @@ class Uncertainty:
     catch_up_dv_mps: float = 0.5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Scenario:
-    """What is given. Read one with `peerfuel.load`."""
+    """What is given. Read one with `peerfuel.load`, or build one with `peerfuel.make_scenario`."""
 
     name: str
     duration_s: float
@@ -182,6 +191,32 @@ class Scenario:
     # Not arguments, so that a changed copy never claims to be the file it came from.
     file: str = field(default="", init=False, compare=False)
     file_sha256: str = field(default="", init=False, compare=False)
+    # The tables of keys that passed the reader's checks; None until they have.
+    document: dict[str, Any] | None = field(default=None, init=False, compare=False, repr=False)
+
+    def __repr__(self) -> str:
+        try:
+            counts = Counter(each.kind for each in self.craft)
+            fleet = ", ".join(f"{n:,} {kind}{'s' * (n > 1)}" for kind, n in counts.items())
+            days = self.duration_s / DAY_S
+        except (AttributeError, TypeError):  # Built by hand, and not yet checked.
+            return f"<Scenario {self.name!r}>"
+        length = f"{days / 365.25:.4g} years" if days > 730 else f"{days:.4g} days"
+        return f"<Scenario {self.name!r}: {fleet}; {length}; {self.dynamics}>"
+
+    @cached_property
+    def sha256(self) -> str:
+        """The hash of its file or, if it has none, of everything that it says."""
+        if self.file_sha256:
+            return self.file_sha256
+        said = [getattr(self, each.name) for each in fields(self) if each.compare]
+        return hashlib.sha256(ascii(said).encode()).hexdigest()
+
+    def read_from(self, file: str, sha256: str) -> Scenario:
+        """Note the file that this newly built scenario came from, and return the scenario."""
+        object.__setattr__(self, "file", file)
+        object.__setattr__(self, "file_sha256", sha256)
+        return self
 
     @cached_property
     def by_id(self) -> dict[str, Craft]:

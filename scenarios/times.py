@@ -37,11 +37,16 @@ def parse_time(text: str, period_s: float, place: str) -> float:
 
 def mission_unit(scenario: Scenario) -> tuple[str, float]:
     """The unit that suits the mission's length, "orbits", "days" or "years", and its seconds."""
-    if scenario.duration_s >= 2 * YEAR_S:
+    return time_unit(scenario.duration_s, scenario.period_s)
+
+
+def time_unit(duration_s: float, period_s: float) -> tuple[str, float]:
+    """As `mission_unit`, from the mission's length and the period of its reference orbit."""
+    if duration_s >= 2 * YEAR_S:
         return "years", YEAR_S
-    if scenario.duration_s > max(_MOST_ORBITS * scenario.period_s, 2 * DAY_S):
+    if duration_s > max(_MOST_ORBITS * period_s, 2 * DAY_S):
         return "days", DAY_S
-    return "orbits", scenario.period_s
+    return "orbits", period_s
 
 
 def in_mission_units(t_s: float, scenario: Scenario) -> str:

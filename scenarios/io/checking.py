@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar
+from numbers import Integral, Real
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -20,6 +21,7 @@ from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.limits import MAX_DURATION_S, MAX_ID_LENGTH, MAX_MASS_KG, MAX_NESTING
 
 FORMAT = 1
+Keys = dict[str, Any]  # One table of a file.
 
 
 class Spec(BaseModel):
@@ -28,6 +30,8 @@ class Spec(BaseModel):
     model_config = ConfigDict(
         extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True
     )
+    # The cause and the fix for keys that other tables take, where a near name would mislead.
+    foreign_keys: ClassVar[Mapping[str, tuple[str, str]]] = {}
 
 
 def _as_text(value: object) -> object:
@@ -78,6 +82,26 @@ _BOUNDS = {
 }
 
 
+def plain(value: Any, depth: int = 0) -> Any:
+    """A Python value as a parser would give it: of dicts, lists and built-in numbers.
+
+    Keys that hold None are dropped. What has no such form is left for the checks to name.
+    """
+    if value is None or type(value) in (float, str, int, bool) or depth > MAX_NESTING:
+        return value
+    if isinstance(value, Mapping):
+        return {str(k): plain(v, depth + 1) for k, v in value.items() if v is not None}
+    if isinstance(value, str):
+        return str(value)
+    if hasattr(value, "tolist") and not isinstance(value, type):  # NumPy's numbers and arrays.
+        return plain(value.tolist(), depth + 1)
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    if isinstance(value, list | tuple):
+        return [plain(item, depth + 1) for item in value]
+    return value
+
+
 class Checker:
     """Collects every problem of one file, so that they are reported together."""
 
@@ -86,6 +110,7 @@ class Checker:
         self.problems: list[Problem] = []
 
     def add(self, place: str, cause: str, fix: str) -> None:
+        """Note a problem and go on."""
         self.problems.append(Problem(self.file, place, cause, fix))
 
     def stop(self, place: str, cause: str, fix: str) -> InputError:
@@ -94,10 +119,12 @@ class Checker:
         return InputError(*self.problems)
 
     def finish(self) -> None:
+        """Raise InputError if any problem was noted."""
         if self.problems:
             raise InputError(*self.problems)
 
     def too_deep(self) -> InputError:
+        """The error to raise for runaway nesting."""
         cause = f"nested deeper than the limit of {MAX_NESTING} levels"
         return self.stop("", cause, "See the examples for the layout")
 
@@ -119,13 +146,14 @@ class Checker:
             raise self.too_deep()
 
     def parse(self, spec: type[SpecT], raw: object, place: str) -> SpecT | None:
+        """`raw` as a `spec`, or None after noting what is wrong with it."""
         try:
             return spec.model_validate(raw)
         except ValidationError as error:
             self._record(spec, error, place)
             return None
 
-    def sound_keys(self, spec: type[Spec], raw: object, place: str) -> dict[str, Any]:
+    def sound_keys(self, spec: type[Spec], raw: object, place: str) -> Keys:
         """The keys given, with None for each faulty one, so that later checks can go on."""
         try:
             table = spec.model_validate(raw)
@@ -151,6 +179,8 @@ def _describe(spec: type[Spec], error: Mapping[str, Any]) -> tuple[str, str]:
         known = [field.alias or name for name, field in spec.model_fields.items()]
         if error["loc"][-1] in _TOP_LEVEL:
             return "this key does not belong in a table", "Move it above the first [table]"
+        if error["loc"][-1] in spec.foreign_keys:
+            return spec.foreign_keys[error["loc"][-1]]
         return "unknown key", suggest(str(error["loc"][-1]), known)
     if kind == "missing":
         return "this key is missing", "Add it"
@@ -162,6 +192,8 @@ def _describe(spec: type[Spec], error: Mapping[str, Any]) -> tuple[str, str]:
     if kind in _LENGTHS:
         key, words = _LENGTHS[kind]
         return f"{found} has {len(error['input'])} entries", f"Give {words} {context[key]}"
+    if kind == "literal_error":
+        return f"{found} is not known here", f"Write {context['expected']}"
     if kind == "value_error":  # Our validators write "cause|fix".
         cause, _, fix = str(context["error"]).partition("|")
         return f"{cause} (found {found})", fix

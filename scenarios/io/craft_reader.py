@@ -3,136 +3,104 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
-from scenarios.earth import G0_MPS2, RADIUS_M
-from scenarios.elements import osculating_orbit
+from scenarios.earth import G0_MPS2
 from scenarios.errors import quoted, suggest
-from scenarios.io.checking import Checker, Spec
+from scenarios.io.checking import Checker, Keys, Spec
+from scenarios.io.places import Setting, read_orbit
+from scenarios.io.rivals import ENGINE, OUTSIDE, PLACE, STATE, check_rivals, overridden
 from scenarios.io.spec import DepotSpec, SatelliteSpec, ServicerSpec
+from scenarios.io.units import fields_from
 from scenarios.limits import MAX_ID_LENGTH
-from scenarios.model import DAY_S, YEAR_S, Craft, Kind, Orbit
+from scenarios.model import Craft, Kind, Orbit
 
-Keys = dict[str, Any]
-
-_SPECS: dict[Kind, type[Spec]] = {
+SPECS: dict[Kind, type[Spec]] = {
     "satellite": SatelliteSpec,
     "servicer": ServicerSpec,
     "depot": DepotSpec,
 }
-_SIZE = ("altitude_km", "radius_km")
-_ENGINE = ("isp_s", "exhaust_velocity_mps")
-_STATE = ("position_km", "velocity_kmps")
-_ELEMENTS = (*_SIZE, "inclination_deg", "raan_deg", "eccentricity", "perigee_deg", "phase_deg")
-_PLACE = (*_ELEMENTS, *_STATE)
-_OUTSIDE = ("entry_dv_mps", "exit_dv_mps")
-# A key from one of these groups overrides the defaults of the other groups in its set.
-_RIVALS = (
-    (_SIZE[:1], _SIZE[1:]),
-    (_ENGINE[:1], _ENGINE[1:]),
-    (_ELEMENTS, _STATE),
-    (_OUTSIDE, ("start_at",), _PLACE),
-    (_OUTSIDE, ("end_at",)),
-)
-_AS_GIVEN = (
-    *("name", "capacity_kg", "reserve_kg", "required_kg", "flow_kgps", "can_move", "can_give"),
-    *(*_OUTSIDE, "start_at", "end_at", "designator", "area_m2", "drag_coefficient", "reflectivity"),
-    *("thrust_n", "propellant", "cargo_kg", "cargo_capacity_kg", "cargo_propellant"),
-)
-
-
-def check_rivals(keys: Keys, place: str, checker: Checker, kind: Kind = "satellite") -> None:
-    """Report keys that say the same thing in two ways."""
-    for groups in _RIVALS if kind == "servicer" else _RIVALS[:3]:
-        given = [hits[0] for group in groups if (hits := [key for key in group if key in keys])]
-        if len(given) > 1:
-            checker.add(place, f"{' and '.join(given)} exclude each other", "Keep one")
-
-
-def read_orbit(keys: Keys, base: Orbit, place: str, checker: Checker) -> Orbit:
-    """`base` with the elements that `keys` gives."""
-    semi_major_axis_m = base.semi_major_axis_m
-    if keys.get("altitude_km") is not None:
-        semi_major_axis_m = RADIUS_M + 1e3 * keys["altitude_km"]
-    elif keys.get("radius_km") is not None:
-        semi_major_axis_m = 1e3 * keys["radius_km"]
-    angles: Keys = {
-        f"{name}_rad": math.radians(degrees)
-        for name in ("inclination", "raan", "perigee", "phase")
-        if (degrees := keys.get(f"{name}_deg")) is not None
-    }
-    orbit = replace(
-        base,
-        semi_major_axis_m=semi_major_axis_m,
-        eccentricity=keys.get("eccentricity") or 0.0,
-        **angles,
-    )
-    if keys.get("position_km") and keys.get("velocity_kmps"):
-        state = osculating_orbit(*([1e3 * part for part in keys[key]] for key in _STATE))
-        if state is None:
-            checker.add(place, "the state is on no orbit of the Earth", "Give km and km/s")
-        orbit = state or base
-    depth_m = RADIUS_M - orbit.semi_major_axis_m * (1 - orbit.eccentricity)
-    if depth_m < 0:
-        return orbit
-    checker.add(
-        place,
-        f"the orbit runs inside the Earth, {depth_m / 1e3:.0f} km below the surface",
-        "Raise it: altitude_km counts from the surface, radius_km from the centre",
-    )
-    return base
+_TANKS = {
+    "capacity_kg": ("fuel_kg", "reserve_kg", "required_kg"),
+    "cargo_capacity_kg": ("cargo_kg",),
+}
+_NOT_FIELDS = {*PLACE, "elements", "isp_s"}
 
 
 def read_craft(
-    tables: Mapping[Kind, list[object]], defaults: Keys, base: Orbit, checker: Checker
+    tables: Mapping[Kind, list[object]],
+    defaults: Keys,
+    base: Orbit,
+    setting: Setting,
+    checker: Checker,
 ) -> tuple[Craft, ...]:
+    """The craft of each kind's rows. `base` is the orbit of those that give none."""
     craft: dict[str, Craft] = {}
     places: dict[str, str] = {}
+    lacking: dict[tuple[str, str], list[str]] = defaultdict(list)
     for kind, rows in tables.items():
+        known = SPECS[kind].model_fields
+        inherited = {k: v for k, v in defaults.items() if k in known and kind != "depot"}
         for index, raw in enumerate(rows):
             label = raw.get("id") if isinstance(raw, dict) else None
             place = f"{kind} {index + 1}" + (f" ({str(label)[:40]})" if label else "")
-            keys = checker.sound_keys(_SPECS[kind], raw, place)
-            check_rivals(keys, place, checker, kind)
-            keys = keys if kind == "depot" else _with_defaults(keys, defaults, kind)
+            own = checker.sound_keys(SPECS[kind], raw, place)
+            check_rivals(own, place, checker, servicer=kind == "servicer")
+            keys = overridden(inherited, own)
             _check_complete(keys, kind, place, checker)
-            _check_tank(keys, place, checker)
+            _check_tanks(keys, own, place, checker)
+            for need in _needs_of_setting(keys, kind, setting):
+                lacking[need].append(place)
             spaced = base.ahead(math.tau * index / len(rows)) if kind == "satellite" else base
             if _check_id(keys.get("id"), places, place, checker):
-                craft[keys["id"]] = _build(keys, kind, read_orbit(keys, spaced, place, checker))
-                places[keys["id"]] = place
+                orbit = read_orbit(keys, spaced, setting, place, checker)
+                craft[keys["id"]], places[keys["id"]] = _build(keys, kind, orbit), place
+    for (cause, fix), where in lacking.items():  # One key mends them all, so say it once.
+        checker.add(first_of(where), cause, fix)
+    _check_propellants(craft, places, checker)
     return tuple(_attach(each, craft, places[each.id], checker) for each in craft.values())
 
 
-def _with_defaults(keys: Keys, defaults: Keys, kind: Kind) -> Keys:
-    known = _SPECS[kind].model_fields
-    inherited = {key: value for key, value in defaults.items() if key in known}
-    for groups in _RIVALS:
-        rivals = [group for group in groups if keys.keys().isdisjoint(group)]
-        if len(rivals) < len(groups):
-            inherited = {k: v for k, v in inherited.items() if not any(k in g for g in rivals)}
-    return inherited | keys
+def first_of(places: list[str]) -> str:
+    """The first of several places that have the same problem, and how many follow."""
+    return places[0] + (f" and {len(places) - 1:,} more" if len(places) > 1 else "")
 
 
 def _check_complete(keys: Keys, kind: Kind, place: str, checker: Checker) -> None:
     if "id" not in keys:
         checker.add(place, "id is missing", 'Add one, such as id = "s1"')
-    for choices in () if kind == "depot" else (("fuel_kg",), ("dry_mass_kg",), _ENGINE):
+    for choices in () if kind == "depot" else (("fuel_kg",), ("dry_mass_kg",), ENGINE):
         if keys.keys().isdisjoint(choices):
             checker.add(place, f"{' or '.join(choices)} is missing", "Add it here or in [defaults]")
-    if kind == "servicer" and keys.keys().isdisjoint((*_OUTSIDE, "start_at", *_PLACE)):
+    if len(absent := [key for key in STATE if key not in keys]) == 1:
+        checker.add(place, f"{absent[0]} is missing", f"Give {' and '.join(STATE)} together")
+    if kind == "servicer" and keys.keys().isdisjoint((*OUTSIDE, "start_at", *PLACE)):
         fix = "Give it entry_dv_mps and exit_dv_mps, or start_at, or an orbit and phase_deg"
         checker.add(place, "the servicer has no place to start", fix)
 
 
-def _check_tank(keys: Keys, place: str, checker: Checker) -> None:
-    capacity_kg = keys.get("capacity_kg")
-    for key in ("fuel_kg", "reserve_kg", "required_kg"):
-        if capacity_kg is not None and (keys.get(key) or 0.0) > capacity_kg:
-            cause = f"{keys[key]:g} kg is more than the capacity_kg of {capacity_kg:g}"
-            checker.add(f"{place}, {key}", cause, "Lower it or enlarge the tank")
+def _needs_of_setting(keys: Keys, kind: Kind, setting: Setting) -> Iterator[tuple[str, str]]:
+    """The cause and the fix for each thing that the craft lacks under the top-level keys."""
+    if "longitude_deg" in keys and setting.epoch is None:
+        fix = "Add a line such as epoch = 2026-04-27T12:00:00Z above the first [table]"
+        yield "longitude_deg needs an epoch, since the Earth turns", fix
+    flies = kind != "depot" and keys.get("can_move") is not False
+    if setting.dynamics == "full" and flies and "area_m2" not in keys:
+        cause = "area_m2 is missing, and full dynamics need it for drag and sunlight"
+        yield cause, "Add it here or in [defaults], or use j2"
+
+
+def _check_tanks(keys: Keys, own: Keys, place: str, checker: Checker) -> None:
+    for size, amounts in _TANKS.items():
+        for key in amounts if keys.get(size) is not None else ():
+            if (keys.get(key) or 0.0) > keys[size]:
+                cause = f"{keys[key]:g} kg is more than the {size} of {keys[size]:g}"
+                checker.add(f"{place}, {key}", cause, "Lower it or enlarge the tank")
+    if "cargo_propellant" in own and keys.keys().isdisjoint(("cargo_kg", "cargo_capacity_kg")):
+        cause = "it names a cargo, but has no cargo tank"
+        checker.add(f"{place}, cargo_propellant", cause, "Add cargo_kg, which may be 0")
 
 
 def _check_id(craft_id: str | None, taken: Mapping[str, str], place: str, checker: Checker) -> bool:
@@ -148,28 +116,34 @@ def _check_id(craft_id: str | None, taken: Mapping[str, str], place: str, checke
     return True
 
 
+def _check_propellants(
+    fleet: Mapping[str, Craft], places: Mapping[str, str], checker: Checker
+) -> None:
+    """Xenon beside xenon would be two kinds that no planner may mix, which nobody means."""
+    spellings: dict[str, dict[str, str]] = defaultdict(dict)
+    for craft in fleet.values():
+        for name in filter(None, (craft.propellant, craft.cargo_propellant)):
+            spellings[name.casefold()].setdefault(name, places[craft.id])
+    for (first, first_place), *others in (each.items() for each in spellings.values()):
+        for name, place in others:
+            cause = f"the propellant {quoted(name)} is written {quoted(first)} in {first_place}"
+            checker.add(place, cause, "Write it the same way in both")
+
+
 def _build(keys: Keys, kind: Kind, orbit: Orbit) -> Craft:
-    given = {key: keys[key] for key in _AS_GIVEN if keys.get(key) is not None}
-    fuel_kg = keys.get("fuel_kg")
-    if kind == "depot":
-        given["can_move"] = False
+    given = fields_from({k: v for k, v in keys.items() if k not in _NOT_FIELDS})
+    given.setdefault("fuel_kg", given.get("capacity_kg", math.inf))  # Only a depot may omit it.
+    given.setdefault("dry_mass_kg", 0.0)
+    given.setdefault("exhaust_velocity_mps", G0_MPS2 * (keys.get("isp_s") or 1))
     if "cargo_capacity_kg" in given:
         given.setdefault("cargo_kg", 0.0)
-    if keys.get("max_away_days") is not None:
-        given["max_away_s"] = DAY_S * keys["max_away_days"]
-    for key in ("unavailable_s", "no_contact_s"):
-        given[key] = tuple(sorted((span[0], span[1]) for span in keys.get(key) or ()))
-    return Craft(
-        id=keys["id"],
-        kind=kind,
-        orbit=orbit if keys.keys().isdisjoint(_OUTSIDE) else None,
-        fuel_kg=given.get("capacity_kg", math.inf) if fuel_kg is None else fuel_kg,
-        dry_mass_kg=keys.get("dry_mass_kg") or 0.0,
-        exhaust_velocity_mps=keys.get("exhaust_velocity_mps") or G0_MPS2 * (keys.get("isp_s") or 1),
-        use_mps2=(keys.get("use_mps_per_year") or 0.0) / YEAR_S,
-        use_kgps=(keys.get("use_kg_per_year") or 0.0) / YEAR_S,
-        **given,
-    )
+    if "cargo_kg" not in given:
+        given.pop("cargo_propellant", None)  # From [defaults], for the craft that have cargo.
+    if kind == "depot":
+        given["can_move"] = False
+    for key in given.keys() & {"unavailable_s", "no_contact_s"}:
+        given[key] = tuple(sorted(map(tuple, given[key])))
+    return Craft(kind=kind, orbit=orbit if keys.keys().isdisjoint(OUTSIDE) else None, **given)
 
 
 def _attach(craft: Craft, fleet: Mapping[str, Craft], place: str, checker: Checker) -> Craft:

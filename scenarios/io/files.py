@@ -13,6 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from scenarios.errors import InputError, InputWarning, Problem, printable
+from scenarios.io.replacing import check_replaceable
 from scenarios.limits import MAX_FILE_BYTES
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -31,6 +32,7 @@ _CODE_PAGES = (
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """The whole file; raises InputError if it cannot be read or is too large."""
     try:
         with path.open("rb") as stream:
             data = stream.read(max_bytes + 1)
@@ -100,8 +102,12 @@ def _decode_legacy(data: bytes, file: str, known_words: Collection[str], offset:
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
-    """Replace `path` in one step, so that a failure leaves the earlier file whole."""
+    """Replace `path` in one step, so that a failure leaves the earlier file whole.
+
+    Raises InputError if it cannot be written, or holds a file of another kind than `content`.
+    """
     data = content.encode() if isinstance(content, str) else content
+    check_replaceable(path, data)
     try:
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # A pipe or a device must not be replaced by a file.

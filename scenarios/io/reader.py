@@ -3,46 +3,42 @@
 from __future__ import annotations
 
 import hashlib
-import math
 import re
 import tomllib
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from scenarios.earth import RADIUS_M
 from scenarios.errors import quoted, suggest
-from scenarios.io.checking import Checker
-from scenarios.io.craft_reader import Keys, check_rivals, read_craft, read_orbit
+from scenarios.io.checking import Checker, Keys, plain
+from scenarios.io.craft_reader import SPECS, read_craft
+from scenarios.io.deliveries import read_deliveries
 from scenarios.io.files import decode, read_bytes
+from scenarios.io.places import Setting, read_orbit
+from scenarios.io.rivals import DURATIONS, SIZE, check_rivals
 from scenarios.io.spec import (
     DefaultsSpec,
-    DeliverySpec,
     OperationsSpec,
     OrbitSpec,
     ScenarioSpec,
     SettingsSpec,
     UncertaintySpec,
 )
+from scenarios.io.units import fields_from
 from scenarios.limits import MAX_CRAFT, MAX_DURATION_S, MAX_NESTING, MAX_SCENARIO_BYTES
-from scenarios.model import (
-    DAY_S,
-    Delivery,
-    DynamicsName,
-    Kind,
-    Operations,
-    Orbit,
-    Scenario,
-    Uncertainty,
-)
+from scenarios.model import DynamicsName, Kind, Operations, Orbit, Scenario, Uncertainty
 from scenarios.times import unit_s
 
-_KINDS: tuple[Kind, ...] = ("satellite", "servicer", "depot")
-_DURATIONS = ("duration_orbits", "duration_years", "duration_days", "duration_hours", "duration_s")
 _STAND_IN = Orbit(RADIUS_M + 500e3)  # Lets the checks go on when [orbit] is at fault.
 # These two catch what would keep the TOML parser busy for minutes.
 _ID_KEY = re.compile(r"^[ \t]*(?:\{[ \t]*)?id[ \t]*=", re.MULTILINE)
 _LONG_KEY = re.compile(rf"(?:\.[ \t]*[\w\"'-]{{1,100}}[ \t]*){{{4 * MAX_NESTING}}}")
+# The first release had no key for this, and its `import` said so in a comment.
+_PACED_BY_FIRST_RELEASE = re.compile(
+    r"^# Each altitude is the one at which two-body motion keeps the satellite's true pace", re.M
+)
 
 _SYNTAX_FIXES = (
     (r"in '[{]", "Give the scenario first, and the schedule after it"),
@@ -54,20 +50,20 @@ _SYNTAX_FIXES = (
 
 
 def read_scenario(path: Path, dynamics: DynamicsName | None = None) -> Scenario:
-    data = read_bytes(path, MAX_SCENARIO_BYTES)
-    scenario = build_scenario(parse_toml(decode(data, str(path)), str(path)), str(path), dynamics)
-    object.__setattr__(scenario, "file", str(path))
-    object.__setattr__(scenario, "file_sha256", hashlib.sha256(data).hexdigest())
-    return scenario
+    """Read a scenario file. `dynamics`, if given, takes the place of the file's own."""
+    data, file = read_bytes(path, MAX_SCENARIO_BYTES), str(path)
+    scenario = build_scenario(parse_toml(decode(data, file), file), file, dynamics)
+    return scenario.read_from(file, hashlib.sha256(data).hexdigest())
 
 
-def parse_toml(text: str, file: str) -> dict[str, Any]:
+def parse_toml(text: str, file: str) -> Keys:
+    """The tables of a scenario file, not yet checked."""
     checker = Checker(file)
     _check_count(len(_ID_KEY.findall(text)), checker)
     if _LONG_KEY.search(text):
         raise checker.too_deep()
     try:
-        return tomllib.loads(text)
+        document = tomllib.loads(text)
     except RecursionError:
         raise checker.too_deep() from None
     except ValueError as error:
@@ -78,6 +74,7 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
             cause += " in " + quoted(text.split("\n")[int(line[1]) - 1].strip())
         fix = next(fix for pattern, fix in _SYNTAX_FIXES if re.search(pattern, cause))
         raise checker.stop(place, f"not valid TOML: {cause}", fix) from None
+    return {"elements": "paced"} | document if _PACED_BY_FIRST_RELEASE.search(text) else document
 
 
 def build_scenario(
@@ -88,43 +85,38 @@ def build_scenario(
     checker.check_layout(dict(document))
     if not document:
         raise checker.stop("", "the file is empty", "Start from `peerfuel examples ring6`")
-    settings = _settings({**document, "dynamics": dynamics} if dynamics else document, checker)
+    document = {**document, "dynamics": dynamics} if dynamics is not None else document
+    settings = _settings(document, checker)
+    setting = Setting(**fields_from({f.name: settings.get(f.name) for f in fields(Setting)}))
     orbit = _reference_orbit(document, checker)
     duration_s = _duration_s(settings, orbit, checker)
     defaults = checker.sound_keys(DefaultsSpec, document.get("defaults", {}), "[defaults]")
     check_rivals(defaults, "[defaults]", checker)
-    craft = read_craft(_craft_tables(document, checker), defaults, orbit, checker)
+    craft = read_craft(_craft_tables(document, checker), defaults, orbit, setting, checker)
+    launches = _rows(document, "deliveries", "delivery", checker) or []
+    deliveries = read_deliveries(launches, craft, duration_s, checker)
     operations = checker.sound_keys(OperationsSpec, document.get("operations", {}), "[operations]")
     errors = checker.sound_keys(UncertaintySpec, document.get("uncertainty", {}), "[uncertainty]")
-    launches = [
-        checker.parse(DeliverySpec, raw, f"delivery {number}")
-        for number, raw in enumerate(document.get("deliveries", []), 1)
-    ]
     checker.finish()
-    if "launch_delay_days" in errors:
-        errors["launch_delay_s"] = DAY_S * errors.pop("launch_delay_days")
-    if "pointing_deg" in errors:
-        errors["pointing_rad"] = math.radians(errors.pop("pointing_deg"))
     floor_km = settings.get("min_altitude_km", 200.0)
-    return Scenario(
-        name=settings.get("name") or Path(file).stem,
+    name = settings.get("name") or Path(file).stem
+    scenario = Scenario(
+        name=name,
         duration_s=duration_s,
         orbit=orbit,
         craft=craft,
         min_altitude_m=None if floor_km is False else 1e3 * floor_km,
         swap_slots=settings.get("swap_slots", False),
-        epoch=settings.get("epoch"),
-        frame=settings.get("frame"),
-        operations=Operations(**operations),
-        uncertainty=Uncertainty(**errors),
-        dynamics=settings.get("dynamics") or "two-body",
+        epoch=setting.epoch,
+        frame=setting.frame,
+        operations=Operations(**fields_from(operations)),
+        uncertainty=Uncertainty(**fields_from(errors)),
+        dynamics=setting.dynamics,
+        deliveries=deliveries,
         stated_aim=settings.get("aim"),
-        deliveries=tuple(
-            Delivery(n.to, DAY_S * n.day, n.fuel_kg, n.every_days and DAY_S * n.every_days)
-            for n in launches
-            if n
-        ),
     )
+    object.__setattr__(scenario, "document", plain({**document, "name": name}))
+    return scenario
 
 
 def _settings(document: Mapping[str, Any], checker: Checker) -> Keys:
@@ -134,43 +126,54 @@ def _settings(document: Mapping[str, Any], checker: Checker) -> Keys:
     if "format" not in document:
         checker.add("format", "this key is missing", "Begin the file with format = 1")
     top = {key: value for key, value in document.items() if key in SettingsSpec.model_fields}
+    if top.get("dynamics") == "full" and "epoch" not in top:
+        cause = "full dynamics need an epoch, to place the Sun, the Moon and the turning Earth"
+        checker.add("epoch", cause, "Add a line such as epoch = 2026-04-27T12:00:00Z, or use j2")
     return checker.sound_keys(SettingsSpec, top, "")
 
 
 def _reference_orbit(document: Mapping[str, Any], checker: Checker) -> Orbit:
     keys = checker.sound_keys(OrbitSpec, document.get("orbit", {}), "[orbit]")
     check_rivals(keys, "[orbit]", checker)
-    if keys.keys().isdisjoint(("altitude_km", "radius_km")):
+    if keys.keys().isdisjoint(SIZE):
         checker.add("[orbit]", "altitude_km or radius_km is missing", "Add one of them")
-    return read_orbit(keys, _STAND_IN, "[orbit]", checker)
+    return read_orbit(keys, _STAND_IN, Setting(), "[orbit]", checker)
 
 
 def _duration_s(settings: Keys, orbit: Orbit, checker: Checker) -> float:
-    given = [key for key in _DURATIONS if key in settings]
+    given = [key for key in DURATIONS if key in settings]
     if len(given) != 1:
         cause = f"{' and '.join(given)} exclude each other" if given else "the duration is missing"
-        checker.add("top level", cause, f"Give one of {', '.join(_DURATIONS)}")
+        checker.add("top level", cause, f"Give one of {', '.join(DURATIONS)}")
         return 0.0
     scale_s = unit_s(given[0].removeprefix("duration_"), orbit.period_s) or 0.0
     duration_s: float = scale_s * (settings[given[0]] or 0.0)
     if duration_s > MAX_DURATION_S:
         checker.add(given[0], "the mission is longer than the limit of 30 years", "Shorten it")
+        return 0.0
     return duration_s
 
 
 def _craft_tables(document: Mapping[str, Any], checker: Checker) -> dict[Kind, list[object]]:
     tables: dict[Kind, list[object]] = {}
-    for kind in _KINDS:
-        rows = document.get(f"{kind}s", [])
-        if isinstance(rows, list):
+    for kind in SPECS:
+        if (rows := _rows(document, f"{kind}s", kind, checker)) is not None:
             tables[kind] = rows
-        else:
-            fix = f"Begin each {kind} with [[{kind}s]], in double brackets"
-            checker.add(f"{kind}s", f"expected a list of tables, found {quoted(rows)}", fix)
     _check_count(sum(map(len, tables.values())), checker)
     if tables.get("satellite") == []:
         checker.add("satellites", "there are none", "Add at least one [[satellites]] table")
     return tables
+
+
+def _rows(
+    document: Mapping[str, Any], key: str, each: str, checker: Checker
+) -> list[object] | None:
+    rows = document.get(key, [])
+    if isinstance(rows, list):
+        return rows
+    fix = f"Begin each {each} with [[{key}]], in double brackets"
+    checker.add(key, f"expected a list of tables, found {quoted(rows)}", fix)
+    return None
 
 
 def _check_count(count: int, checker: Checker) -> None:

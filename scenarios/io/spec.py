@@ -5,8 +5,9 @@ Every key is optional here, because another table may supply it; the reader says
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from datetime import UTC, date, datetime, time
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
 
@@ -57,6 +58,7 @@ DeltaV = Annotated[float, Field(ge=0, le=MAX_SPEED_MPS)]
 Days = Annotated[float, Field(ge=0, le=2 * MAX_DURATION_S / DAY_S)]
 Coordinate = Annotated[float, Field(ge=-MAX_RADIUS_KM, le=MAX_RADIUS_KM)]
 Triple = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
+Elements = Literal["mean", "osculating", "paced"]
 Chance = Annotated[float, Field(ge=0, le=1)]
 Error = Annotated[float, Field(ge=0, le=MAX_ERROR)]
 Span = Annotated[list[Seconds], Field(min_length=2, max_length=2), AfterValidator(_forwards)]
@@ -83,6 +85,10 @@ class _Placed(OrbitSpec):
     phase_deg: Degrees | None = Field(None, description="Mean argument of latitude at time 0")
     position_km: Triple | None = Field(None, description="True state at time 0: x, y, z")
     velocity_kmps: Triple | None = Field(None, description="Goes with position_km")
+    longitude_deg: Annotated[float, Field(ge=-360, le=360)] | None = Field(
+        None, description="A geostationary slot, degrees east; needs epoch"
+    )
+    elements: Elements | None = Field(None, description="Default: that of the top level")
 
 
 class _Tank(_Placed):
@@ -116,7 +122,9 @@ class _Vehicle(_Tank):
     cargo_kg: Kilograms | None = Field(None, description="In a second tank, which it does not burn")
     cargo_capacity_kg: Kilograms | None = None
     cargo_propellant: Id | None = None
-    use_mps_per_year: DeltaV | None = Field(None, description="Station-keeping")
+    use_mps_per_year: Annotated[float, Field(ge=0, le=1e6)] | None = Field(
+        None, description="Station-keeping"
+    )
     max_away_days: Days | None = Field(None, description="Out of its slot, at a stretch")
 
 
@@ -146,13 +154,26 @@ class ServicerSpec(DefaultsSpec, _Named):
 class DepotSpec(_Tank, _Named):
     """A store of fuel that never moves; unlimited unless it has fuel_kg."""
 
+    foreign_keys: ClassVar[Mapping[str, tuple[str, str]]] = {
+        **dict.fromkeys(
+            _Vehicle.model_fields, ("a depot has no engine and no need", "Remove this key")
+        ),
+        **dict.fromkeys(
+            ("cargo_kg", "cargo_capacity_kg", "cargo_propellant"),
+            ("a depot has one tank", "Use fuel_kg and propellant, and a depot for each kind"),
+        ),
+        "use_mps_per_year": ("a depot has no engine", "Give its boil-off as use_kg_per_year"),
+    }
+
 
 class DeliverySpec(Spec):
     """A launch of fuel to a depot."""
 
     to: Id = Field(description="A depot's id")
     day: Days = Field(description="From the start of the mission")
-    every_days: Annotated[Days, Field(gt=0)] | None = Field(None, description="Default: only once")
+    every_days: Annotated[Days, Field(ge=1e-9)] | None = Field(
+        None, description="Default: only once"
+    )
     fuel_kg: Kilograms
 
 
@@ -199,6 +220,7 @@ class SettingsSpec(Spec):
     name: str | None = None
     dynamics: DynamicsName | None = Field(None, description="Default two-body")
     aim: Aim | None = Field(None, description="Default: inferred from the fleet")
+    elements: Elements | None = Field(None, description="What the elements are. Default mean")
     duration_orbits: Positive | None = None
     duration_years: Positive | None = Field(None, description="Of 365.25 days")
     duration_days: Positive | None = None

@@ -7,9 +7,10 @@ import re
 from pathlib import Path
 
 from scenarios.io.files import read_bytes, write_atomically
+from scenarios.io.replacing import check_replaceable
 from scenarios.io.tables.blocks import NoTableError
 from scenarios.io.tables.reader import table_source
-from scenarios.io.tables.writer import TABLE_SUFFIXES, write_table
+from scenarios.io.tables.writer import TABLE_SUFFIXES, table_bytes
 from scenarios.limits import MAX_SCHEDULE_BYTES
 from scenarios.model import Scenario
 from sim.schedule.actions import Action, Origin, Schedule
@@ -43,9 +44,18 @@ def _actions(
     return actions_from_json(source, str(path), scenario)
 
 
+def check_schedule_path(path: Path) -> None:
+    """Raise InputError now if a schedule written to `path` would replace another kind of file."""
+    if path.is_file():
+        check_replaceable(path, _content(Schedule(()), path))
+
+
+def _content(schedule: Schedule, path: Path) -> bytes:
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        return table_bytes(path, "schedule", schedule_lines(schedule))
+    return schedule_text(schedule).encode()
+
+
 def write_schedule(schedule: Schedule, path: Path) -> None:
     """As a table if the path ends in .csv or .xlsx, and otherwise as JSON."""
-    if path.suffix.lower() in TABLE_SUFFIXES:
-        write_table(path, "schedule", schedule_lines(schedule))
-    else:
-        write_atomically(path, schedule_text(schedule))
+    write_atomically(path, _content(schedule, path))

@@ -8,7 +8,7 @@ from collections import Counter
 from typing import Any
 
 from scenarios.errors import quoted
-from scenarios.io.checking import FORMAT, Checker
+from scenarios.io.checking import FORMAT, Checker, plain
 from scenarios.model import Scenario
 from sim.schedule.actions import Action, Burn, Enter, Exit, Leg, Lost, Schedule, Transfer
 from sim.schedule.checks import check_action_count, checked_actions
@@ -18,6 +18,7 @@ _GAP = re.compile(r"[\s,:]*")
 
 
 def action_json(action: Action) -> dict[str, Any]:
+    """An action with the keys that it has in a file."""
     match action:
         case Leg(craft, to, depart_s, arrive_s, burns):
             leg: dict[str, Any] = {"kind": "leg", "craft": craft, "to": to}
@@ -38,14 +39,25 @@ def action_json(action: Action) -> dict[str, Any]:
 
 def _burn_json(burn: Burn) -> dict[str, Any]:
     if burn.duration_s is None:
-        return {"t_s": burn.t_s, "dv_mps": list(burn.dv_mps)}
-    return {"t_s": burn.t_s, "duration_s": burn.duration_s, "dv_mps": list(burn.dv_mps)}
+        return {"t_s": burn.t_s, "dv_mps": plain(burn.dv_mps)}
+    return {"t_s": burn.t_s, "duration_s": burn.duration_s, "dv_mps": plain(burn.dv_mps)}
 
 
 def schedule_text(schedule: Schedule) -> str:
     """JSON with one action on each line, for people who edit or compare plans."""
-    rows = ("\n  " + json.dumps(action_json(a), ensure_ascii=False) for a in schedule.actions)
+    rows = (
+        "\n  " + json.dumps(action_json(a), ensure_ascii=False, default=_plain)
+        for a in schedule.actions
+    )
     return f'{{"format": {FORMAT}, "actions": [{",".join(rows)}\n]}}\n'
+
+
+def _plain(value: object) -> object:
+    """For the NumPy numbers that actions made in Python may hold."""
+    if (converted := plain(value)) is value:
+        cause = f"{quoted(value)} is neither a number nor an id"
+        raise Checker("schedule").stop("", cause, "Check the actions with peerfuel.simulate")
+    return converted
 
 
 def parse_json(text: str, checker: Checker) -> dict[str, Any]:

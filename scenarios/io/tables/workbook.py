@@ -8,7 +8,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from itertools import repeat
 from typing import Any
@@ -44,6 +44,17 @@ def workbook_sheets(data: bytes, checker: Checker) -> list[Sheet]:
             for sheet in values.worksheets
             if sheet.sheet_state == "visible"
         ]
+
+
+def first_rows(data: bytes) -> list[list[str]]:
+    """The texts in the first row of every sheet; no rows if `data` is not a workbook."""
+    checker = Checker("")
+    with suppress(InputError), _reading(checker):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_size(archive, len(data), checker)
+        sheets = _load(data, data_only=True).worksheets
+        return [[str(cell) for cell in next(sheet.values, ()) if cell] for sheet in sheets]
+    return []
 
 
 @contextmanager

@@ -17,8 +17,12 @@ Line = Sequence[str | float | None]
 
 def write_table(path: Path, name: str, lines: Iterable[Line]) -> None:
     """The first line is the header. XLSX if the path ends so, and otherwise CSV."""
-    is_xlsx = path.suffix.lower() == ".xlsx"
-    write_atomically(path, xlsx_bytes(name, lines) if is_xlsx else csv_bytes(lines))
+    write_atomically(path, table_bytes(path, name, lines))
+
+
+def table_bytes(path: Path, name: str, lines: Iterable[Line]) -> bytes:
+    """What `write_table` would put at `path`. `name` is that of a workbook's sheet."""
+    return xlsx_bytes(name, lines) if path.suffix.lower() == ".xlsx" else csv_bytes(lines)
 
 
 def csv_bytes(lines: Iterable[Line]) -> bytes:

@@ -202,5 +202,5 @@ def test_craft_named_like_columns_do_not_make_a_header(tmp_path):
 
 
 def test_openpyxl_is_imported_only_for_workbooks():
-    check = "import sys, sim.schedule_files; sys.exit('openpyxl' in sys.modules)"
+    check = "import sys, sim.schedule.files; sys.exit('openpyxl' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
