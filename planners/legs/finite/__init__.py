@@ -1,0 +1,1 @@
+"""Legs for engines of finite thrust: quick estimates, and burns of their true length."""
