@@ -61,6 +61,10 @@ class LegModel:
         engine: Engine = IMPULSIVE,
     ) -> Estimate:
         """The price of each leg within `window_s` from `start_s`. All the arguments broadcast."""
+        if np.isfinite(engine.acceleration_mps2).any():
+            from planners.legs.finite import estimates  # Only now is Numba needed.
+
+            return estimates.estimate(self, pairing, start_s, window_s, engine)
         return transfers.estimate(pairing, start_s, window_s, self.floor_m)
 
     def solve(

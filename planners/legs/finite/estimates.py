@@ -55,7 +55,9 @@ def estimate(
     if len(rows):
         some = Engine(acceleration[rows], exhaust[rows])
         ideal, real = _stretched(model, legs(rows), start[rows], window[rows], some)
-        spiral = np.where(few_laps[rows] | (pace[rows] < 0.1), np.maximum(dv[rows], ideal), dv[rows])
+        spiral = np.where(
+            few_laps[rows] | (pace[rows] < 0.1), np.maximum(dv[rows], ideal), dv[rows]
+        )
         # Where the two kinds cost the same, the first is known better, and ends sooner.
         better = real.dv_mps <= np.where(few_laps[rows], 1.1, 1.002) * spiral
         dv[rows] = np.where(better, real.dv_mps, spiral)
@@ -99,7 +101,9 @@ def _stretched(
         with np.errstate(invalid="ignore"):
             burn_s = _burn_time_s(dv, engine) / 2
         rows = np.flatnonzero(np.isfinite(dv) & (burn_s > 0))
-        first, last = (Passes.of(burn_s[rows], p[rows], window_s[rows]) for p in (origin_s, target_s))
+        first, last = (
+            Passes.of(burn_s[rows], p[rows], window_s[rows]) for p in (origin_s, target_s)
+        )
         front_s = first.laps * origin_s[rows]
         lost_s = front_s + last.laps * target_s[rows]
         arc[rows], number[rows] = (first.arc + last.arc) / 2, np.maximum(first.number, last.number)
