@@ -68,23 +68,26 @@ def drifted(orbit: Orbit, elapsed_s: float, j2: float = J2) -> Orbit:
     )
 
 
-def true_state(orbit: Orbit, j2: float = J2) -> State:
-    """The position and the velocity of the point that `orbit` describes."""
+def true_state(orbit: Orbit, j2: float = J2, swing: float = 0.0) -> State:
+    """The position and the velocity of the point that `orbit` describes.
+
+    `swing` is how far forces other than J2 hold the energy above its average at this moment.
+    """
     state = Conic.of(orbit).state(0.0)
     if orbit.osculating or not j2 or not _is_clear(orbit):
         return state
     position, velocity = _shifted(state, j2)
     for _ in range(3):  # A change of size alone gives the energy of the mean orbit.
         energy = _energy((position, velocity), j2)
-        ratio = energy / _mean_energy(orbit, j2)
+        ratio = energy / (_mean_energy(orbit, j2) + swing)
         position, velocity = scaled(ratio, position), scaled(ratio**-0.5, velocity)
     return position, velocity
 
 
-def mean_orbit(state: State, j2: float = J2) -> Orbit | None:
+def mean_orbit(state: State, j2: float = J2, swing: float = 0.0) -> Orbit | None:
     """The mean elements of a true state, or None if it escapes or falls straight down."""
     orbit = osculating_orbit(*state)
-    if orbit and j2 and _is_clear(orbit) and (energy := _energy(state, j2)) < 0:
+    if orbit and j2 and _is_clear(orbit) and (energy := _energy(state, j2) - swing) < 0:
         orbit = osculating_orbit(*_shifted(state, -j2)) or orbit
         for _ in range(3):
             size_m = orbit.semi_major_axis_m * _mean_energy(orbit, j2) / energy

@@ -90,7 +90,7 @@ class Dynamics(ABC):
 
     @abstractmethod
     def mean_at(self, t_s: float, state: State) -> Orbit | None:
-        """The mean elements of a state, with the angles that it has at `t_s`; None if it escapes."""
+        """The mean elements of a state, with its angles at `t_s`; None if it escapes."""
 
     @abstractmethod
     def fly(

@@ -15,22 +15,21 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.integrate import DOP853
 
 from scenarios.earth import MU_M3PS2, RADIUS_M
 from sim.dynamics.elements import potential
 from sim.dynamics.kepler import propagate, shape_of
+from sim.dynamics.numerical.environment import environment, environment_rate2
 from sim.dynamics.numerical.forces import Forces, after_spending, gravity, with_engine
 from sim.dynamics.numerical.jit import kernel, shared
-from sim.dynamics.vectors import State, Vector, after_impulse, cross, dot, from_local, norm
+from sim.dynamics.numerical.sky import LONGEST_S, Array
+from sim.dynamics.vectors import State, Vector, after_impulse, blend, cross, dot, from_local, norm
 
-Array = NDArray[np.float64]
 # The time since `Forces.start_s`, the position, the velocity, and the energy for each kg.
 Node = tuple[float, float, float, float, float, float, float, float]
 
 # Outside these bounds a flight has long since gone wrong, and it goes on as a conic.
-LONGEST_S = 40 * 365.25 * 86400.0
 _DEEPEST_M = 0.6 * RADIUS_M
 _FARTHEST_M = 3e9
 
@@ -56,9 +55,13 @@ def state_of(node: Node) -> State:
 @shared
 def _other_forces(t_s: float, state: State, forces: Forces, sky: Array) -> Vector:
     """The acceleration from all that `gravity` leaves out."""
-    left = 1 - forces.flow_ps * t_s
-    push = forces.radial_mps2 / left, forces.along_mps2 / left, forces.normal_mps2 / left
-    return from_local(state[0], state[1], push)
+    total = environment(t_s, state, forces, sky) if len(sky) else (0.0, 0.0, 0.0)
+    if forces.duration_s:
+        push = from_local(
+            state[0], state[1], (forces.radial_mps2, forces.along_mps2, forces.normal_mps2)
+        )
+        total = blend(1.0, total, 1 / (1 - forces.flow_ps * t_s), push)
+    return total
 
 
 @shared
@@ -76,6 +79,8 @@ def _step_s(node: Node, forces: Forces, sky: Array) -> float:
     position, velocity = state_of(node)
     radius = norm(position)
     rate2 = (dot(velocity, velocity) + MU_M3PS2 / radius) / (radius * radius)
+    if len(sky):
+        rate2 += environment_rate2(node[0], (position, velocity), forces, sky)
     if forces.duration_s:
         left = 1 - forces.flow_ps * node[0]
         push = norm((forces.radial_mps2, forces.along_mps2, forces.normal_mps2))

@@ -12,12 +12,13 @@ import numba
 from numba.extending import register_jitable
 
 from scenarios.io.progress import stage
-from sim.dynamics import elements, kepler, vectors
+from sim.dynamics import atmosphere, elements, kepler, vectors
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
+_SOURCES = "forces", "sky", "environment", "integrator"
 # Dividing by zero gives a number that the integrator checks for, and not an exception.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
@@ -54,8 +55,8 @@ def kernel(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
 
 @functools.cache
 def _digest() -> int:
-    own = [Path(__file__).with_name(f"{name}.py") for name in ("forces", "integrator")]
-    others = [Path(str(module.__file__)) for module in (elements, kepler, vectors)]
+    own = [Path(__file__).with_name(f"{name}.py") for name in _SOURCES]
+    others = [Path(str(module.__file__)) for module in (atmosphere, elements, kepler, vectors)]
     return zlib.crc32(b"".join(file.read_bytes() for file in own + others if file.exists()))
 
 
@@ -63,5 +64,6 @@ for _function in (
     *(vectors.cross, vectors.dot, vectors.norm, vectors.scaled, vectors.blend, vectors.unit),
     *(vectors.local_frame, vectors.from_local, vectors.after_impulse),
     *(kepler.stumpff, kepler.shape_of, kepler.solve_kepler, kepler.propagate, elements.potential),
+    *(atmosphere.density_kgpm3, atmosphere.density_at),
 ):
     shared(_function)

@@ -13,12 +13,13 @@ import numpy as np
 from sim.dynamics.kepler import Conic
 from sim.dynamics.numerical import integrator
 from sim.dynamics.numerical.forces import Forces
-from sim.dynamics.numerical.integrator import Array, Node, node_at, state_of
+from sim.dynamics.numerical.integrator import Node, node_at, state_of
+from sim.dynamics.numerical.sky import Array
 from sim.dynamics.trajectory import Trajectory
 from sim.dynamics.vectors import State
 
 _NODE = 8  # Floats in a node.
-_FIRST_STRIDE = 128
+_FIRST_STRIDE = 256
 _MOST_CHECKPOINTS = 512
 
 # Gives the table of the Sun, the Moon and the Earth's turning, as far as a time of the mission.
