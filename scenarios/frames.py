@@ -7,24 +7,19 @@ the epoch, and the pole's own wandering is left out.
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from scenarios.earth import J2, MU_M3PS2, RADIUS_M
-from scenarios.model import DAY_S, DynamicsName, Frame, Orbit
+from scenarios.model import DAY_S, Frame
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
     Array = NDArray[np.float64]
-
-SPIN_RADPS = math.tau * 1.00273781191135448 / DAY_S  # The rate of the Earth rotation angle.
-_TIDAL_LAG_RADPS = 1.33e-9  # How much the Sun and the Moon slow a geostationary orbit, on average.
 
 
 @contextmanager
@@ -91,25 +86,3 @@ def earth_axes(frame: Frame | None, epoch: datetime, times_s: ArrayLike = 0.0) -
         turned = erfa.rz(erfa.era00(*_utc(epoch)), intermediate)
         axes: Array = erfa.rxr(turned, from_gcrf(frame, epoch).T)
     return axes
-
-
-def geostationary_orbit(
-    longitude_rad: float, epoch: datetime, frame: Frame | None, dynamics: DynamicsName
-) -> Orbit:
-    """The mean orbit that stands over a longitude at `epoch`, and turns with the Earth.
-
-    Its plane is the true equator under `full`. The other models take the frame's z axis as the pole.
-    """
-    j2 = 0.0 if dynamics == "two-body" else J2
-    rate = SPIN_RADPS + (_TIDAL_LAG_RADPS if dynamics == "full" else 0.0)
-    radius_m = 42164e3
-    for _ in range(3):
-        radius_m = (MU_M3PS2 * ((1 + 3 * j2 * (RADIUS_M / radius_m) ** 2) / rate) ** 2) ** (1 / 3)
-    greenwich, east, pole = earth_axes(frame, epoch)
-    x, y, z = map(float, math.cos(longitude_rad) * greenwich + math.sin(longitude_rad) * east)
-    if dynamics != "full" or frame not in ("EME2000", "GCRF"):
-        return Orbit(radius_m, phase_rad=math.atan2(y, x) % math.tau)
-    inclination, raan = math.asin(math.hypot(*pole[:2])), math.atan2(pole[0], -pole[1])
-    beyond_node = (y * math.cos(raan) - x * math.sin(raan)) * pole[2] + z * math.sin(inclination)
-    phase = math.atan2(beyond_node, x * math.cos(raan) + y * math.sin(raan))
-    return Orbit(radius_m, 0.0, inclination, raan % math.tau, phase_rad=phase % math.tau)

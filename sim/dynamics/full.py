@@ -1,4 +1,4 @@
-"""The full force model: a gravity field on a turning Earth, the Sun, the Moon, drag and sunlight."""
+"""The full model: a gravity field on a turning Earth, the Sun, the Moon, drag and sunlight."""
 
 from __future__ import annotations
 

@@ -7,8 +7,7 @@ import math
 import numpy as np
 from numpy.polynomial import legendre
 
-from scenarios.earth import J2, MU_M3PS2, RADIUS_M
-from scenarios.frames import SPIN_RADPS
+from scenarios.earth import J2, MU_M3PS2, RADIUS_M, ROTATION_RADPS
 from sim.dynamics.atmosphere import density_at
 from sim.dynamics.numerical.forces import Forces, gravity
 from sim.dynamics.numerical.jit import shared
@@ -106,7 +105,7 @@ def environment(t_s: float, state: State, forces: Forces, sky: Array) -> Vector:
     position, velocity = state
     now_s, left = forces.start_s + t_s, 1 - forces.flow_ps * t_s
     sun, pole = look_up(sky, now_s, SUN), look_up(sky, now_s, POLE)
-    meridian, spin = look_up(sky, now_s, GREENWICH), SPIN_RADPS * now_s
+    meridian, spin = look_up(sky, now_s, GREENWICH), ROTATION_RADPS * now_s
     greenwich = blend(math.cos(spin), meridian, math.sin(spin), cross(pole, meridian))
     east = cross(pole, greenwich)
     x, y, z = _field((dot(position, greenwich), dot(position, east), dot(position, pole)))
@@ -121,7 +120,7 @@ def environment(t_s: float, state: State, forces: Forces, sky: Array) -> Vector:
         light = _LIGHT_N * forces.light_m2pkg * _sunlit(position, sun) / (left * norm(away) ** 3)
         total = blend(1.0, total, light, away)
     if forces.drag_m2pkg:
-        wind = blend(SPIN_RADPS, cross(pole, position), -1.0, velocity)
+        wind = blend(ROTATION_RADPS, cross(pole, position), -1.0, velocity)
         drag = 0.5 * forces.drag_m2pkg * density_at(position, pole, sun) * norm(wind) / left
         total = blend(1.0, total, drag, wind)
     return total

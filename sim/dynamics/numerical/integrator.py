@@ -53,9 +53,9 @@ def state_of(node: Node) -> State:
 
 
 @shared
-def _other_forces(t_s: float, state: State, forces: Forces, sky: Array) -> Vector:
+def _other_forces(t_s: float, state: State, forces: Forces, sky: Array | None) -> Vector:
     """The acceleration from all that `gravity` leaves out."""
-    total = environment(t_s, state, forces, sky) if len(sky) else (0.0, 0.0, 0.0)
+    total = environment(t_s, state, forces, sky) if sky is not None else (0.0, 0.0, 0.0)
     if forces.duration_s:
         push = from_local(
             state[0], state[1], (forces.radial_mps2, forces.along_mps2, forces.normal_mps2)
@@ -72,14 +72,14 @@ def is_adrift(node: Node, forces: Forces) -> bool:
 
 
 @shared
-def _step_s(node: Node, forces: Forces, sky: Array) -> float:
+def _step_s(node: Node, forces: Forces, sky: Array | None) -> float:
     """The length of the step from `node`, or 0 if the flight is past integrating."""
     if is_adrift(node, forces):
         return 0.0
     position, velocity = state_of(node)
     radius = norm(position)
     rate2 = (dot(velocity, velocity) + MU_M3PS2 / radius) / (radius * radius)
-    if len(sky):
+    if sky is not None:
         rate2 += environment_rate2(node[0], (position, velocity), forces, sky)
     if forces.duration_s:
         left = 1 - forces.flow_ps * node[0]
@@ -91,10 +91,10 @@ def _step_s(node: Node, forces: Forces, sky: Array) -> float:
 
 
 @shared
-def _step(node: Node, end_s: float, forces: Forces, sky: Array, slopes: Array) -> Node:
+def _step(node: Node, end_s: float, forces: Forces, sky: Array | None, slopes: Array) -> Node:
     """One step to `end_s`. `slopes` is room to work in."""
     h = end_s - node[0]
-    plain = forces.duration_s == 0 and len(sky) == 0
+    plain = forces.duration_s == 0 and sky is None
     _, x, y, z, vx, vy, vz, energy = node
     for stage in range(_STAGES):
         ax, ay, az = gravity((x, y, z), forces.j2)
@@ -128,7 +128,7 @@ def _on_conic(node: Node, t_s: float) -> Node:
 
 @shared
 def _march(
-    node: Node, goal_s: float, most: int, forces: Forces, sky: Array, slopes: Array
+    node: Node, goal_s: float, most: int, forces: Forces, sky: Array | None, slopes: Array
 ) -> tuple[Node, Node, int]:
     """Take up to `most` whole steps toward `goal_s`, and then a side step if it is in reach.
 
@@ -151,14 +151,14 @@ def _march(
 
 @kernel
 def march(
-    node: Node, goal_s: float, most: int, forces: Forces, sky: Array
+    node: Node, goal_s: float, most: int, forces: Forces, sky: Array | None
 ) -> tuple[Node, Node, int]:
     """`_march`, for Python to call."""
     return _march(node, goal_s, most, forces, sky, np.empty((_STAGES, 8)))
 
 
 @kernel
-def sample(node: Node, times_s: Array, forces: Forces, sky: Array) -> Array:
+def sample(node: Node, times_s: Array, forces: Forces, sky: Array | None) -> Array:
     """The states at rising times, none of them before `node`."""
     states, slopes = np.empty((len(times_s), 6)), np.empty((_STAGES, 8))
     for row in range(len(times_s)):
@@ -170,7 +170,7 @@ def sample(node: Node, times_s: Array, forces: Forces, sky: Array) -> Array:
 
 @kernel
 def lowest(
-    node: Node, start_s: float, end_s: float, forces: Forces, sky: Array
+    node: Node, start_s: float, end_s: float, forces: Forces, sky: Array | None
 ) -> tuple[float, float, Node]:
     """The least radius between two times, its moment, and the node of the last whole step."""
     slopes = np.empty((_STAGES, 8))
@@ -199,7 +199,9 @@ def lowest(
 
 
 @shared
-def _coast(state: State, elapsed_s: float, forces: Forces, sky: Array, slopes: Array) -> State:
+def _coast(
+    state: State, elapsed_s: float, forces: Forces, sky: Array | None, slopes: Array
+) -> State:
     node = node_at(0.0, state, forces.j2)
     if forces.j2 == 0 and forces.duration_s == 0 and elapsed_s != 0:
         return state_of(_on_conic(node, elapsed_s))
@@ -208,7 +210,7 @@ def _coast(state: State, elapsed_s: float, forces: Forces, sky: Array, slopes: A
 
 @kernel
 def fly(
-    state: State, burns: Array, end_s: float, exhaust_mps: float, forces: Forces, sky: Array
+    state: State, burns: Array, end_s: float, exhaust_mps: float, forces: Forces, sky: Array | None
 ) -> Array:
     """The state at the start of each burn, and at `end_s`. See `Dynamics.fly`."""
     states, slopes = np.empty((len(burns) + 1, 6)), np.empty((_STAGES, 8))

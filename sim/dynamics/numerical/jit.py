@@ -31,17 +31,23 @@ def shared(function: Function) -> Function:
 def kernel(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
     """Compile a function at its first call, with a clock on the terminal, and cache it on disk.
 
-    Call it with one set of types only: processes that share a cache may then fill it at once.
+    The last argument may be None or not, and each way is compiled by itself. Every other argument
+    must keep its type: with one signature to a cache file, many processes can fill it at once.
     """
-    # Numba watches only the function's own file, so the name carries a digest of the others.
-    function.__qualname__ += f"_{_digest():08x}"
-    try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # No folder can be written, so each run compiles anew.
-        compiled = numba.njit(**_OPTIONS)(function)
+    name = function.__qualname__
+
+    @functools.cache
+    def variant(without: bool) -> Any:
+        # Numba watches only the function's own file, so the name carries a digest of the others.
+        function.__qualname__ = f"{name}_{without:d}_{_digest():08x}"
+        try:
+            return numba.njit(cache=True, **_OPTIONS)(function)
+        except RuntimeError:  # No folder can be written, so each run compiles anew.
+            return numba.njit(**_OPTIONS)(function)
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
+        compiled = variant(arguments[-1] is None)
         if compiled.overloads:
             return compiled(*arguments)
         with stage("Compiling numerical flight, for this first use only"):

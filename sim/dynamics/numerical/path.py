@@ -23,13 +23,11 @@ _FIRST_STRIDE = 256
 _MOST_CHECKPOINTS = 512
 
 # Gives the table of the Sun, the Moon and the Earth's turning, as far as a time of the mission.
-SkyTable = Callable[[float], Array]
-_NO_SKY = np.empty((0, 0))
+SkyTable = Callable[[float], Array | None]
 
 
-def no_sky(_until_s: float) -> Array:
-    """The table for a model that knows only the Earth."""
-    return _NO_SKY
+def no_sky(_until_s: float) -> None:
+    """A model that knows only the Earth has no table."""
 
 
 class Integrated(Trajectory):
