@@ -46,7 +46,7 @@ def coast_cases(separations_deg: Floats) -> Floats:
     fleet = Fleet(replace(scenario, craft=(replace(model, fuel_kg=100.0), *hosts)))
     pairs = Pairs.of(fleet, np.zeros(len(hosts), dtype=np.intp), np.arange(1, len(hosts) + 1))
     out, back = fleet.between(pairs.mover, pairs.host), fleet.between(pairs.host, pairs.mover)
-    whole_s, price = scenario.duration_s, fleet.router.price
+    whole_s, price = scenario.duration_s, fleet.legs.estimate
     halves = [price(way, 0.0, whole_s / 2) for way in (out, back)]
     cases = [
         (halves[0].dv_mps, halves[1].dv_mps),

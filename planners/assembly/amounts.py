@@ -1,166 +1,146 @@
 """Chooses how much each transfer moves.
 
 Once the burns are fixed, every tank is linear in the amounts, so a linear program finds the
-best ones within all reserves, capacities, flow rates and requirements.
+best ones within all reserves, capacities, flow rates, requirements and limits of thrust.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import OptimizeResult, linprog
-from scipy.sparse import coo_array
 
 from planners.arrays import Floats
-from planners.assembly.draft import Gauge, Give, Level
-from planners.problem.fleet import Fleet
+from planners.assembly.draft import Draft, Failure, Gauge, Give, Level, Trip
+from planners.assembly.program import Linear, Program, Quantity, Solution
+from planners.assembly.script import Flight, Script
+from planners.assembly.tanks import Tanks, most_pumped_kg
+from planners.problem.aims import merit
+from scenarios.limits import MAX_MASS_KG
 
-_TIE_BREAK = 1e-6  # Among equal plans: burn less, then pump less.
-_MAX_ROUNDS = 40
-_ONE = 0  # Stands among the variables for the constant 1.
-
-
-class Spend(NamedTuple):
-    craft: int
-    dv_mps: float
-
-
-class _Fuel(NamedTuple):
-    """A tank's content: `scale` times one variable, plus `offset`."""
-
-    variable: int
-    scale: float
-    offset: float
+_TIE_BREAK = 1e-6  # Among equal plans: spend less, then pump less.
+_MOST_ROUNDS = 40
+_MOST_WORK = 60_000  # Rounds times transfers.
+_PUMP_MARGIN = 1.02
 
 
-_Row = list[tuple[int, float]]
+@dataclass(frozen=True)
+class Amounts:
+    """The best amounts for a draft, and what comes of them. If `failure` is set they break a
+    limit, though by as little as they can, and this is false.
+    """
+
+    kg: dict[Give, float]
+    ends_s: dict[Give, float]
+    fuel_kg: Floats  # In each craft's own tank at the end.
+    mass_kg: dict[Trip, float]  # Of the whole craft, as it sets off.
+    burnt_kg: float
+    spent_kg: float  # Burnt, spilt and used for station-keeping.
+    merit: tuple[float, ...]
+    failures: tuple[Failure, ...]  # In order of time.
+    script: Script
+
+    @property
+    def failure(self) -> Failure | None:
+        """The first limit that is broken."""
+        return self.failures[0] if self.failures else None
+
+    def __bool__(self) -> bool:
+        return not self.failures
 
 
-def choose_amounts(
-    fleet: Fleet, events: Sequence[Spend | Give], levels: Sequence[Level]
-) -> dict[Give, float] | None:
-    """None if no amounts satisfy the limits."""
-    program = _Program(fleet)
-    for event in events:
-        program.give(event) if isinstance(event, Give) else program.spend(event)
-    return program.solve(levels)
+def choose_amounts(draft: Draft, flights: Mapping[Trip, Flight], margin_kg: float = 0.0) -> Amounts:
+    """The amounts for given legs. `margin_kg` keeps them that far inside every limit."""
+    fleet = draft.fleet
+    gives = [step for step in draft.steps if isinstance(step, Give)]
+    script, ends_s = Script(draft, flights, {}), {}
+    kg, feasible = _solve(draft, script, {g: g.latest_end_s for g in gives}, margin_kg)
 
+    def pump_s(give: Give) -> float:
+        return kg[give] / most_pumped_kg(fleet, give, give.start_s + 1.0)
 
-class _Program:
-    def __init__(self, fleet: Fleet) -> None:
-        self._fleet = fleet
-        self._bounds: list[list[float]] = [[1.0, 1.0]]
-        self._balances: list[_Row] = []
-        self._tanks = [_Fuel(_ONE, 0.0, float(fuel_kg)) for fuel_kg in fleet.fuel_kg]
-        self._after: dict[tuple[int, Give], _Fuel] = {}
-        self._amounts: dict[Give, int] = {}
-        self._possible = True
-
-    def spend(self, event: Spend) -> None:
-        craft, fleet = event.craft, self._fleet
-        variable, scale, offset = self._tanks[craft]
-        share = math.exp(-event.dv_mps / fleet.exhaust_mps[craft])
-        offset = float(fleet.fuel_after(craft, event.dv_mps, offset))
-        self._tanks[craft] = _Fuel(variable, scale * share, offset)
-        if event.dv_mps:
-            self._at_least(self._tanks[craft], fleet.reserve_kg[craft])
-
-    def give(self, give: Give) -> None:
-        fleet, loss_kg = self._fleet, self._fleet.operations.transfer_loss_kg
-        flow_kgps = min(fleet.flow_kgps[give.giver], fleet.flow_kgps[give.receiver])
-        most_kg = (
-            math.inf if math.isinf(flow_kgps) else flow_kgps * (give.latest_end_s - give.start_s)
+    if fleet.scenario.has_use or fleet.launches:
+        # A tank drains while it is filled. So fix how long each transfer takes, and solve again.
+        ends_s = {
+            give: max(give.start_s, min(give.latest_end_s, give.start_s + _PUMP_MARGIN * taken_s))
+            for give in gives
+            if (taken_s := pump_s(give))
+        }
+    if ends_s:
+        script = Script(draft, flights, ends_s)
+        kg, feasible = _solve(
+            draft, script, {g: ends_s.get(g, g.start_s) for g in gives}, margin_kg
         )
-        loss_kg = min(loss_kg, max(0.0, most_kg))  # No more is spilt than is pumped.
-        amount = self._amounts[give] = self._variable(loss_kg, max(loss_kg, most_kg))
-        for craft, sign, lost_kg, least_kg in (
-            (give.giver, -1.0, 0.0, fleet.reserve_kg[give.giver]),
-            (give.receiver, 1.0, loss_kg, 0.0),
-        ):
-            before = self._tanks[craft]
-            if math.isfinite(before.offset):
-                after = self._variable(least_kg, fleet.capacity_kg[craft])
-                self._balances.append(
-                    [*_terms(before), (amount, sign), (_ONE, -lost_kg), (after, -1)]
-                )
-                self._tanks[craft] = self._after[craft, give] = _Fuel(after, 1.0, 0.0)
-
-    def solve(self, levels: Sequence[Level]) -> dict[Give, float] | None:
-        for craft, tank in enumerate(self._tanks):
-            if self._fleet.required_kg[craft]:
-                self._at_least(tank, self._fleet.required_kg[craft])
-        if not self._possible or any(low > high + 1e-9 for low, high in self._bounds):
-            return None
-        if not self._amounts:
-            return {}
-        heights = [self._variable(0.0, math.inf) for _ in levels]
-        rising = [(gauge, each) for each, level in enumerate(levels) for gauge in level.gauges]
-        values = None
-        for _ in range(_MAX_ROUNDS):
-            weights = {heights[each]: levels[each].weight for _, each in rising}
-            rows = [
-                [(heights[each], gauge.scale), *((v, -k) for v, k in _terms(self._read(gauge)))]
-                for gauge, each in rising
-            ]
-            found = self._run(weights, rows)
-            if found.status != 0 or found.x is None:
-                break
-            values = found.x
-            # A gauge with a price holds its level down. It stays there while the rest rise on.
-            held = np.abs(found.ineqlin.marginals) > 1e-5 if rows else np.zeros(0, dtype=bool)
-            for (gauge, each), stuck in zip(rising, held, strict=True):
-                if stuck:
-                    self._at_least(self._read(gauge), gauge.scale * values[heights[each]] - 1e-9)
-            rising = [pair for pair, stuck in zip(rising, held, strict=True) if not stuck]
-            if not rising or not held.any():
-                break
-        if values is None:
-            return None
-        return {give: max(0.0, float(values[each])) for give, each in self._amounts.items()}
-
-    def _run(self, weights: dict[int, float], rows: list[_Row]) -> OptimizeResult:
-        cost = np.zeros(len(self._bounds))
-        for give, amount in self._amounts.items():
-            cost[amount] += _TIE_BREAK / 2 if weights else _TIE_BREAK
-            if math.isinf(self._fleet.fuel_kg[give.giver]):
-                cost[amount] += 10 * _TIE_BREAK if weights else 1.0
-        for tank in self._tanks:  # What is left at the end was not burnt.
-            cost[tank.variable] -= tank.scale * (10 * _TIE_BREAK if weights else 1.0)
-        cost[list(weights)] = [-weight for weight in weights.values()]
-        return linprog(
-            cost,
-            *self._system(rows),
-            *self._system(self._balances),
-            bounds=[(min(low, high), high) for low, high in self._bounds],
-        )
-
-    def _read(self, gauge: Gauge) -> _Fuel:
-        return self._after[gauge.craft, gauge.after] if gauge.after else self._tanks[gauge.craft]
-
-    def _variable(self, low: float, high: float) -> int:
-        self._bounds.append([low, high])
-        return len(self._bounds) - 1
-
-    def _at_least(self, fuel: _Fuel, least_kg: float) -> None:
-        if fuel.scale:
-            bounds = self._bounds[fuel.variable]
-            bounds[0] = max(bounds[0], (least_kg - fuel.offset) / fuel.scale)
-        elif fuel.offset < least_kg - 1e-7:
-            self._possible = False
-
-    def _system(
-        self, rows: list[_Row]
-    ) -> tuple[Any, Floats]:  # linprog's stubs lack sparse arrays.
-        """The matrix and the right-hand side. The solver would let a fixed variable stray."""
-        cells = np.array([(row, *term) for row, terms in enumerate(rows) for term in terms])
-        row, column = cells.reshape(-1, 3)[:, :2].astype(np.int32).T
-        value, constant = cells.reshape(-1, 3)[:, 2], column == _ONE
-        matrix = coo_array((value * ~constant, (row, column)), shape=(len(rows), len(self._bounds)))
-        return matrix, -np.bincount(row, value * constant, len(rows)).astype(float)
+    tanks = Tanks(fleet, script.events, kg, Program())
+    failures = sorted(tanks.failures, key=lambda each: each.t_s)
+    if not feasible and not failures:
+        failures = [Failure("fuel", "no amounts keep every tank within its limits")]
+    fuel_kg, spent_kg = np.array(tanks.fuel), float(np.sum(np.array(tanks.spent)))
+    return Amounts(
+        kg,
+        {give: float(ends_s.get(give, give.start_s + pump_s(give))) for give in gives},
+        fuel_kg,
+        {trip: mass for trip, mass in tanks.mass.items() if not isinstance(mass, Linear)},
+        tanks.burnt_kg,
+        spent_kg,
+        merit(fleet, fuel_kg, spent_kg),
+        tuple(failures),
+        script,
+    )
 
 
-def _terms(fuel: _Fuel) -> _Row:
-    return [(fuel.variable, fuel.scale), (_ONE, fuel.offset)]
+def _solve(
+    draft: Draft, script: Script, ends_s: Mapping[Give, float], margin_kg: float
+) -> tuple[dict[Give, float], bool]:
+    """The best amounts and True; or those that break the limits least, and False."""
+    fleet, loss_kg = draft.fleet, draft.fleet.operations.transfer_loss_kg
+    most_kg = {g: min(most_pumped_kg(fleet, g, end_s), MAX_MASS_KG) for g, end_s in ends_s.items()}
+    for elastic in (False, True):
+        program = Program(elastic=elastic)
+        amounts = {give: program.variable(min(loss_kg, kg), kg) for give, kg in most_kg.items()}
+        tanks = Tanks(fleet, script.events, amounts, program, margin_kg)
+        thrift = tanks.spent + [amount * _TIE_BREAK for amount in amounts.values()]
+        if elastic:
+            found = program.minimize([*program.breaches, *(each * 1e-3 for each in thrift)])
+        elif draft.levels:
+            rounds = min(_MOST_ROUNDS, max(4, _MOST_WORK // max(1, len(amounts))))
+            found = _raise_levels(program, tanks, draft.levels, thrift, rounds)
+        else:
+            found = program.minimize(thrift)
+        if found:
+            return {g: max(0.0, found.of(amount)) for g, amount in amounts.items()}, not elastic
+    return {give: min(loss_kg, kg) for give, kg in most_kg.items()}, False
+
+
+def _raise_levels(
+    program: Program, tanks: Tanks, levels: Sequence[Level], thrift: list[Quantity], rounds: int
+) -> Solution | None:
+    """Lexicographic max-min, by one linear program for each height at which gauges stick.
+
+    If the rounds run out, the sum of the gauges that could still rise is made greatest.
+    """
+
+    def read(gauge: Gauge) -> Quantity:
+        return tanks.after[gauge.craft, gauge.after] if gauge.after else tanks.fuel[gauge.craft]
+
+    heights = [program.variable() for _ in levels]
+    rising = [(gauge, each) for each, level in enumerate(levels) for gauge in level.gauges]
+    tie_break = [each * (10 * _TIE_BREAK) for each in thrift]
+    best = None
+    for _ in range(rounds):
+        gains = [heights[each] * -levels[each].weight for each in {each for _, each in rising}]
+        rows = [heights[each] * -gauge.scale + read(gauge) for gauge, each in rising]
+        found = program.minimize([*gains, *tie_break], rows)
+        if found is None:
+            return best
+        # A gauge with a price holds its level down. It stays there while the rest rise on.
+        best, held = found, found.prices > 1e-5
+        for gauge, each in rising:
+            program.at_least(read(gauge), gauge.scale * found.of(heights[each]) - 1e-9)
+        rising = [pair for pair, stuck in zip(rising, held, strict=True) if not stuck]
+        if not rising or not held.any():
+            break
+    if rising:
+        return program.minimize([*(read(g) * -1.0 for g, _ in rising), *tie_break]) or best
+    return program.minimize(thrift) or best

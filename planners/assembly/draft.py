@@ -3,29 +3,36 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from planners.problem.fleet import Fleet, Place
+from sim.schedule.actions import Burn
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trip:
+    """One leg within a window: to a place, or without one to wherever `host` then rests."""
+
     craft: int
-    to: Place
+    to: Place | None
     earliest_s: float
     latest_s: float
     host: int | None = None  # The craft to dock with there.
-    on_time: bool = False  # Coast until `latest_s`, because the host gets there no sooner.
+    on_time: bool = False  # Arrive at `latest_s` and no sooner.
+    dv_mps: float | None = None  # The search's own estimate, if it has one.
+    warm_start: tuple[Burn, ...] = ()  # Burns that nearly close it already.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Ingress:
+    """A servicer comes from outside and docks with `host`."""
+
     craft: int
     host: int
     t_s: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Egress:
     """A servicer exits as soon as it can after `t_s`."""
 
@@ -35,6 +42,8 @@ class Egress:
 
 @dataclass(frozen=True, eq=False)
 class Give:
+    """A transfer whose amount is still open. It pumps as fast as it can from `start_s`."""
+
     giver: int
     receiver: int
     start_s: float
@@ -59,22 +68,52 @@ class Level(NamedTuple):
 Step = Trip | Ingress | Egress | Give
 
 
+@dataclass(frozen=True)
+class Failure:
+    """Why a draft is no plan. It is false, so that `if outcome:` asks whether there is one.
+
+    "leg": nothing fits the window. "fuel": a tank falls short, or overflows. "thrust": more must
+    be aboard than the engine can move in the time. "rule": the simulator objects.
+    """
+
+    cause: Literal["leg", "fuel", "thrust", "rule"]
+    message: str
+    craft: int | None = None
+    t_s: float = 0.0
+    step: Step | None = None  # None if station-keeping or `required_kg` is what cannot be met.
+    short_kg: float = 0.0  # The fuel that lacks, or the mass that is too much.
+
+    def __bool__(self) -> bool:
+        return False
+
+
 @dataclass
 class Draft:
-    """Steps in the order in which each craft takes them. Without levels, it burns least."""
+    """Steps, which are taken in order of time, and within one instant in the order listed.
+
+    Without `levels` the amounts spend least. With `prune`, transfers that turn out to carry
+    nothing are dropped, with the trips that served only them.
+    """
 
     fleet: Fleet
     steps: list[Step] = field(default_factory=list)
     levels: list[Level] = field(default_factory=list)
     going_home: set[int] = field(default_factory=set)  # Whose way home is among the steps.
+    prune: bool = True
 
-    def visit(self, craft: int, host: int, leave_s: float | None, arrive_s: float) -> None:
-        """Go to where `host` starts and dock; from outside if `leave_s` is None."""
-        place = self.fleet.start[host]
-        if leave_s is None or place is None:
+    def visit(
+        self,
+        craft: int,
+        host: int,
+        leave_s: float | None,
+        arrive_s: float,
+        dv_mps: float | None = None,
+    ) -> None:
+        """Go to where `host` rests at `arrive_s`, and dock; from outside if `leave_s` is None."""
+        if leave_s is None:
             self.steps.append(Ingress(craft, host, arrive_s))
         else:
-            self.steps.append(Trip(craft, place, leave_s, arrive_s, host))
+            self.steps.append(Trip(craft, None, leave_s, arrive_s, host, dv_mps=dv_mps))
 
     def pump(self, one: int, other: int, kg: float, arrive_s: float, leave_s: float) -> Give:
         """A transfer within a stay: from `one` if `kg` is positive, otherwise to it."""
@@ -85,21 +124,53 @@ class Draft:
         return give
 
     def go_home(
-        self, craft: int, leave_s: float, by_s: float | None = None, slot_of: int | None = None
+        self,
+        craft: int,
+        leave_s: float,
+        by_s: float | None = None,
+        slot_of: int | None = None,
+        dv_mps: float | None = None,
     ) -> None:
-        """Return to the craft's own end, or to the slot of another."""
+        """Go to the craft's own end, or to the slot of another. This may be done many times."""
         fleet = self.fleet
         self.going_home.add(craft)
-        home = fleet.home[craft if slot_of is None else slot_of]
+        home, host = fleet.home[craft if slot_of is None else slot_of], fleet.home_host(craft)
         if home is None:
             self.steps.append(Egress(craft, leave_s))
             return
-        by_s = fleet.deadline_s if by_s is None else by_s
-        self.steps.append(Trip(craft, home, leave_s, by_s, fleet.home_host(craft)))
+        by_s = min(float(fleet.home_by_s[craft]), fleet.deadline_s if by_s is None else by_s)
+        to = home if host is None else None
+        self.steps.append(Trip(craft, to, leave_s, max(by_s, leave_s), host, dv_mps=dv_mps))
 
     def send_the_rest_home(self) -> None:
-        """For craft without a part in the plan that do not start where they must end."""
-        fleet = self.fleet
+        """Each craft without a way home sets off for it when its last step is done."""
+        fleet, undock_s = self.fleet, self.fleet.operations.undock_s
+        free_s = [fleet.now_s + undock_s] * len(fleet.craft)
+        moved: set[int] = set()
+        for step in self.steps:
+            if isinstance(step, Give):
+                for craft in (step.giver, step.receiver):
+                    free_s[craft] = max(free_s[craft], step.latest_end_s + undock_s)
+            elif isinstance(step, Trip | Ingress):
+                moved.add(step.craft)
+                there_s = step.latest_s if isinstance(step, Trip) else step.t_s
+                there_s += fleet.handling_s * (step.host is not None)
+                for craft in (step.craft, step.craft if step.host is None else step.host):
+                    free_s[craft] = max(free_s[craft], there_s)
         for craft, (start, home) in enumerate(zip(fleet.start, fleet.home, strict=True)):
-            if start != home and start and craft not in self.going_home:
-                self.go_home(craft, fleet.now_s + fleet.operations.undock_s)
+            astray = craft in moved or fleet.home_host(craft) in moved or (start and start != home)
+            if astray and craft not in self.going_home:
+                self.go_home(craft, free_s[craft])
+
+    def pursue_aim(self) -> Draft:
+        """Set the levels that the fleet's aim asks for, once all the steps are there."""
+        import networkx as nx
+
+        self.levels = []
+        if self.fleet.aim != "required":
+            satellites = set(self.fleet.satellites)
+            links = nx.Graph((s.giver, s.receiver) for s in self.steps if isinstance(s, Give))
+            # Groups that share no fuel can all be raised at once.
+            groups = (sorted(group & satellites) for group in nx.connected_components(links))
+            self.levels = [Level([Gauge(each) for each in group]) for group in groups if group]
+        return self

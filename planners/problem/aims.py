@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from planners.arrays import Floats
 from planners.plan import Plan
 from planners.problem.fleet import Fleet
@@ -12,21 +14,24 @@ from sim.schedule.actions import Schedule
 from sim.validation.result import PlanNotes
 
 
-def ranked(
-    fleet: Fleet, schedule: Schedule, fuel_kg: Floats, burnt_kg: float, spilt_kg: float
-) -> Plan:
+def merit(fleet: Fleet, fuel_kg: Floats, spent_kg: float) -> tuple[float, ...]:
+    """Orders outcomes by the aim; larger is better. `spent_kg` is burnt, used and spilt.
+
+    For `lowest` it is the satellites' final fuel from the lowest upwards, so one that nobody can
+    help does not hide what is done for the rest.
+    """
     finals, starts = fuel_kg[fleet.satellites], fleet.fuel_kg[fleet.satellites]
-    merits = {
-        "required": (-burnt_kg - spilt_kg,),
-        "lowest": (
-            *(
-                round(float(kg), 6)
-                for kg in (finals.min(), fleet.lowest_unfilled_kg(finals), finals.sum())
-            ),
-            -burnt_kg,
-        ),
-        "equal": (-float(((finals - starts.mean()) ** 2).sum()),),
-    }
+    if fleet.aim == "lowest":
+        return (*np.round(np.sort(finals), 6).tolist(), -spent_kg)
+    if fleet.aim == "equal":
+        return (-float(((finals - starts.mean()) ** 2).sum()),)
+    return (-spent_kg,)
+
+
+def ranked(
+    fleet: Fleet, schedule: Schedule, fuel_kg: Floats, burnt_kg: float, other_kg: float
+) -> Plan:
+    """A plan with its merit. `other_kg` is what is spilt, and used for station-keeping."""
     return Plan(
         schedule=schedule,
         notes=PlanNotes(strategy=""),
@@ -36,18 +41,18 @@ def ranked(
             if math.isfinite(kg)
         },
         burnt_kg=burnt_kg,
-        merit=merits[fleet.aim],
+        merit=merit(fleet, fuel_kg, burnt_kg + other_kg),
     )
 
 
 def best_of(plans: Iterable[Plan | None]) -> Plan | None:
+    """The one of highest merit, and the first of those that tie."""
     return max(filter(None, plans), key=lambda plan: plan.merit, default=None)
 
 
 def serves_aim(fleet: Fleet, plan: Plan) -> bool:
-    """A valid plan that leaves the lowest tank as it was is no answer, with a servicer at hand."""
-    if fleet.aim != "lowest" or not fleet.servicers or fleet.past.actions:
+    """Return False if a servicer is at hand, and yet the plan leaves no satellite better off."""
+    if fleet.aim != "lowest" or not fleet.servicers or fleet.past.actions or fleet.scenario.has_use:
         return True
-    starts_kg = fleet.fuel_kg[fleet.satellites]
-    all_full = (starts_kg >= fleet.capacity_kg[fleet.satellites]).all()
-    return bool(all_full or plan.merit[1] > fleet.lowest_unfilled_kg(starts_kg) + 1e-6)
+    all_full = (fleet.fuel_kg >= fleet.capacity_kg)[fleet.satellites].all()
+    return bool(all_full or plan.merit[:-1] > merit(fleet, fleet.fuel_kg, 0.0)[:-1])

@@ -56,7 +56,7 @@ def time_chain(
         else:
             windows_s = _windows_s(share_s, float(2 * np.pi / pairing.rate_ps))
             start_s = calendar.next_clear([craft], leave_s[:, None], windows_s)
-            price = fleet.router.price(pairing, np.minimum(start_s, fleet.deadline_s), windows_s)
+            price = fleet.legs.estimate(pairing, np.minimum(start_s, fleet.deadline_s), windows_s)
             came = np.repeat(np.arange(len(cost)), len(windows_s))
             arrive_s = (start_s + price.used_s).ravel() + 1e-6
             cost = cost[came] + stop.kg_per_mps * price.dv_mps.ravel()

@@ -17,7 +17,7 @@ def distances(fleet: Fleet, craft: Sequence[int], legs: int) -> Floats:
     window = (fleet.deadline_s - fleet.now_s) / max(1, legs) * pairing.rate_ps
     phasing = 2 * np.abs(pairing.lead) / (3 * max(1.0, float(window.mean())))
     rough = (
-        np.hypot(phasing + np.abs(pairing.target_axis - 1) / 2, pairing.tilt)
+        np.hypot(phasing + np.abs(pairing.target_axis - 1) / 2, pairing.plane_angle)
         + pairing.reshaping / 2
     )
     return np.asarray((rough + rough.T) / 2 * pairing.speed_mps.mean())

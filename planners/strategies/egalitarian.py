@@ -125,7 +125,7 @@ def _least_spent_kg(fleet: Fleet) -> float:
     around = fleet.between(satellites[:, None], satellites)
     order = np.argsort(np.abs(around.lead) + np.diag(np.full(len(satellites), 9.0)), axis=1)
     rows = np.arange(len(satellites))[:, None]
-    nearest = fleet.router.price(around((rows, order[:, :2], None)), 0.0, windows_s).dv_mps
+    nearest = fleet.legs.estimate(around((rows, order[:, :2], None)), 0.0, windows_s).dv_mps
     next_nearest = around((rows, order[:, 2:3]))
     others = least_dv(next_nearest.lead, windows_s * next_nearest.rate_ps) * next_nearest.speed_mps
     back_dv = np.zeros((len(fleet.craft), len(windows_s)))
@@ -133,7 +133,7 @@ def _least_spent_kg(fleet: Fleet) -> float:
     out = fleet.between(ways.mover[:, None], ways.host[:, None])
     out_dv = least_dv(out.lead, windows_s * out.rate_ps) * out.speed_mps
     near = np.argsort(np.abs(out.lead[:, 0]))[: 2 * _PARTNERS * len(satellites)]
-    out_dv[near] = fleet.router.price(out(near), 0.0, windows_s).dv_mps
+    out_dv[near] = fleet.legs.estimate(out(near), 0.0, windows_s).dv_mps
     fuel = exchange(fleet, ways((slice(None), None)), "required", (out_dv, back_dv[ways.host]))
     spent_kg = fuel.spent_kg.reshape(len(donors.mover), -1).min(axis=1)
     return float(spent_kg[supply.cheapest_cover(donors.mover, donors.host, spent_kg)].sum())

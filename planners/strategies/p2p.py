@@ -28,7 +28,7 @@ def plan(fleet: Fleet, options: Options) -> Plan:
     lanes = fleet.operations.max_away
     crowded = lanes is not None and len(chosen.meet_s) > lanes
     tries = _in_waves(fleet, options, goal, len(chosen.meet_s)) if crowded else [chosen]
-    found = best_of(finish(add_pairs(Draft(fleet), each)) for each in tries)
+    found = best_of(finish(add_pairs(Draft(fleet, prune=False), each)) for each in tries)
     if found is None:
         raise NoPlanError("the pairs do not fit into the time" + " within max_away" * crowded)
     proven = is_exact(fleet) and not crowded and (options.split == "best" or goal == "level")

@@ -58,7 +58,7 @@ class Meetings:
         """The paper's three cases: halves, or either leg's coast given to the other."""
         half_s = self._free_s / 2
         starts_s = np.stack([self._pairs.start_s, self._pairs.end_s - half_s])
-        out_s, back_s = self._fleet.router.price(self._both, starts_s, half_s).used_s + _HAIR_S
+        out_s, back_s = self._fleet.legs.estimate(self._both, starts_s, half_s).used_s + _HAIR_S
         return np.stack([half_s, out_s, self._free_s - back_s], axis=1)
 
     def _best_on_ring(self, ring: Ints) -> Floats:
@@ -69,7 +69,7 @@ class Meetings:
             dv_mps = out_dv * speed_mps, back_dv * speed_mps
             return exchange(self._fleet, self._pairs(ring[rows, None]), self._goal, dv_mps).spent_kg
 
-        window, floor = self._free_s[ring] * out.rate_ps, self._fleet.router.floor_m / out.unit_m
+        window, floor = self._free_s[ring] * out.rate_ps, self._fleet.legs.floor_m / out.unit_m
         return best_split(out.lead, back.lead, window, floor, spending) / out.rate_ps + _HAIR_S
 
     def _spent_kg(self, rows: Ints, meet_s: Floats) -> Floats:

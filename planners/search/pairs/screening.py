@@ -57,7 +57,7 @@ def least_spent(fleet: Fleet, pairs: Pairs, pairing: Pairing) -> Floats:
     # Turning the plane is cheapest where the craft is slowest, which may be at a raised apogee.
     turning = (
         1.8
-        * np.sin(np.minimum(pairing.tilt, 0.6) / 2)
+        * np.sin(np.minimum(pairing.plane_angle, 0.6) / 2)
         / np.sqrt(np.maximum(1, pairing.target_axis))
     )
     climbing = 0.9 * np.abs(1 - pairing.target_axis**-0.5)
@@ -89,7 +89,7 @@ def _phasing_spent(fleet: Fleet, pairs: Pairs, pairing: Pairing) -> Floats:
         with np.errstate(all="ignore"):
             axis = np.cbrt(1 - gain / TAU / np.floor((window + gain) / TAU)) ** 2
             burn = np.abs(np.sqrt(2 - 1 / axis) - 1) * pairing.speed_mps
-        clears = (2 * axis - 1 >= fleet.router.floor_m / pairing.unit_m) & (window > 2 * TAU)
+        clears = (2 * axis - 1 >= fleet.legs.floor_m / pairing.unit_m) & (window > 2 * TAU)
         dv.append(np.where(clears, 2 * burn, np.inf))
     dearer = np.maximum(*dv)
     timeless = np.isinf(np.minimum(fleet.flow_kgps[pairs.mover], fleet.flow_kgps[pairs.host]))

@@ -146,7 +146,7 @@ class Costs:
         longer_s = np.geomspace(4.5 * period_s, max(span_s, 5 * period_s), 14)
         windows_s = np.minimum(np.concatenate([np.arange(2, 9) * period_s / 2, longer_s]), span_s)
         starts_s = fleet.now_s + span_s / 3 + period_s * np.array([[0.0], [1 / 6], [1 / 3]])
-        price = fleet.router.price(pairing, starts_s, windows_s)
+        price = fleet.legs.estimate(pairing, starts_s, windows_s)
         dv_mps = np.minimum(price.dv_mps, 1e5)
         best = (dv_mps + _PRICES_MPS_PER_S[:, None, None] * price.used_s).argmin(axis=2)
         rows = np.arange(len(starts_s))

@@ -76,7 +76,7 @@ def _leg_table(fleet: Fleet, steps: int) -> Floats:
     )
     windows_s = np.arange(1, steps + 2) * fleet.deadline_s / steps
     distinct = pairing(np.unravel_index(first, pairing.lead.shape))((slice(None), None))
-    return fleet.router.price(distinct, 0.0, windows_s).dv_mps[inverse.reshape(pairing.lead.shape)]
+    return fleet.legs.estimate(distinct, 0.0, windows_s).dv_mps[inverse.reshape(pairing.lead.shape)]
 
 
 def _flyer(growth: Floats) -> Callable[[Floats], Floats]:

@@ -85,7 +85,7 @@ class Grid:
             windows_s = self.times_s - self.fleet.now_s - less_s
             # Between different orbits the start matters a little; the middle stands for all.
             starts_s = (self.fleet.now_s + self.fleet.deadline_s - windows_s) / 2
-            self._prices[key] = self.fleet.router.price(pairing, starts_s, windows_s).dv_mps
+            self._prices[key] = self.fleet.legs.estimate(pairing, starts_s, windows_s).dv_mps
         return self._prices[key]
 
 

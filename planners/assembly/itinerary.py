@@ -1,0 +1,77 @@
+"""Works out where each trip of a draft begins and ends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from planners.assembly.draft import Draft, Egress, Failure, Give, Ingress, Trip
+from planners.problem.fleet import Place
+from sim.tolerances import Tolerances
+
+INSTANT_S = Tolerances().time_s
+
+
+class Passage(NamedTuple):
+    """A trip with both its ends known, and the window that is really open to it."""
+
+    trip: Trip
+    origin: Place
+    to: Place
+    latest_s: float
+    on_time: bool
+
+    @property
+    def moves(self) -> bool:
+        """Return False if the craft is there already."""
+        return self.origin.orbit != self.to.orbit
+
+
+def instants(times_s: Iterable[float]) -> dict[float, int]:
+    """Number the times in order. As in the simulator, those that nearly agree share a number."""
+    numbers: dict[float, int] = {}
+    number, previous_s = 0, float("-inf")
+    for t_s in sorted(set(times_s)):
+        number += t_s - previous_s > INSTANT_S
+        numbers[t_s], previous_s = number, t_s
+    return numbers
+
+
+def passages(draft: Draft) -> list[Passage] | Failure:
+    """The draft's trips in order of arrival."""
+    fleet = draft.fleet
+    moves = [step for step in draft.steps if not isinstance(step, Give)]
+    ends_s = {step: step.latest_s if isinstance(step, Trip) else step.t_s for step in moves}
+    instant = instants(ends_s.values())
+
+    def order(step: Trip | Ingress | Egress) -> tuple[int, bool]:
+        """A servicer that ends with another craft must learn first where that one ends."""
+        return instant[ends_s[step]], fleet.home_host(step.craft) is not None
+
+    at, since_s = list(fleet.start), [-1.0] * len(fleet.craft)
+    slots = {place.orbit for each in fleet.satellites if (place := fleet.home[each])}
+    away_s = {fleet.index[c]: t_s for c, t_s in fleet.past.away_since_s.items() if c in fleet.index}
+    found = []
+    for step in sorted(moves, key=order):
+        craft, origin = step.craft, at[step.craft]
+        if isinstance(step, Egress):
+            at[craft] = None
+            continue
+        host = craft if step.host is None else step.host
+        to = (step.to if isinstance(step, Trip) else None) or at[host]
+        if to is None or (origin is None and isinstance(step, Trip)):
+            message = f"{fleet.craft[craft if to else host].id} is outside the constellation then"
+            return Failure("leg", message, craft, ends_s[step], step)
+        if isinstance(step, Trip) and origin:
+            latest_s, home = step.latest_s, fleet.home[craft]
+            if craft in away_s:
+                latest_s = min(latest_s, away_s[craft] + float(fleet.max_away_s[craft]))
+            away_s.setdefault(craft, step.earliest_s)
+            if to == home or (fleet.scenario.swap_slots and to.orbit in slots):
+                del away_s[craft]
+            host_comes_later = host != craft and since_s[host] > step.earliest_s
+            found.append(Passage(step, origin, to, latest_s, step.on_time or host_comes_later))
+        if origin is None or origin.orbit != to.orbit:
+            since_s[craft] = ends_s[step]
+        at[craft] = to
+    return found

@@ -1,0 +1,159 @@
+"""Writes a draft's actions, and beside them everything that changes a tank, in order of time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from planners.assembly.draft import Draft, Egress, Give, Ingress, Step, Trip
+from planners.assembly.itinerary import Passage, instants
+from scenarios.model import Launch
+from sim.schedule.actions import Action, Burn, Enter, Exit, Leg
+from sim.schedule.order import Phase
+
+
+class Flight(NamedTuple):
+    """How a passage is flown. While it is only an estimate, it has no burns."""
+
+    passage: Passage
+    dv_mps: float
+    depart_s: float
+    arrive_s: float
+    burns: tuple[Burn, ...] = ()
+    heaviest_kg: float = math.inf  # The most that the craft may weigh as it sets off.
+
+
+class Departure(NamedTuple):
+    """The moment at which a craft's whole mass matters to its leg."""
+
+    t_s: float
+    flight: Flight
+
+
+class Spend(NamedTuple):
+    """A burn, an entry, an exit or a docking."""
+
+    t_s: float
+    craft: int
+    dv_mps: float
+    step: Step | None
+
+
+class Pumped(NamedTuple):
+    """The end of a transfer, which is when its fuel counts as moved."""
+
+    t_s: float
+    give: Give
+
+
+Event = Departure | Spend | Pumped | Launch
+_Moment = tuple[float, Phase, Step | Event]
+
+
+class Script:
+    """`ends_s` holds the ends of the transfers that are known; others count as instant."""
+
+    def __init__(
+        self, draft: Draft, flights: Mapping[Trip, Flight], ends_s: Mapping[Give, float]
+    ) -> None:
+        self._fleet = fleet = draft.fleet
+        self._flights, self._ends_s = flights, ends_s
+        self.actions: list[Action | Give] = []
+        self.events: list[Event] = []
+        self._arrived_s = [-math.inf] * len(fleet.craft)
+        self._docked: list[set[int]] = [set() for _ in fleet.craft]  # Since each one's arrival.
+        for name, (arrived_s, partners) in fleet.past.arrivals.items():
+            if name in fleet.index:
+                self._arrived_s[fleet.index[name]] = arrived_s
+                self._docked[fleet.index[name]] = {fleet.index.get(p, -1) for p in partners}
+        moments: list[_Moment] = [(each.t_s, Phase.LOSE, each) for each in fleet.launches]
+        for step in draft.steps:
+            moments += self._moments(step)
+        instant = instants(moment[0] for moment in moments)
+        for t_s, _, what in sorted(moments, key=lambda moment: (instant[moment[0]], moment[1])):
+            self._take(float(t_s), what)
+        for craft in fleet.servicers:
+            self._dock_at_end(craft)
+
+    def _moments(self, step: Step) -> list[_Moment]:
+        fleet = self._fleet
+        if isinstance(step, Ingress):
+            return [(step.t_s, Phase.ARRIVE, step)]
+        if isinstance(step, Egress):
+            t_s = float(fleet.calendar.next_clear([step.craft], step.t_s, 0.0))
+            return [(t_s, Phase.EXIT, step)]
+        if isinstance(step, Give):
+            end_s = self._ends_s.get(step, step.start_s)
+            phase = Phase.STOP_PUMP if end_s > step.start_s + 0.01 else Phase.START_PUMP
+            return [(step.start_s, Phase.START_PUMP, step), (end_s, phase, Pumped(end_s, step))]
+        if step not in self._flights:
+            return []
+        flight = self._flights[step]
+        # Only a draw in kilograms makes it matter when within the leg each burn comes.
+        spends = [Spend(flight.depart_s, step.craft, flight.dv_mps, step)]
+        if fleet.craft[step.craft].use_kgps:
+            times_s = [(burn.t_s + burn.end_s) / 2 for burn in flight.burns]
+            sizes = [burn.size_mps for burn in flight.burns]
+            timed = zip(times_s, sizes, strict=True)
+            spends = [Spend(t_s, step.craft, dv, step) for t_s, dv in timed] or spends
+        return [
+            (flight.depart_s, Phase.DEPART, Departure(flight.depart_s, flight)),
+            (flight.depart_s, Phase.DEPART, spends[0]),
+            *((each.t_s, Phase.BURN, each) for each in spends[1:]),
+            (flight.arrive_s, Phase.ARRIVE, step),
+        ]
+
+    def _take(self, t_s: float, what: Step | Event) -> None:
+        fleet = self._fleet
+        if isinstance(what, Trip):
+            self._arrive(what, self._flights[what])
+        elif isinstance(what, Give):
+            self._dock_if_need_be(what.giver, what.receiver, t_s, what)
+            self.actions.append(what)
+        elif isinstance(what, Ingress):
+            craft = fleet.craft[what.craft]
+            self._arrived_s[what.craft] = t_s
+            self.events.append(Spend(t_s, what.craft, craft.entry_dv_mps, what))
+            self._dock(what.craft, what.host, t_s, what)
+            self.actions.append(Enter(craft.id, fleet.craft[what.host].id, t_s))
+        elif isinstance(what, Egress):
+            self.events.append(Spend(t_s, what.craft, fleet.craft[what.craft].exit_dv_mps, what))
+            self.actions.append(Exit(fleet.craft[what.craft].id, t_s))
+        else:
+            self.events.append(what)
+
+    def _arrive(self, trip: Trip, flight: Flight) -> None:
+        """It docks at once if both are free, and otherwise waits alongside."""
+        fleet, to, arrive_s = self._fleet, flight.passage.to.name, flight.arrive_s
+        self._arrived_s[trip.craft], self._docked[trip.craft] = arrive_s, set()
+        docked_s = arrive_s + fleet.operations.dock_s
+        if trip.host is not None and docked_s <= fleet.deadline_s + 1e-6:
+            hindered = [c for c in (trip.craft, trip.host) if fleet.calendar.restricted[c]]
+            if all(fleet.calendar.is_clear(c, arrive_s, docked_s) for c in hindered):
+                to = fleet.craft[trip.host].id
+                self._dock(trip.craft, trip.host, arrive_s, trip)
+        craft = fleet.craft[trip.craft].id
+        self.actions.append(Leg(craft, to, flight.depart_s, arrive_s, flight.burns))
+
+    def _dock(self, payer: int, other: int, t_s: float, step: Step | None) -> None:
+        self._docked[payer].add(other)
+        self._docked[other].add(payer)
+        if self._fleet.operations.docking_dv_mps:
+            self.events.append(Spend(t_s, payer, self._fleet.operations.docking_dv_mps, step))
+
+    def _dock_if_need_be(self, one: int, other: int, t_s: float, step: Step | None) -> bool:
+        """Of two that wait side by side, the one that came last pays. Return True if they dock."""
+        if self._arrived_s[other] > self._arrived_s[one]:
+            one, other = other, one
+        needed = math.isfinite(self._arrived_s[one]) and other not in self._docked[one]
+        if needed:
+            self._dock(one, other, t_s, step)
+        return needed
+
+    def _dock_at_end(self, craft: int) -> None:
+        """A servicer that only waits beside its `end_at` docks by a leg that goes nowhere."""
+        fleet, host = self._fleet, self._fleet.home_host(craft)
+        t_s = float(fleet.home_by_s[craft])
+        if host is not None and self._dock_if_need_be(craft, host, t_s, None):
+            self.actions.append(Leg(fleet.craft[craft].id, fleet.craft[host].id, t_s, t_s, ()))
