@@ -106,6 +106,9 @@ def _solve(
         elif draft.levels:
             rounds = min(_MOST_ROUNDS, max(4, _MOST_WORK // max(1, len(amounts))))
             found = _raise_levels(program, tanks, draft.levels, thrift, rounds)
+        elif draft.wanted_kg:
+            changes = [program.size(amounts[give] - kg) for give, kg in draft.wanted_kg.items()]
+            found = program.minimize([*changes, *(each * 1e-3 for each in thrift)])
         else:
             found = program.minimize(thrift)
         if found:

@@ -22,6 +22,10 @@ class Trip:
     dv_mps: float | None = None  # The search's own estimate, if it has one.
     warm_start: tuple[Burn, ...] = ()  # Burns that nearly close it already.
 
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.earliest_s, self.latest_s
+
 
 @dataclass(frozen=True, eq=False)
 class Ingress:
@@ -31,6 +35,10 @@ class Ingress:
     host: int
     t_s: float
 
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.t_s, self.t_s
+
 
 @dataclass(frozen=True, eq=False)
 class Egress:
@@ -38,6 +46,10 @@ class Egress:
 
     craft: int
     t_s: float
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.t_s, self.t_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +60,10 @@ class Give:
     receiver: int
     start_s: float
     latest_end_s: float
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.start_s, self.latest_end_s
 
 
 class Gauge(NamedTuple):
@@ -91,7 +107,8 @@ class Failure:
 class Draft:
     """Steps, which are taken in order of time, and within one instant in the order listed.
 
-    Without `levels` the amounts spend least. With `prune`, transfers that turn out to carry
+    The amounts raise the `levels`, or else stay as near to `wanted_kg` as they can, or else spend
+    least. With `prune`, transfers that turn out to carry
     nothing are dropped, with the trips that served only them.
     """
 
@@ -100,6 +117,7 @@ class Draft:
     levels: list[Level] = field(default_factory=list)
     going_home: set[int] = field(default_factory=set)  # Whose way home is among the steps.
     prune: bool = True
+    wanted_kg: dict[Give, float] = field(default_factory=dict)
 
     def visit(
         self,
@@ -153,8 +171,7 @@ class Draft:
                     free_s[craft] = max(free_s[craft], step.latest_end_s + undock_s)
             elif isinstance(step, Trip | Ingress):
                 moved.add(step.craft)
-                there_s = step.latest_s if isinstance(step, Trip) else step.t_s
-                there_s += fleet.handling_s * (step.host is not None)
+                there_s = step.span_s[1] + fleet.handling_s * (step.host is not None)
                 for craft in (step.craft, step.craft if step.host is None else step.host):
                     free_s[craft] = max(free_s[craft], there_s)
         for craft, (start, home) in enumerate(zip(fleet.start, fleet.home, strict=True)):

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
-from planners.assembly.amounts import Amounts, choose_amounts
-from planners.assembly.draft import Draft, Failure, Give, Trip
-from planners.assembly.flights import Flights, closed, estimated
-from planners.assembly.itinerary import Passage, instants, passages
+from planners.assembly.agreement import by_burns, by_estimates
+from planners.assembly.amounts import Amounts
+from planners.assembly.draft import Draft, Failure, Give
+from planners.assembly.itinerary import instants
 from planners.assembly.pruning import pruned
 from planners.plan import Plan
 from planners.problem.aims import ranked
@@ -22,13 +22,8 @@ from sim.validation.rules import FUEL_RULES
 
 _log = logging.getLogger(__name__)
 
-_MOST_ROUNDS = 8
 _MOST_PRUNINGS = 3
-_HEADROOM = 1.002  # A leg is closed for a craft this much heavier than it is expected to be,
-_LIGHTER = 0.98  # and again if the craft turns out lighter than this.
-_SAME_MASS = 1e-7  # Under drag, a leg closes only for the very mass that it was aimed for.
 _MARGINS_KG = (0.0, 1e-3, 0.1)
-_Stage = Callable[[Draft, Sequence[Passage], float], Amounts | Failure]
 
 
 def finish(draft: Draft) -> Plan | None:
@@ -46,11 +41,11 @@ def attempt(draft: Draft) -> Plan | Failure:
     fleet = draft.fleet
     draft.send_the_rest_home()
     if not fleet.legs.two_body or fleet.thrust_limited:  # Closing is dear, so drop legs first.
-        draft = _without_idle_steps(draft, _by_estimates)[0]
-    draft, amounts = _without_idle_steps(draft, _by_burns)
+        draft = _without_idle_steps(draft, by_estimates)[0]
+    draft, amounts = _without_idle_steps(draft, by_burns)
     for margin_kg in _MARGINS_KG:
         if margin_kg:
-            amounts = _staged(draft, _by_burns, margin_kg)
+            amounts = by_burns(draft, margin_kg)
         if isinstance(amounts, Failure):
             return amounts
         if amounts.failure is not None:
@@ -75,21 +70,18 @@ def estimate_amounts(draft: Draft) -> Amounts | Failure:
     The answer is false if a leg has no price, or if the fuel does not go round.
     """
     draft.send_the_rest_home()
-    return _staged(draft, _by_estimates)
+    return by_estimates(draft)
 
 
-def _staged(draft: Draft, stage: _Stage, margin_kg: float = 0.0) -> Amounts | Failure:
-    ways = passages(draft)
-    return ways if isinstance(ways, Failure) else stage(draft, ways, margin_kg)
-
-
-def _without_idle_steps(draft: Draft, stage: _Stage) -> tuple[Draft, Amounts | Failure]:
+def _without_idle_steps(
+    draft: Draft, stage: Callable[[Draft], Amounts | Failure]
+) -> tuple[Draft, Amounts | Failure]:
     """The draft with its amounts, pruned as far as that makes it no worse."""
-    amounts = _staged(draft, stage)
+    amounts = stage(draft)
     for _ in range(_MOST_PRUNINGS * draft.prune):
         if isinstance(amounts, Failure) or not (shorter := pruned(draft, amounts.kg)):
             break
-        other = _staged(shorter, stage)
+        other = stage(shorter)
         if isinstance(other, Failure) or (amounts and not (other and _no_worse(other, amounts))):
             break
         draft, amounts = shorter, other
@@ -99,53 +91,6 @@ def _without_idle_steps(draft: Draft, stage: _Stage) -> tuple[Draft, Amounts | F
 def _no_worse(one: Amounts, other: Amounts) -> bool:
     gains = np.subtract(one.merit, other.merit)
     return bool(next(iter(gains[np.abs(gains) > 1e-5]), 0.0) >= 0)
-
-
-def _by_estimates(draft: Draft, ways: Sequence[Passage], margin_kg: float) -> Amounts | Failure:
-    fleet = draft.fleet
-    mass_kg: dict[Trip, float] = {}
-    if fleet.thrust_limited:  # Start from empty craft, for which most legs can be flown.
-        mass_kg = {each.trip: float(fleet.dry_kg[each.trip.craft]) for each in ways}
-    for _ in range(1 + 2 * fleet.thrust_limited):
-        flights = estimated(fleet, ways, mass_kg)
-        if isinstance(flights, Failure):
-            return flights
-        amounts = choose_amounts(draft, flights, margin_kg)
-        mass_kg = amounts.mass_kg
-    return amounts
-
-
-def _by_burns(draft: Draft, ways: Sequence[Passage], margin_kg: float) -> Amounts | Failure:
-    """Legs and amounts in turn, until each leg was closed for the mass that flies it."""
-    fleet = draft.fleet
-    drag = fleet.legs.dynamics.surface_forces
-    aimed_kg: dict[Trip, float] = {}
-    if drag or fleet.thrust_limited:
-        guess = _by_estimates(draft, ways, margin_kg)
-        if not isinstance(guess, Failure):
-            aimed_kg = {trip: kg * (1 if drag else _HEADROOM) for trip, kg in guess.mass_kg.items()}
-    flights: Flights = {}
-    pending, best = list(ways), None
-    for _ in range(_MOST_ROUNDS):
-        fresh = closed(fleet, pending, aimed_kg, flights)
-        if isinstance(fresh, Failure):
-            return best or fresh
-        flights = flights | fresh
-        amounts = choose_amounts(draft, flights, margin_kg)
-        best = amounts if amounts and not drag else best
-        overweight = {each.step for each in amounts.failures if each.cause == "thrust"}
-        pending = []
-        for trip, mass_kg in amounts.mass_kg.items():
-            ratio = mass_kg / aimed_kg.get(trip, np.inf)
-            limited = fleet.craft[trip.craft].thrust_n < np.inf
-            if trip in overweight or (
-                abs(ratio - 1) > _SAME_MASS if drag else limited and ratio < _LIGHTER
-            ):
-                aimed_kg[trip] = mass_kg * (1 if drag else _HEADROOM)
-                pending.append(flights[trip].passage)
-        if not pending or not (amounts or overweight):
-            break
-    return best or amounts
 
 
 def _schedule(fleet: Fleet, amounts: Amounts) -> Schedule:

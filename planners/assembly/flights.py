@@ -7,96 +7,113 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from planners.arrays import Floats, Ints
 from planners.assembly.draft import Failure, Trip
 from planners.assembly.itinerary import Passage
 from planners.assembly.script import Flight
 from planners.legs.geometry import Pairing
-from planners.legs.terms import LegRequest, LegSolution
+from planners.legs.terms import LegRequest
 from planners.problem.fleet import Fleet
 from scenarios.times import in_mission_units
 from sim.dynamics import rocket
 from sim.schedule.actions import Burn
 
-_LONGEST_IMPULSE = 0.02  # Of an orbit: the `thrust` rule's limit.
 _MOST_TRIMS = 8
+_HALVINGS = 8
+_NEAR_LIMIT = 0.97  # A leg's price soars at the very limit of the engine, so it is not used.
 Flights = dict[Trip, Flight]
+Outcomes = dict[Trip, Flight | Failure]  # A trip that needs no burn is left out.
 
 
 def estimated(
-    fleet: Fleet, passages: Sequence[Passage], mass_kg: Mapping[Trip, float]
-) -> Flights | Failure:
+    fleet: Fleet, passages: Sequence[Passage], mass_kg: Mapping[Trip, float], earlier: Flights
+) -> Outcomes:
     """Flights without burns. A trip's own `dv_mps` stands; the leg model prices the others."""
-    moving = [each for each in passages if each.moves]
-    dv_mps = {each.trip: each.trip.dv_mps for each in moving if each.trip.dv_mps is not None}
-    if unknown := [each for each in moving if each.trip not in dv_mps]:
-        ends = zip(*((each.origin.orbit, each.to.orbit) for each in unknown), strict=True)
-        prices = fleet.leg_dv(
-            np.array([each.trip.craft for each in unknown]),
-            Pairing.of(*map(fleet.legs.points, ends)),
-            np.array([each.trip.earliest_s for each in unknown]),
-            np.array([each.latest_s for each in unknown]),
-            np.array([_load_kg(fleet, each.trip, mass_kg) for each in unknown]),
-        )
-        dv_mps.update(zip((each.trip for each in unknown), prices.tolist(), strict=True))
-    flights = {}
-    for each in moving:
-        if not math.isfinite(dv_mps[each.trip]):
-            return _no_leg(fleet, each)
-        flights[each.trip] = Flight(each, dv_mps[each.trip], each.trip.earliest_s, each.latest_s)
-    return flights
+    outcomes: Outcomes = {
+        each.trip: Flight(each, each.trip.dv_mps, each.trip.earliest_s, each.latest_s)
+        for each in passages
+        if each.trip.dv_mps is not None and math.isfinite(each.trip.dv_mps)
+    }
+    if not (unknown := [each for each in passages if each.trip not in outcomes]):
+        return outcomes
+    ends = zip(*((each.origin.orbit, each.to.orbit) for each in unknown), strict=True)
+    pairing = Pairing.of(*map(fleet.legs.points, ends))
+    craft = np.array([each.trip.craft for each in unknown])
+    earliest_s, latest_s = np.array([(each.trip.earliest_s, each.latest_s) for each in unknown]).T
+    dry_kg, heaviest_kg = fleet.dry_kg[craft], np.array([mass_kg[each.trip] for each in unknown])
+
+    def price(rows: Ints, kg: Floats) -> Floats:
+        window_s = earliest_s[rows], latest_s[rows]
+        return fleet.leg_dv(craft[rows], pairing(rows), *window_s, kg - dry_kg[rows])
+
+    dv_mps = price(np.arange(len(craft)), heaviest_kg).copy()
+    heaviest_kg[np.isinf(fleet.thrust_n[craft])] = np.inf
+    too_heavy = np.isinf(dv_mps) & np.isfinite(heaviest_kg)
+    if len(rows := np.flatnonzero(too_heavy)):
+        low, high = dry_kg[rows], heaviest_kg[rows]
+        for _ in range(_HALVINGS):
+            middle = np.sqrt(low * high)
+            fits = np.isfinite(price(rows, middle))
+            low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+        heaviest_kg[rows] = dry_kg[rows] + _NEAR_LIMIT * (low - dry_kg[rows])
+        dv_mps[rows] = price(rows, heaviest_kg[rows])
+    columns = dv_mps.tolist(), heaviest_kg.tolist(), too_heavy.tolist()
+    for each, dv, kg, at_limit in zip(unknown, *columns, strict=True):
+        flight = Flight(each, dv, each.trip.earliest_s, each.latest_s, (), kg, at_limit)
+        outcomes[each.trip] = flight if math.isfinite(dv) else _no_leg(fleet, each)
+    return outcomes
 
 
 def closed(
     fleet: Fleet, passages: Sequence[Passage], mass_kg: Mapping[Trip, float], earlier: Flights
-) -> Flights | Failure:
+) -> Outcomes:
     """Flights whose burns close each rendezvous for a craft of the given mass."""
     open_legs = {}
     for each in passages:
-        if each.moves:
-            trip, load_kg = each.trip, _load_kg(fleet, each.trip, mass_kg)
-            request = fleet.request(
-                trip.craft, each.origin, each.to, trip.earliest_s, each.latest_s, load_kg
-            )
-            open_legs[each] = request._replace(
-                warm_start=earlier[trip].burns if trip in earlier else trip.warm_start,
-                fixed_arrival=each.on_time,
-            )
-    flights = {}
+        trip = each.trip
+        load_kg = max(0.0, mass_kg[trip] - fleet.craft[trip.craft].dry_mass_kg)
+        request = fleet.request(
+            trip.craft, each.origin, each.to, trip.earliest_s, each.latest_s, load_kg
+        )
+        if trip in earlier and (trimmed := earlier[trip].request):
+            request = trimmed._replace(body=request.body)
+        open_legs[each] = request._replace(
+            warm_start=earlier[trip].burns if trip in earlier else trip.warm_start,
+            fixed_arrival=each.on_time,
+        )
+    outcomes: Outcomes = {}
     for _ in range(_MOST_TRIMS):
-        solutions = fleet.legs.solve(list(open_legs.values()), fleet.mapper)
-        for (each, request), found in zip(list(open_legs.items()), solutions, strict=True):
+        tried, open_legs = open_legs, {}
+        solutions = fleet.solve(list(tried.values()))
+        for (each, request), found in zip(tried.items(), solutions, strict=True):
             if found is None:
-                return _no_leg(fleet, each)
-            if trimmed := _clear_of_blackouts(fleet, each.trip.craft, request, found.burns):
+                outcomes[each.trip] = _no_leg(fleet, each)
+            elif trimmed := _clear_of_blackouts(fleet, each.trip.craft, request, found.burns):
                 open_legs[each] = trimmed
-                continue
-            del open_legs[each]
-            if found.burns:
-                flights[each.trip] = _flight(fleet, each, found)
+            elif found.burns:
+                times_s = float(found.depart_s), float(found.arrive_s)
+                heaviest_kg = _heaviest_kg(request, found.burns)
+                outcomes[each.trip] = Flight(
+                    each, found.dv_mps, *times_s, found.burns, heaviest_kg, request=request
+                )
         if not open_legs:
-            return flights
-    return _no_leg(fleet, next(iter(open_legs)), " with its burns clear of no_contact_s")
+            break
+    proviso = " with its burns clear of no_contact_s"
+    return outcomes | {each.trip: _no_leg(fleet, each, proviso) for each in open_legs}
 
 
-def _load_kg(fleet: Fleet, trip: Trip, mass_kg: Mapping[Trip, float]) -> float:
-    craft = fleet.craft[trip.craft]
-    if trip in mass_kg:
-        return max(0.0, mass_kg[trip] - craft.dry_mass_kg)
-    return craft.fuel_kg + (craft.cargo_kg or 0.0)
-
-
-def _flight(fleet: Fleet, passage: Passage, found: LegSolution) -> Flight:
-    """The flight, with the greatest mass at departure that its engine can give those burns."""
-    craft = fleet.craft[passage.trip.craft]
-    impulse_s = _LONGEST_IMPULSE * min(passage.origin.orbit.period_s, passage.to.orbit.period_s)
-    heaviest_kg, left = math.inf, 1.0
-    for burn in found.burns if math.isfinite(craft.thrust_n) else ():
-        size_mps, exhaust_mps = burn.size_mps, craft.exhaust_velocity_mps
-        if per_kg := rocket.thrust_n(left, size_mps, burn.duration_s or impulse_s, exhaust_mps):
-            heaviest_kg = min(heaviest_kg, craft.thrust_n / per_kg)
-        left /= rocket.mass_ratio(size_mps, exhaust_mps)
-    times_s = float(found.depart_s), float(found.arrive_s)
-    return Flight(passage, found.dv_mps, *times_s, found.burns, heaviest_kg)
+def _heaviest_kg(request: LegRequest, burns: Sequence[Burn]) -> float:
+    """The greatest mass at departure to which the engine can give these burns."""
+    if request.body is None or math.isinf(request.thrust_n):
+        return math.inf
+    exhaust_mps, heaviest_kg, left = request.body.exhaust_velocity_mps, math.inf, 1.0
+    for burn in burns:
+        if not burn.duration_s:
+            return request.body.mass_kg
+        if per_kg := rocket.thrust_n(left, burn.size_mps, burn.duration_s, exhaust_mps):
+            heaviest_kg = min(heaviest_kg, request.thrust_n / per_kg)
+        left /= rocket.mass_ratio(burn.size_mps, exhaust_mps)
+    return max(heaviest_kg, request.body.mass_kg)
 
 
 def _clear_of_blackouts(

@@ -41,7 +41,7 @@ def passages(draft: Draft) -> list[Passage] | Failure:
     """The draft's trips in order of arrival."""
     fleet = draft.fleet
     moves = [step for step in draft.steps if not isinstance(step, Give)]
-    ends_s = {step: step.latest_s if isinstance(step, Trip) else step.t_s for step in moves}
+    ends_s = {step: step.span_s[1] for step in moves}
     instant = instants(ends_s.values())
 
     def order(step: Trip | Ingress | Egress) -> tuple[int, bool]:

@@ -91,6 +91,12 @@ class Program:
         self._zero.append(quantity - variable)
         return variable
 
+    def size(self, quantity: Linear) -> Linear:
+        """A variable that equals the absolute value of `quantity` once it is minimized."""
+        size = self.variable(0.0)
+        self._positive += [size - quantity, size + quantity]
+        return size
+
     def at_least(self, quantity: Quantity, least: float, *, soft: bool = False) -> None:
         """Require `quantity >= least`."""
         if not isinstance(quantity, Linear):
@@ -123,8 +129,9 @@ class Program:
         problem: Any = (cost, -positive, limits, zero, -offsets, bounds)
         if self._switches:
             whole = np.isin(np.arange(len(bounds)), self._switches).astype(int)
-            limit: Any = {"mip_max_nodes": _MOST_NODES, "mip_rel_gap": 1e-6}
-            found = linprog(*problem, integrality=whole, options=limit)
+            limits_of_search = {"mip_max_nodes": _MOST_NODES, "mip_rel_gap": 1e-6}
+            settings: Any = {"integrality": whole, "options": limits_of_search}
+            found = linprog(*problem, **settings)
             if found.x is None:
                 return None
             for each in self._switches:

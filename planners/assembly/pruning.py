@@ -23,7 +23,7 @@ def pruned(draft: Draft, amounts_kg: Mapping[Give, float]) -> Draft | None:
     moves: dict[int, list[Trip | Ingress | Egress]] = defaultdict(list)
     dropped_s: dict[int, list[float]] = defaultdict(list)  # When each craft was to pump,
     needed_s: dict[int, list[float]] = defaultdict(list)  # and when it still does.
-    for step in sorted(draft.steps, key=_begins_s):
+    for step in sorted(draft.steps, key=lambda each: each.span_s[0]):
         if isinstance(step, Give):
             for craft in (step.giver, step.receiver):
                 (dropped_s if step in empty else needed_s)[craft].append(step.start_s)
@@ -33,7 +33,7 @@ def pruned(draft: Draft, amounts_kg: Mapping[Give, float]) -> Draft | None:
     for craft, steps in moves.items():
         arrival = steps[0]
         for original, following in pairwise(steps):
-            stay = _ends_s(original), _begins_s(following)
+            stay = original.span_s[1], following.span_s[0]
             idle = _any_within(dropped_s[craft], *stay) and not _any_within(needed_s[craft], *stay)
             visiting = not isinstance(original, Egress) and original.host is not None
             if idle and visiting:
@@ -48,7 +48,8 @@ def pruned(draft: Draft, amounts_kg: Mapping[Give, float]) -> Draft | None:
         for level in draft.levels
         if (gauges := [gauge for gauge in level.gauges if gauge.after not in empty])
     ]
-    return Draft(draft.fleet, kept, levels, set(draft.going_home))
+    wanted_kg = {give: kg for give, kg in draft.wanted_kg.items() if give not in empty}
+    return replace(draft, steps=kept, levels=levels, wanted_kg=wanted_kg)
 
 
 def _joined(
@@ -62,16 +63,6 @@ def _joined(
     if isinstance(following, Trip) and following.host is not None:
         return Ingress(following.craft, following.host, following.latest_s)
     return following
-
-
-def _begins_s(step: Step) -> float:
-    if isinstance(step, Give):
-        return step.start_s
-    return step.earliest_s if isinstance(step, Trip) else step.t_s
-
-
-def _ends_s(step: Trip | Ingress | Egress) -> float:
-    return step.latest_s if isinstance(step, Trip) else step.t_s
 
 
 def _any_within(times_s: list[float], from_s: float, to_s: float) -> bool:

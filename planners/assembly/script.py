@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from planners.assembly.draft import Draft, Egress, Give, Ingress, Step, Trip
 from planners.assembly.itinerary import Passage, instants
+from planners.legs.terms import LegRequest
 from scenarios.model import Launch
 from sim.schedule.actions import Action, Burn, Enter, Exit, Leg
 from sim.schedule.order import Phase
@@ -22,6 +23,8 @@ class Flight(NamedTuple):
     arrive_s: float
     burns: tuple[Burn, ...] = ()
     heaviest_kg: float = math.inf  # The most that the craft may weigh as it sets off.
+    at_limit: bool = False  # No leg is known for a heavier craft, so the amounts must keep to it.
+    request: LegRequest | None = None
 
 
 class Departure(NamedTuple):
@@ -73,8 +76,9 @@ class Script:
         instant = instants(moment[0] for moment in moments)
         for t_s, _, what in sorted(moments, key=lambda moment: (instant[moment[0]], moment[1])):
             self._take(float(t_s), what)
-        for craft in fleet.servicers:
-            self._dock_at_end(craft)
+        for craft in fleet.servicers:  # One that only waits beside its `end_at` docks at the end.
+            if (host := fleet.home_host(craft)) is not None and not self._are_docked(craft, host):
+                self._dock(craft, host, fleet.true_scenario.duration_s, None)
 
     def _moments(self, step: Step) -> list[_Moment]:
         fleet = self._fleet
@@ -93,14 +97,13 @@ class Script:
         # Only a draw in kilograms makes it matter when within the leg each burn comes.
         spends = [Spend(flight.depart_s, step.craft, flight.dv_mps, step)]
         if fleet.craft[step.craft].use_kgps:
-            times_s = [(burn.t_s + burn.end_s) / 2 for burn in flight.burns]
-            sizes = [burn.size_mps for burn in flight.burns]
-            timed = zip(times_s, sizes, strict=True)
-            spends = [Spend(t_s, step.craft, dv, step) for t_s, dv in timed] or spends
+            spends = [Spend(b.end_s, step.craft, b.size_mps, step) for b in flight.burns] or spends
         return [
             (flight.depart_s, Phase.DEPART, Departure(flight.depart_s, flight)),
-            (flight.depart_s, Phase.DEPART, spends[0]),
-            *((each.t_s, Phase.BURN, each) for each in spends[1:]),
+            *(
+                (each.t_s, Phase.BURN if each.t_s > flight.depart_s + 0.01 else Phase.DEPART, each)
+                for each in spends
+            ),
             (flight.arrive_s, Phase.ARRIVE, step),
         ]
 
@@ -109,7 +112,9 @@ class Script:
         if isinstance(what, Trip):
             self._arrive(what, self._flights[what])
         elif isinstance(what, Give):
-            self._dock_if_need_be(what.giver, what.receiver, t_s, what)
+            if not self._are_docked(what.giver, what.receiver):  # The one that came last pays.
+                pair = sorted((what.giver, what.receiver), key=lambda c: -self._arrived_s[c])
+                self._dock(pair[0], pair[1], t_s, what)
             self.actions.append(what)
         elif isinstance(what, Ingress):
             craft = fleet.craft[what.craft]
@@ -142,18 +147,6 @@ class Script:
         if self._fleet.operations.docking_dv_mps:
             self.events.append(Spend(t_s, payer, self._fleet.operations.docking_dv_mps, step))
 
-    def _dock_if_need_be(self, one: int, other: int, t_s: float, step: Step | None) -> bool:
-        """Of two that wait side by side, the one that came last pays. Return True if they dock."""
-        if self._arrived_s[other] > self._arrived_s[one]:
-            one, other = other, one
-        needed = math.isfinite(self._arrived_s[one]) and other not in self._docked[one]
-        if needed:
-            self._dock(one, other, t_s, step)
-        return needed
-
-    def _dock_at_end(self, craft: int) -> None:
-        """A servicer that only waits beside its `end_at` docks by a leg that goes nowhere."""
-        fleet, host = self._fleet, self._fleet.home_host(craft)
-        t_s = float(fleet.home_by_s[craft])
-        if host is not None and self._dock_if_need_be(craft, host, t_s, None):
-            self.actions.append(Leg(fleet.craft[craft].id, fleet.craft[host].id, t_s, t_s, ()))
+    def _are_docked(self, one: int, other: int) -> bool:
+        neither_moved = self._arrived_s[one] == self._arrived_s[other] == -math.inf
+        return neither_moved or (one in self._docked[other] and other in self._docked[one])

@@ -74,7 +74,7 @@ class Tanks:
         trip, heaviest_kg = event.flight.passage.trip, event.flight.heaviest_kg
         self._drain(trip.craft, event.t_s)
         mass = self.mass[trip] = self._mass(trip.craft)
-        if math.isfinite(heaviest_kg):
+        if event.flight.at_limit and math.isfinite(heaviest_kg):
             self._hold(trip.craft, heaviest_kg - mass, 0.0, event.t_s, trip, "thrust")
 
     def _pump(self, t_s: float, give: Give, amount: Quantity) -> None:

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from planners.arrays import Bools, Floats, Ints
 from planners.legs.geometry import Pairing, Points
-from planners.legs.model import LegModel, Mapper
-from planners.legs.terms import IMPULSIVE, Engine, Estimate, LegRequest
+from planners.legs.model import LegModel
+from planners.legs.terms import IMPULSIVE, Engine, Estimate, LegRequest, LegSolution
 from planners.problem.calendar import Calendar, When, Who
+from planners.workers import spread
 from scenarios.limits import MAX_MASS_KG
 from scenarios.model import Aim, Craft, Launch, Orbit, Scenario
 from sim.dynamics import rocket
 from sim.dynamics.trajectory import Body
 from sim.schedule.actions import Action
 from sim.schedule.targets import slot
+
+_SPREAD_LEGS = 64
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,6 @@ class Fleet:
         self.aim: Aim = scenario.aim
         self.now_s, self.deadline_s = self.past.now_s, scenario.duration_s
         self.legs = LegModel.of(scenario)
-        self.mapper: Mapper = map  # Runs the batches of legs that are closed numerically.
         self.index = {craft.id: index for index, craft in enumerate(self.craft)}
         self.satellites, self.servicers, self.depots = (
             [index for index, craft in enumerate(self.craft) if craft.kind == kind]
@@ -215,6 +217,12 @@ class Fleet:
         flier = self.craft[craft]
         body = Body.of(flier, float(flier.dry_mass_kg + load_kg))
         return LegRequest(origin.orbit, to.orbit, start_s, start_s + length_s, body, flier.thrust_n)
+
+    def solve(self, requests: Sequence[LegRequest]) -> list[LegSolution | None]:
+        """Close legs, in several processes if there are many and the caller has offered some."""
+        if len(requests) < _SPREAD_LEGS:
+            return self.legs.solve(requests)
+        return self.legs.solve(requests, partial(spread, what="Closing legs", unit="batch"))
 
     def fuel_before(self, craft: Who, dv_mps: When, after_kg: When) -> Floats:
         """The fuel needed for a burn, with the first cargo aboard; infinite if `dv_mps` is."""

@@ -228,21 +228,18 @@ def test_nothing_flies_when_every_requirement_is_met():
     assert peerfuel.plan(scenario, "mixed").schedule.actions == ()
 
 
-@pytest.mark.parametrize(
-    ("last", "defaults", "words"),
-    [
-        ({"inclination_deg": 60}, {}, "reaches s3"),
-        ({}, {"can_move": False}, r"false: s0\. Servicers take \[defaults\]"),
-    ],
-)
-def test_what_keeps_the_lowest_tank_empty_is_named(last, defaults, words, monkeypatch):
+def test_a_servicer_that_may_not_move_is_named(monkeypatch):
     monkeypatch.setattr("planners.request._DIAGNOSIS_S", 1e-9)
-    with pytest.raises(NoPlanError, match=words):
-        peerfuel.plan(
-            ring(0, 0, {"fuel_kg": 0} | last, servicers=[tanker()], defaults=defaults),
-            "relay",
-            iterations=600,
-        )
+    scenario = ring(0, 0, 0, servicers=[tanker()], defaults={"can_move": False})
+    with pytest.raises(NoPlanError, match=r"false: s0\. Servicers take \[defaults\]"):
+        peerfuel.plan(scenario, "relay", iterations=600)
+
+
+def test_a_satellite_beyond_reach_does_not_stop_the_rest_from_being_helped():
+    scenario = ring(0, 0, {"fuel_kg": 0, "inclination_deg": 60}, servicers=[tanker()])
+    final_kg = peerfuel.plan(scenario, "relay", iterations=600).final_fuel_kg
+    assert final_kg["s3"] == 0
+    assert min(final_kg["s1"], final_kg["s2"]) > 150
 
 
 def test_the_bounds_count_fuel_that_relay_cannot_reach():

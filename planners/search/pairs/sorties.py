@@ -96,7 +96,7 @@ def flown(fleet: Fleet, found: Sorties, goal: Goal) -> Sorties:
                 fleet.request(mover, origin, there, pairs.start_s[row], found.meet_s[row])
             )
             requests.append(fleet.request(mover, there, home, found.part_s[row], pairs.end_s[row]))
-    dv = np.array([route.dv_mps if route else np.inf for route in fleet.legs.solve(requests)])
+    dv = np.array([route.dv_mps if route else np.inf for route in fleet.solve(requests)])
     return found._replace(fuel=exchange(fleet, pairs, goal, (dv[0::2], dv[1::2])))
 
 

@@ -1,0 +1,93 @@
+"""Turns a schedule back into a draft: who meets whom and when, without burns and amounts."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from planners.assembly.draft import Draft, Egress, Give, Ingress, Step, Trip
+from planners.assembly.itinerary import INSTANT_S
+from planners.problem.fleet import Fleet
+from planners.problem.snapshot import destinations
+from sim.schedule.actions import Enter, Exit, Leg, Schedule, Transfer, actors
+from sim.schedule.order import agenda
+
+_HAIR_S = 1e-5  # Lets the leg model find again the very arc that filled a window.
+
+
+def rebuilt(
+    fleet: Fleet, schedule: Schedule, done: Collection[int] = ()
+) -> tuple[Draft, dict[Step, int]]:
+    """The draft, and the index in the schedule of each of its steps.
+
+    Actions whose indices are in `done` are left out, and so are those that need a craft which the
+    fleet no longer has. Legs keep their windows, and their burns as warm starts.
+    """
+    index, places = fleet.index, destinations(fleet.true_scenario, schedule)
+    gone = fleet.true_scenario.by_id.keys() - index.keys()
+    numbers: dict[Step, int] = {}
+    skipped_s: dict[int, float] = {}  # A skipped visit leaves its time to the next leg.
+    for number in dict.fromkeys(step.action for step in agenda(schedule, INSTANT_S)):
+        action = schedule.actions[number]
+        if number in done or gone.intersection(actors(action)):
+            continue
+        craft = index[actors(action)[0]]
+        if isinstance(action, Transfer):
+            numbers[Give(craft, index[action.receiver], action.start_s, action.end_s)] = number
+        elif isinstance(action, Leg) and action.to in gone:
+            skipped_s.setdefault(craft, action.depart_s)
+        elif isinstance(action, Leg) and number in places:
+            host, burns = index.get(action.to), () if craft in skipped_s else action.burns or ()
+            window_s = skipped_s.pop(craft, action.depart_s), action.arrive_s + _HAIR_S
+            numbers[Trip(craft, places[number], *window_s, host, warm_start=burns)] = number
+        elif isinstance(action, Enter) and action.at in index:
+            numbers[Ingress(craft, index[action.at], action.t_s)] = number
+        elif isinstance(action, Exit):
+            numbers[Egress(craft, action.t_s)] = number
+    moving = {step.craft for step in numbers if not isinstance(step, Give)}
+    return Draft(fleet, list(numbers), going_home=moving), numbers
+
+
+def widened(draft: Draft) -> tuple[Draft, dict[Step, Step]]:
+    """The draft with every trip given the idle time around it, and the new step for each old one.
+
+    Transfers keep their times. Trips that follow one another split the time between them.
+    """
+    fleet, operations = draft.fleet, draft.fleet.operations
+    new: dict[Step, Step] = {step: step for step in draft.steps}
+    free_s = fleet.undocked_s.tolist()
+    open_trip: dict[int, Trip] = {}  # Each craft's last trip, while its end may yet be put off.
+    visitors: dict[int, list[int]] = {}
+
+    def close(craft: int, by_s: float) -> None:
+        if old := open_trip.pop(craft, None):
+            trip = new[old]
+            if isinstance(trip, Trip):
+                new[old] = replace(trip, latest_s=max(trip.latest_s, by_s), on_time=False)
+
+    def needed(craft: int, from_s: float, until_s: float) -> None:
+        close(craft, from_s)
+        free_s[craft] = max(free_s[craft], until_s)
+
+    for step in sorted(draft.steps, key=lambda each: each.span_s[0]):
+        first_s, last_s = step.span_s
+        if isinstance(step, Give):
+            for craft in (step.giver, step.receiver):
+                needed(craft, first_s - operations.dock_s, last_s + operations.undock_s)
+            continue
+        host = None if isinstance(step, Egress) else step.host
+        if isinstance(step, Trip):
+            new[step] = replace(step, earliest_s=min(first_s, free_s[step.craft]))
+        for craft in (step.craft, *visitors.pop(step.craft, ())):
+            open_trip.pop(craft, None)  # The time between is this trip's.
+        stay_s = 0.0 if host is None else fleet.handling_s
+        free_s[step.craft] = last_s + stay_s
+        if host is not None:
+            needed(host, last_s, last_s + stay_s)
+            visitors.setdefault(host, []).append(step.craft)
+        if isinstance(step, Trip):
+            open_trip[step.craft] = step
+    for craft, trip in list(open_trip.items()):
+        docks_s = operations.dock_s * (trip.host is not None)
+        close(craft, min(float(fleet.home_by_s[craft]), fleet.deadline_s - docks_s))
+    return replace(draft, steps=list(new.values())), new
