@@ -51,7 +51,7 @@ def rebuilt(
 def widened(draft: Draft) -> tuple[Draft, dict[Step, Step]]:
     """The draft with every trip given the idle time around it, and the new step for each old one.
 
-    Transfers keep their times. Trips that follow one another split the time between them.
+    Transfers keep their times. The time between two trips goes to the later one.
     """
     fleet, operations = draft.fleet, draft.fleet.operations
     new: dict[Step, Step] = {step: step for step in draft.steps}
@@ -60,10 +60,8 @@ def widened(draft: Draft) -> tuple[Draft, dict[Step, Step]]:
     visitors: dict[int, list[int]] = {}
 
     def close(craft: int, by_s: float) -> None:
-        if old := open_trip.pop(craft, None):
-            trip = new[old]
-            if isinstance(trip, Trip):
-                new[old] = replace(trip, latest_s=max(trip.latest_s, by_s), on_time=False)
+        if (old := open_trip.pop(craft, None)) and isinstance(trip := new[old], Trip):
+            new[old] = replace(trip, latest_s=max(trip.latest_s, by_s), on_time=False)
 
     def needed(craft: int, from_s: float, until_s: float) -> None:
         close(craft, from_s)
