@@ -54,7 +54,7 @@ def estimate(
     rows = np.flatnonzero((window >= 0) & (few_laps | brief | np.isinf(acceleration)))
     if len(rows):
         some = Engine(acceleration[rows], exhaust[rows])
-        ideal, real = _stretched(model, legs(rows), start[rows], window[rows], some)
+        ideal, real = stretched(model, legs(rows), start[rows], window[rows], some)
         spiral = np.where(
             few_laps[rows] | (pace[rows] < 0.1), np.maximum(dv[rows], ideal), dv[rows]
         )
@@ -88,7 +88,7 @@ class Passes(NamedTuple):
         return (self.number - 1 + self.arc) / 2
 
 
-def _stretched(
+def stretched(
     model: LegModel, legs: Pairing, start_s: Floats, window_s: Floats, engine: Engine
 ) -> tuple[Floats, Estimate]:
     """The impulsive price, and the price once the burns at either end have their true length."""

@@ -1,0 +1,120 @@
+"""Turns a thrust program into burns that meet the target when the simulator flies them."""
+
+from __future__ import annotations
+
+import logging
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.arrays import Floats
+from planners.legs.finite import gauss
+from planners.legs.finite.descent import Linearised
+from planners.legs.finite.gauss import RUNNING, TIME
+from planners.legs.finite.primer import Choice, cheapest
+from planners.legs.finite.program import ThrustProgram
+from planners.legs.finite.rendezvous import Rendezvous, pace
+from sim.dynamics import rocket
+
+_log = logging.getLogger(__name__)
+
+_AIM_M = 2e-3
+_MOST_SHARE = 0.9995
+_TICK_S = 2.0**-20  # Times are whole ticks, so that a burn's start and length add up exactly.
+_BRIEFEST_S = 2.0**-10
+_RELUCTANCE = 0.05  # Burns change by about this share before an idle cell is called on.
+
+
+class Trial(NamedTuple):
+    """A program, flown in the quick model and under the scenario's own dynamics."""
+
+    burns: Floats  # Rows for `Dynamics.fly`.
+    states: Floats  # In the quick model.
+    miss: Floats  # Of the true flight.
+    miss_m: float  # Its distance from the target, or what its speed would make of it in a radian.
+    delays_s: Floats  # How much later than in the model the craft truly passes each cell.
+
+
+def tried(leg: Rendezvous, program: ThrustProgram, delays_s: Floats | None = None) -> Trial:
+    """Fly a program. Unless they are given, find the delays that keep each burn in its place."""
+    states, middles = gauss.fly(leg.start, program.edges, program.throttle, leg.physics)
+    cells = np.flatnonzero(program.share)
+    burns = _burns(leg, program, states, middles)
+    planned_s = np.append(burns[:, 0], leg.start_s + states[-1, TIME] * leg.unit_s)
+    lit = program.edges[:-1] + np.diff(program.edges) * (1 - program.share) / 2
+    longitudes, marks = np.append(lit[cells], program.edges[-1]), np.append(cells, len(lit))
+    rounds, delays_s = (1, delays_s.copy()) if delays_s is not None else (8, np.zeros(len(states)))
+    for left in range(rounds - 1, -1, -1):
+        times_s = _in_turn(planned_s + delays_s[marks], burns[:, 4], leg.start_s)
+        burns[:, 0] = times_s[:-1]
+        flown = leg.flown(burns, leg.depart_s, times_s[-1])
+        elements, true_longitudes = leg.elements(flown)
+        behind = np.unwrap((longitudes - true_longitudes + np.pi) % math.tau - np.pi)
+        late_s = behind * pace(elements, true_longitudes) * leg.unit_s
+        if not left or not np.abs(behind).max() > 1e-4:
+            break
+        delays_s = np.interp(np.arange(len(states)), marks, times_s + late_s - planned_s)
+    delays_s[-1] += late_s[-1]
+    arrival = (times_s[-1] - leg.start_s + late_s[-1]) / leg.unit_s
+    gap = flown[-1] - np.ravel(leg.target.state(times_s[-1]))
+    miss_m = max(math.hypot(*gap[:3]), math.hypot(*gap[3:]) * leg.unit_s)
+    return Trial(burns, states, np.append(elements[-1], arrival) - leg.goal, miss_m, delays_s)
+
+
+def _burns(leg: Rendezvous, program: ThrustProgram, states: Floats, middles: Floats) -> Floats:
+    share, exhaust_mps = program.share, leg.body.exhaust_velocity_mps
+    cells = np.flatnonzero(share)
+    masses = 1 - leg.physics.mass_flow * states[:, RUNNING]
+    steps = zip(masses[cells].tolist(), masses[cells + 1].tolist(), strict=True)
+    sizes_mps = np.array([rocket.delta_v_mps(*step, exhaust_mps) for step in steps])
+    running_s = np.diff(states[:, RUNNING])[cells] * leg.unit_s
+    durations_s = np.maximum(np.ceil(running_s / _TICK_S + 1) * _TICK_S, _BRIEFEST_S)
+    starts_s = leg.start_s + middles[cells] * leg.unit_s - durations_s / 2
+    dv_mps = program.throttle[cells] * (sizes_mps / share[cells])[:, None]
+    return np.column_stack([starts_s, dv_mps, durations_s])
+
+
+def _in_turn(times_s: Floats, durations_s: Floats, earliest_s: float) -> Floats:
+    """The times in whole ticks, each put off until the burn before it has ended."""
+    busy_s = np.append(0.0, np.cumsum(durations_s))
+    ticks_s = np.ceil(np.maximum(times_s, earliest_s) / _TICK_S) * _TICK_S
+    in_turn_s: Floats = np.maximum.accumulate(ticks_s - busy_s) + busy_s
+    return in_turn_s
+
+
+def closed(leg: Rendezvous, program: ThrustProgram, trial: Trial) -> Trial:
+    """The nearest burns that close the true flight, or else the best that were found.
+
+    The true flight gives the miss, and the quick model says how the throttles would remove it.
+    """
+    best, linear, stalled = trial, None, 0
+    for _ in range(25):
+        if best.miss_m < _AIM_M or stalled >= (2 if best.miss_m < 0.5 else 4):
+            break
+        if linear is None or stalled:
+            linear = Linearised(leg, program, trial.states)
+        program = _corrected(program, linear, linear.weights @ trial.miss)
+        before_m, trial = trial.miss_m, tried(leg, program, trial.delays_s)
+        _log.debug("missed by %.3g m with %d burns", trial.miss_m, len(trial.burns))
+        if not math.isfinite(trial.miss_m):
+            break
+        stalled = stalled + 1 if trial.miss_m > 0.3 * min(before_m, best.miss_m) else 0
+        best = trial if trial.miss_m < best.miss_m else best
+    return best
+
+
+def _corrected(program: ThrustProgram, linear: Linearised, miss: Floats) -> ThrustProgram:
+    offered = program.offered
+    throttle, share = program.throttle[offered], program.share[offered]
+    size = float(np.linalg.norm(miss))
+    # At this cost a burn is content as it is, and an idle cell stays idle.
+    direction = throttle / np.maximum(share, 1e-300)[:, None]
+    cost = np.column_stack([-direction, np.ones(len(share))]) * linear.lengths[:, None]
+    running = max(float(share @ linear.lengths), size)
+    reach = max(_RELUCTANCE, 3 * size / running)
+    freedom = reach * np.maximum(share, running / linear.lengths.sum()) / linear.lengths
+    choice = Choice(linear.effect, cost, throttle, freedom, _MOST_SHARE)
+    whole = np.zeros_like(program.throttle)
+    whole[offered] = cheapest(choice, miss, np.zeros(6), 1e-6 * size)[0]
+    return program._replace(throttle=whole)

@@ -1,0 +1,145 @@
+"""Improves a thrust program in the quick model, by a sequence of linear problems."""
+
+from __future__ import annotations
+
+import logging
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.arrays import Floats
+from planners.legs.finite import gauss
+from planners.legs.finite.estimates import FULL_THROTTLE
+from planners.legs.finite.gauss import DIP, RUNNING, TIME
+from planners.legs.finite.primer import Choice, cheapest
+from planners.legs.finite.program import ThrustProgram
+from planners.legs.finite.rendezvous import Rendezvous
+
+_log = logging.getLogger(__name__)
+
+_MOST_STEPS = 80
+_CLOSED = 1e-4  # The miss that may be left, and
+_SETTLED = 1e-4  # the gain below which the search stops, as shares of the running time.
+_FREEST = 3e3
+
+
+class Linearised:
+    """How the end of a program's flight answers to the throttles of its offered cells."""
+
+    def __init__(self, leg: Rendezvous, program: ThrustProgram, states: Floats) -> None:
+        offered = program.offered
+        self.answers = gauss.sensitivities(
+            states, program.edges, program.throttle, offered, leg.physics
+        )[offered]
+        self.lengths = np.diff(states[:, TIME])[offered]
+        effect = self.answers[:, :6, :3] / np.sqrt(self.lengths)[:, None, None]
+        rows = effect.transpose(1, 0, 2).reshape(6, -1)
+        gram = rows @ rows.T / self.lengths.sum()
+        scale = np.sqrt(np.diag(gram))
+        root = np.linalg.cholesky(gram / np.outer(scale, scale) + 1e-13 * np.eye(6))
+        # In these terms each part of a miss is about the running time that would remove it.
+        self.weights = np.linalg.inv(root) / scale
+        self.effect = self.weights @ self.answers[:, :6]
+
+
+class _Point(NamedTuple):
+    program: ThrustProgram
+    states: Floats
+    cost: float
+    miss: Floats
+
+
+def improved(
+    leg: Rendezvous, program: ThrustProgram, goal: Floats, dip_price: float
+) -> ThrustProgram | None:
+    """The program that reaches `goal` with the least running time; None if none is found."""
+    descent = _Descent(leg, program, goal, dip_price)
+    misses: list[float] = []
+    try:
+        for _ in range(_MOST_STEPS):
+            gain, miss = descent.step()
+            misses.append(miss)
+            if miss < _CLOSED and gain < _SETTLED:
+                break
+            if descent.freedom < 1e-7 or (len(misses) > 8 and miss > max(0.9 * misses[-8], 1e-2)):
+                break
+    except np.linalg.LinAlgError:  # The flight has left the orbits that the elements describe.
+        return None
+    return descent.point.program if misses[-1] < 10 * _CLOSED else None
+
+
+class _Descent:
+    def __init__(
+        self, leg: Rendezvous, program: ThrustProgram, goal: Floats, dip_price: float
+    ) -> None:
+        self._leg, self._goal, self._dip_price = leg, goal, dip_price
+        self._offered = program.offered
+        self._multipliers: Floats = np.zeros(6)  # Of the miss as it is measured, not as weighed.
+        self.freedom = 3.0
+        self.point = self._flown(program)
+
+    def _flown(self, program: ThrustProgram) -> _Point:
+        leg, offered = self._leg, self._offered
+        states = gauss.fly(leg.start, program.edges, program.throttle, leg.physics)[0]
+        surcharge = program.surcharge[offered] @ np.diff(states[:, RUNNING])[offered]
+        cost = states[-1, RUNNING] + surcharge + self._dip_price * states[-1, DIP]
+        return _Point(program, states, cost, states[-1, :6] - self._goal)
+
+    def step(self) -> tuple[float, float]:
+        """Take a step that lowers the cost and the miss together. Return the gain and the miss."""
+        here, offered = self.point, self._offered
+        if not np.isfinite(here.states[-1]).all():
+            raise np.linalg.LinAlgError
+        linear = Linearised(self._leg, here.program, here.states)
+        cost = linear.answers[:, RUNNING] + self._dip_price * linear.answers[:, DIP]
+        cost[:, 3] += here.program.surcharge[offered] * linear.lengths
+        throttle, share = here.program.throttle[offered], here.program.share[offered]
+        miss = linear.weights @ here.miss
+        scale = max(here.states[-1, RUNNING], float(np.linalg.norm(miss)), 1e-300)
+        freedom = np.maximum(share, min(1.0, scale / linear.lengths.sum())) / linear.lengths
+        multipliers = np.linalg.solve(linear.weights.T, self._multipliers)
+        gain, cut = 0.0, False
+        while self.freedom >= 1e-7:
+            choice = Choice(linear.effect, cost, throttle, self.freedom * freedom, FULL_THROTTLE)
+            there, gain, hoped, found = self._try(linear, choice, multipliers, scale)
+            if gain > 0.1 * hoped or abs(hoped) < 1e-2 * _SETTLED * scale:
+                self.point = there if gain > 0 else here
+                self._multipliers = linear.weights.T @ found
+                if gain > 0.6 * hoped and not cut:
+                    self.freedom = min(_FREEST, 4 * self.freedom)
+                    # While the steps still lengthen, a small gain does not show that it is done.
+                    gain = gain * max(1.0, 100 / self.freedom)
+                break
+            self.freedom, cut = self.freedom / 4, True
+        left = float(np.linalg.norm(linear.weights @ self.point.miss)) / scale
+        _log.debug("cost %.6g, miss %.1e, freedom %.1e", self.point.cost, left, self.freedom)
+        return gain / scale, left
+
+    def _try(
+        self, linear: Linearised, choice: Choice, multipliers: Floats, scale: float
+    ) -> tuple[_Point, float, float, Floats]:
+        """The best point, its gain, the gain that was hoped for, and the multipliers."""
+        here, tolerance = self.point, 1e-2 * _CLOSED * scale
+        miss = linear.weights @ here.miss
+        throttle, left, multipliers = cheapest(choice, miss, multipliers, tolerance)
+        penalty = max(1.0, 1.5 * float(np.linalg.norm(multipliers)))
+        now = here.cost + penalty * float(np.linalg.norm(miss))
+        longer = np.linalg.norm(throttle, axis=1) - np.linalg.norm(choice.throttle, axis=1)
+        dearer = (choice.cost[:, :3] * (throttle - choice.throttle)).sum() + choice.cost[:, 3] @ longer
+        hoped = now - here.cost - dearer - penalty * float(np.linalg.norm(left))
+        best, gain, trial = here, -math.inf, multipliers
+        for _ in range(4):  # Each round allows for what the linear problem got wrong in the last.
+            whole = np.zeros_like(here.program.throttle)
+            whole[self._offered] = throttle
+            there = self._flown(here.program._replace(throttle=whole))
+            real = linear.weights @ there.miss
+            gained = now - there.cost - penalty * float(np.linalg.norm(real))
+            if not gained > gain:
+                break
+            best, gain = there, gained
+            if gain > 0.8 * hoped and np.linalg.norm(real - left) < max(100 * tolerance, 0.1 * hoped):
+                break
+            miss = miss + real - left
+            throttle, left, trial = cheapest(choice, miss, trial, tolerance)
+        return best, gain, hoped, multipliers
