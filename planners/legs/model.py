@@ -92,4 +92,11 @@ class LegModel:
         return request
 
     def _solve_batch(self, requests: Sequence[LegRequest]) -> list[LegSolution | None]:
-        return transfers.solve(requests, self.floor_m) if requests else []
+        impulsive = [each for each in requests if math.isinf(each.thrust_n)]
+        found = iter(transfers.solve(impulsive, self.floor_m) if impulsive else [])
+        return [next(found) if math.isinf(r.thrust_n) else self._solve_finite(r) for r in requests]
+
+    def _solve_finite(self, request: LegRequest) -> LegSolution | None:
+        from planners.legs.finite.transfers import solve  # Only now is Numba needed.
+
+        return solve(self, request)

@@ -126,7 +126,9 @@ class _Descent:
         penalty = max(1.0, 1.5 * float(np.linalg.norm(multipliers)))
         now = here.cost + penalty * float(np.linalg.norm(miss))
         longer = np.linalg.norm(throttle, axis=1) - np.linalg.norm(choice.throttle, axis=1)
-        dearer = (choice.cost[:, :3] * (throttle - choice.throttle)).sum() + choice.cost[:, 3] @ longer
+        dearer = (choice.cost[:, :3] * (throttle - choice.throttle)).sum() + choice.cost[
+            :, 3
+        ] @ longer
         hoped = now - here.cost - dearer - penalty * float(np.linalg.norm(left))
         best, gain, trial = here, -math.inf, multipliers
         for _ in range(4):  # Each round allows for what the linear problem got wrong in the last.
@@ -138,7 +140,9 @@ class _Descent:
             if not gained > gain:
                 break
             best, gain = there, gained
-            if gain > 0.8 * hoped and np.linalg.norm(real - left) < max(100 * tolerance, 0.1 * hoped):
+            if gain > 0.8 * hoped and np.linalg.norm(real - left) < max(
+                100 * tolerance, 0.1 * hoped
+            ):
                 break
             miss = miss + real - left
             throttle, left, trial = cheapest(choice, miss, trial, tolerance)

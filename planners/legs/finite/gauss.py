@@ -118,7 +118,7 @@ def _cell(
 def _burn_effect(
     x: _State, start: float, width: float, share: float, throttle: Vector, of: Physics
 ) -> tuple[_State, float]:
-    """Like `_cell`, less a coast by the same steps, whose error a weak engine would not outweigh."""
+    """Like `_cell`, less a coast by the same steps, whose errors would swamp a weak engine."""
     change, middle = _cell(x, start, width, share, throttle, 1.0, of)
     return _plus(change, -1.0, _cell(x, start, width, share, _OFF, 0.0, of)[0]), middle
 

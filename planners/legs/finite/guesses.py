@@ -1,4 +1,4 @@
-"""First thrust programs for a leg: from the averaged solution, or from burns that nearly close it."""
+"""First thrust programs for a leg: from the averaged solution, or from burns that come close."""
 
 from __future__ import annotations
 
@@ -31,14 +31,20 @@ def from_drift(leg: Rendezvous, drift: Drift) -> ThrustProgram | None:
     speeds = [1.0, drift.speed, drift.speed, target_speed]
     times = np.linspace(0, window, 2000)
     sweep = np.cumsum(np.interp(times, knots, speeds) ** 3)
-    times = np.interp(edges - leg.first, (sweep - sweep[0]) / np.ptp(sweep) * (last - leg.first), times)
+    times = np.interp(
+        edges - leg.first, (sweep - sweep[0]) / np.ptp(sweep) * (last - leg.first), times
+    )
     speed = np.interp(times, knots, speeds)
     speed[0], speed[-1] = 1.0, target_speed
     slowing = -np.diff(speed)
     spent_mps = drift.dv * leg.unit_mps * np.cumsum(abs(slowing)) / (abs(slowing).sum() + 1e-300)
-    acceleration = leg.physics.acceleration * rocket.mass_ratio(spent_mps, leg.body.exhaust_velocity_mps)
+    acceleration = leg.physics.acceleration * rocket.mass_ratio(
+        spent_mps, leg.body.exhaust_velocity_mps
+    )
     throttle = np.zeros((count, 3))
-    throttle[:, 1] = np.clip(slowing / (acceleration * np.diff(times)), -FULL_THROTTLE, FULL_THROTTLE)
+    throttle[:, 1] = np.clip(
+        slowing / (acceleration * np.diff(times)), -FULL_THROTTLE, FULL_THROTTLE
+    )
     # Where many orbits would do equally well, the earliest are taken, and the burns stay few.
     return ThrustProgram(edges, throttle, np.linspace(0, 1e-3, count))
 

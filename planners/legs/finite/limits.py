@@ -50,7 +50,9 @@ def least_thrust_n(model: LegModel, request: LegRequest, most_mps: float = math.
 def remedy(model: LegModel, request: LegRequest, most_mps: float = math.inf) -> str | None:
     """A sentence with the time or the thrust that would do; None if the engine is not the cause."""
     window_s = request.latest_s - request.earliest_s
-    time_s, thrust_n = (each(model, request, most_mps) for each in (shortest_window_s, least_thrust_n))
+    time_s, thrust_n = (
+        each(model, request, most_mps) for each in (shortest_window_s, least_thrust_n)
+    )
     if thrust_n <= request.thrust_n or math.isinf(min(time_s, thrust_n)):
         return None
     ways = []

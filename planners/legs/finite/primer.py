@@ -40,7 +40,9 @@ def cheapest(
         if size > _DEAREST:
             excess = 1 - _DEAREST / size
             slope = slope - softness * excess * trial
-            curvature += softness * (excess * np.eye(6) + (1 - excess) * np.outer(trial, trial) / size**2)
+            curvature += softness * (
+                excess * np.eye(6) + (1 - excess) * np.outer(trial, trial) / size**2
+            )
         return throttle, miss + change, slope, curvature
 
     throttle, left, slope, curvature = respond(multipliers)

@@ -147,9 +147,15 @@ def _by_impulses(model: LegModel, request: LegRequest) -> _Guess | None:
         large = np.array([burn.size_mps for burn in burns]) > 60
         reach_s[1] += (passes.number[0] - 1) @ large * periods_s.max() * (large.sum() > 1)
         times_s = np.array([burn.t_s for burn in burns])
-        before_s, after_s = times_s[0] - min(times_s - reach_s[0]), max(times_s + reach_s[1]) - times_s[-1]
+        before_s, after_s = (
+            times_s[0] - min(times_s - reach_s[0]),
+            max(times_s + reach_s[1]) - times_s[-1],
+        )
         guess = burns, float(before_s), float(after_s)
-        if times_s[0] - before_s >= request.earliest_s and times_s[-1] + after_s <= request.latest_s:
+        if (
+            times_s[0] - before_s >= request.earliest_s
+            and times_s[-1] + after_s <= request.latest_s
+        ):
             break
         room_s = np.maximum(room_s, 1.1 * np.array([before_s, after_s]))
     if guess is None:
@@ -183,7 +189,9 @@ def _finished(leg: Rendezvous, program: ThrustProgram) -> LegSolution | None:
         margin_m = margin_m + depth_m if dip_price else min(depth_m, 5e3) + margin_m
         leg.physics = leg.physics._replace(safe_radius=(leg.floor_m + margin_m) / leg.unit_m)
         running = trial.states[-1, RUNNING]
-        dip_price = 4 * dip_price or 0.1 * running * (leg.floor_m / margin_m) ** 2 / np.ptp(program.edges)
+        dip_price = 4 * dip_price or 0.1 * running * (leg.floor_m / margin_m) ** 2 / np.ptp(
+            program.edges
+        )
     return None
 
 
