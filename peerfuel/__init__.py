@@ -11,37 +11,62 @@ from peerfuel._version import VERSION
 check_siblings()
 
 if TYPE_CHECKING:
-    from peerfuel.api import load, load_result, load_schedule, plan, save, simulate
+    from peerfuel.api import load, load_result, load_schedule, plan, replan, save, simulate
     from peerfuel.output.plots.timeline import plot
+    from peerfuel.studies.comparison import compare
+    from peerfuel.studies.lifetime import lifetime
+    from peerfuel.studies.robustness import stress
+    from peerfuel.studies.sweep import sweep
     from planners.errors import NoPlanError
     from planners.plan import Plan
     from scenarios.errors import InputError
+    from scenarios.io.in_memory import changed_scenario, make_scenario
     from scenarios.model import Scenario
-    from sim.schedule.actions import Schedule
+    from sim.schedule.actions import Burn, Enter, Exit, Leg, Lost, Schedule, Transfer
     from sim.tolerances import Tolerances
     from sim.validation.result import Result
 
 __version__ = VERSION
 __all__ = [
+    "Burn",
+    "Enter",
+    "Exit",
     "InputError",
+    "Leg",
+    "Lost",
     "NoPlanError",
     "Plan",
     "Result",
     "Scenario",
     "Schedule",
     "Tolerances",
+    "Transfer",
+    "changed_scenario",
+    "compare",
+    "lifetime",
     "load",
     "load_result",
     "load_schedule",
+    "make_scenario",
     "plan",
     "plot",
+    "replan",
     "save",
     "simulate",
+    "stress",
+    "sweep",
 ]
+# Where each name is found, if not in peerfuel.api.
 _HOMES = {
+    **dict.fromkeys(("Burn", "Enter", "Exit", "Leg", "Lost", "Transfer"), "sim.schedule.actions"),
+    **dict.fromkeys(("changed_scenario", "make_scenario"), "scenarios.io.in_memory"),
     "InputError": "scenarios.errors",
     "NoPlanError": "planners.errors",
+    "compare": "peerfuel.studies.comparison",
+    "lifetime": "peerfuel.studies.lifetime",
     "plot": "peerfuel.output.plots.timeline",
+    "stress": "peerfuel.studies.robustness",
+    "sweep": "peerfuel.studies.sweep",
 }
 
 

@@ -1,105 +1,149 @@
-"""The functions that `peerfuel` exports. Heavy libraries are imported where they are used."""
+"""Reading, planning, judging and saving. Heavy libraries are imported where they are used."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Unpack
 
 from peerfuel._version import VERSION
+from peerfuel.settings import Settings, checked, planning
 from planners.assembly.windows import fill_and_fly
+from planners.custom import Planner
 from planners.errors import Interrupted
-from planners.plan import Options, Plan, Solver, Split
+from planners.plan import Plan
+from scenarios.errors import InputError, Problem, quoted
 from scenarios.io.bundled import locate
-from scenarios.io.checking import Checker
 from scenarios.io.files import write_atomically
+from scenarios.io.in_memory import check_scenario
 from scenarios.io.progress import stage
 from scenarios.io.reader import read_scenario
-from scenarios.model import Scenario
-from sim.schedule.actions import Schedule
-from sim.schedule.checks import checked_actions
+from scenarios.model import DynamicsName, Scenario
+from scenarios.times import parse_time
+from sim.schedule.actions import Action, Schedule
 from sim.schedule.files import read_schedule, write_schedule
-from sim.schedule.json_format import action_json
+from sim.schedule.in_memory import check_schedule
 from sim.tolerances import Tolerances
 from sim.validation.judge import verdict
 from sim.validation.result import Result, trace_of, with_trace
 from sim.validation.result_json import read_result, result_text
 
 PathLike = str | os.PathLike[str]
+Actions = Schedule | Plan | Iterable[Action]  # Whatever serves as a schedule.
 
 
 @stage("Reading the scenario")
-def load(source: PathLike) -> Scenario:
-    """Read a scenario from a TOML file, or a bundled example by its name."""
-    return read_scenario(locate(os.fspath(source), ".toml"))
+def load(source: PathLike, *, dynamics: DynamicsName | None = None) -> Scenario:
+    """Read a scenario from a TOML file, or a bundled example by its name.
+
+    `dynamics` takes the place of the file's own, as `--dynamics` does.
+    """
+    return read_scenario(locate(os.fspath(source), ".toml"), dynamics)
 
 
 @stage("Reading the schedule")
 def load_schedule(source: PathLike, scenario: Scenario) -> Schedule:
     """Read a schedule from a JSON, CSV or XLSX file, or a bundled one by its name."""
-    return read_schedule(locate(os.fspath(source), ".json"), scenario)
+    return read_schedule(locate(os.fspath(source), ".json"), check_scenario(scenario))
 
 
 def load_result(path: PathLike) -> Result:
-    """Read a stored result.json."""
+    """Read a stored result.json. It holds the verdict and the figures, but not the flight."""
     return read_result(Path(path))
 
 
-def save(item: Schedule | Plan | Result, path: PathLike) -> None:
-    """Write a result as JSON, or a schedule as JSON, CSV or XLSX according to the suffix."""
+def save(item: Actions | Result, path: PathLike) -> None:
+    """Write a result as JSON, or a schedule as JSON, CSV or XLSX according to the suffix.
+
+    A file of another kind at `path` is never replaced.
+    """
     if isinstance(item, Result):
         write_atomically(Path(path), result_text(item))
-    else:
-        write_schedule(item.schedule if isinstance(item, Plan) else item, Path(path))
+        return
+    schedule = item.schedule if isinstance(item, Plan) else item
+    write_schedule(schedule if isinstance(schedule, Schedule) else _unjudged(schedule), Path(path))
+
+
+def _unjudged(actions: Iterable[Action]) -> Schedule:
+    """Without a scenario, only the types can be checked."""
+    listed = list(actions) if isinstance(actions, Iterable) else [actions]
+    if odd := [each for each in listed if not isinstance(each, Action)]:
+        fix = "Give a result, a plan, a schedule or a list of actions"
+        raise InputError(Problem("", "save", f"cannot write {quoted(odd[0])}", fix))
+    return Schedule(tuple(listed))
+
+
+def as_schedule(actions: Actions, scenario: Scenario) -> Schedule:
+    """A schedule, a plan or a list of actions as a schedule, with the checks that a file gets."""
+    return check_schedule(actions.schedule if isinstance(actions, Plan) else actions, scenario)
 
 
 def plan(
-    scenario: Scenario,
-    strategy: str = "auto",
-    *,
-    split: Split = "best",
-    alpha: float | None = None,
-    solver: Solver = "parametric",
-    seed: int = 0,
-    iterations: int | None = None,
-    time_limit_s: float | None = None,
-    time_margin_s: float = 0.0,
-    fuel_margin_kg: float = 0.0,
+    scenario: Scenario, strategy: Planner = "auto", *, seeds: int = 1, **settings: Unpack[Settings]
 ) -> Plan:
     """Make a schedule that the simulator accepts, or raise NoPlanError saying what binds.
 
+    `strategy` is the name of one of ours, or a planner of your own: a function that takes the
+    scenario and returns actions. Its legs may be windows, which are filled. Its plan is returned
+    even if it breaks a rule; see `Plan.valid`. The keywords are:
+
+    - `split`: how a pair shares its time between its legs, "best", "cta" or "equal".
+    - `alpha`, `solver`: equalize by the paper's J_b, by "parametric" matching or the "ilp".
+    - `seed`, `iterations`: make a search repeatable, and set its budget.
+    - `seeds`: search from this many seeds and keep the best.
+    - `time_limit_s`: cut the searches short, so as to answer within about this time.
+    - `time_margin_s`, `fuel_margin_kg`: finish early, and stay above reserves and requirements.
+    - `jobs`, `scheduler`: use this many processes, or the Dask cluster at this address.
+
     After Ctrl-C it gives the best plan so far, if there is one, and its remarks say so.
     """
-    from planners import request
+    with planning(settings) as options:
+        from planners import request
 
-    options = Options(
-        split=split,
-        alpha=alpha,
-        solver=solver,
-        seed=seed,
-        iterations=iterations,
-        time_limit_s=time_limit_s,
-        time_margin_s=time_margin_s,
-        fuel_margin_kg=fuel_margin_kg,
-    )
-    try:
-        return request.plan(scenario, strategy, options)
-    except Interrupted as stop:
-        return stop.plan
+        try:
+            return request.plan(check_scenario(scenario), strategy, options, **checked(seeds=seeds))
+        except Interrupted as stop:
+            return stop.plan
+
+
+def replan(
+    scenario: Scenario,
+    schedule: Actions,
+    at: float | str,
+    lost: str | Iterable[str] = (),
+    **settings: Unpack[Settings],
+) -> Plan:
+    """Plan the rest of a mission anew. The plan begins with what was flown or under way by then.
+
+    `at` is seconds, or text such as "7.5orbits". The craft in `lost` fail at that moment. The
+    keywords are those of `plan`.
+    """
+    with planning(settings) as options:
+        from planners.replan import replan as plan_the_rest
+
+        scenario = check_scenario(scenario)
+        at_s = parse_time(str(at), scenario.period_s, "--at")
+        ids = [lost] if isinstance(lost, str) else [str(each) for each in lost]
+        try:
+            return plan_the_rest(scenario, as_schedule(schedule, scenario), at_s, ids, options)
+        except Interrupted as stop:
+            return stop.plan
 
 
 def simulate(
-    scenario: Scenario, schedule: Schedule | Plan, *, tolerances: Tolerances | None = None
+    scenario: Scenario, schedule: Actions, *, tolerances: Tolerances | None = None
 ) -> Result:
-    """Fly a schedule and judge it. A broken rule is reported in the result, not raised."""
-    if isinstance(schedule, Plan):
-        result = simulate(scenario, schedule.schedule, tolerances=tolerances)
-        return with_trace(replace(result, plan=schedule.notes), trace_of(result))
-    # A schedule made in memory, or read for another scenario, gets the checks that a file gets.
-    checker = Checker(schedule.origin.file if schedule.origin else "schedule")
+    """Fly a schedule, a plan or a list of actions, and judge it.
+
+    A broken rule is reported in the result, not raised.
+    """
+    scenario = check_scenario(scenario)
     with stage("Flying"):
-        raws = [action_json(action) for action in schedule.actions]
-        checked = Schedule(checked_actions(raws, schedule.place, scenario, checker))
-        limits = tolerances or Tolerances()
-        flight = fill_and_fly(scenario, checked.read_from(schedule.origin), limits)
-        return verdict(*flight, schedule, VERSION)
+        flown = as_schedule(schedule, scenario)
+        flight = fill_and_fly(scenario, flown, tolerances or Tolerances())
+        result = verdict(*flight, flown, VERSION)
+    if isinstance(schedule, Plan):
+        return with_trace(replace(result, plan=schedule.notes), trace_of(result))
+    return result

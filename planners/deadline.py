@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from planners.errors import OutOfTime
@@ -25,6 +25,14 @@ def within(limit_s: float | None) -> Iterator[None]:
         yield
     finally:
         _ENDS_AT.reset(token)
+
+
+def fair_share(turns: int) -> AbstractContextManager[None]:
+    """Allow the block its part of the time, as the first of `turns` that are still to come.
+
+    It may take up to twice an equal part, since some of the others will end early.
+    """
+    return within(remaining_s() * 2 / (turns + 1))
 
 
 def remaining_s() -> float:

@@ -3,67 +3,122 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from planners.errors import NoPlanError, listed, listed_shortfalls
-from planners.plan import Plan
+from planners import deadline, remedies
+from planners.errors import NoPlanError, OutOfTime, listed, listed_shortfalls
+from planners.life import lasts_s
+from planners.remedies import Lever, Switch
 from scenarios.io.progress import bar
-from scenarios.limits import MAX_DURATION_S
-from scenarios.model import Craft, Operations, Scenario
+from scenarios.model import Scenario
+from scenarios.times import in_mission_units
 
-Attempt = Callable[[Scenario], Plan | None]  # Raises TimeoutError when its time is up.
+Attempt = Callable[[Scenario], bool]  # Whether a plan is found; raises OutOfTime.
+_Probe = Callable[[], str | None]
+
+_MOST_S = 45.0
 _NOTHING_HELPS = (
-    "Neither more time, more fuel nor a lower floor was found to be enough. "
+    "No single change of time, fuel, thrust, floor or operations was found to be enough. "
     "Look for a satellite in a far plane, a small tank, or can_move or can_give set to false."
 )
+_UNFINISHED = "The search for remedies ran out of time before it had tried every limit."
 
 
 def explained(error: NoPlanError, scenario: Scenario, attempt: Attempt) -> NoPlanError:
-    """Every remedy that it names has been planned and flown with `attempt`."""
-    lines = [f"No feasible plan for {scenario.name}: {error}."]
+    """The error in full. Every remedy that it names has been planned and flown with `attempt`."""
+    if error.proven:
+        lines = [f"No feasible plan exists for {scenario.name}: {error}."]
+    elif deadline.passed():
+        lines = [f"No plan was found within the time limit: {error}. Allow the search more time."]
+    else:
+        lines = [
+            f"No feasible plan for {scenario.name} was found, though none is ruled out: {error}."
+        ]
     if error.shortfall_kg:
         lines.append(f"Short of their required fuel: {listed_shortfalls(error.shortfall_kg)}.")
+    lines += _observations(scenario)
+    if not deadline.passed():
+        with deadline.within(_MOST_S):
+            lines += _remedies(scenario, attempt)
+    return NoPlanError("\n".join(lines), error.shortfall_kg, proven=error.proven)
+
+
+def _observations(scenario: Scenario) -> Iterator[str]:
+    first = min(scenario.satellites, key=lasts_s)
+    if lasts_s(first) < scenario.duration_s:
+        when = in_mission_units(lasts_s(first), scenario)
+        yield f"Without refueling, {first.id} is the first to reach its reserve, after {when}."
     if stuck := [each.id for each in scenario.servicers if not (each.can_move and each.can_give)]:
-        lines.append(
-            f"Left unused, having can_move or can_give false: {listed(stuck)}. "
+        yield (
+            f"Unable to carry fuel, having can_move or can_give false: {listed(stuck)}. "
             "Servicers take [defaults] too."
         )
-    remedies: list[str] = []
-    try:
-        with bar("Seeking what binds", 4, "limit") as progress:
-            for probe in (_time, _fuel, _floor, _operations):
-                remedies += filter(None, [probe(scenario, attempt)])
-                progress.update()
-        remedies = remedies or list(filter(None, [_time_and_fuel(scenario, attempt)]))
-        closing = "" if remedies else _NOTHING_HELPS
-    except TimeoutError:
-        closing = "The search for remedies ran out of time before it had tried every limit."
-    lines += ["What binds, and what would be enough:"] * bool(remedies)
-    lines += [f"  {remedy}" for remedy in remedies] + [closing] * bool(closing)
-    return NoPlanError("\n".join(lines), error.shortfall_kg)
 
 
-def _rounded_up(value: float) -> float:
-    """To three figures, so that what is printed is what was tried."""
-    unit = 10 ** (math.floor(math.log10(value)) - 2)
-    return float(f"{math.ceil(value / unit - 1e-9) * unit:.3g}")
+def _remedies(scenario: Scenario, attempt: Attempt) -> list[str]:
+    probes: list[_Probe] = [partial(_pulled, each, attempt) for each in remedies.levers(scenario)]
+    probes.append(partial(_floor, scenario, attempt))
+    probes += [partial(_first_enough, group, attempt) for group in remedies.switches(scenario)]
+    found, finished = _findings(probes)
+    if finished and not found and not scenario.has_use:
+        found, finished = _findings([partial(_time_and_fuel, scenario, attempt)])
+    lines = ["What binds, and what would be enough:", *(f"  {each}" for each in found)]
+    if not found:
+        return [_NOTHING_HELPS if finished else _UNFINISHED]
+    return lines if finished else [*lines, _UNFINISHED]
 
 
-def _least(works: Callable[[float], object], fails_at: float, most: float) -> float | None:
-    """Nearly the smallest value above `fails_at` that works."""
-    low, high = fails_at, _rounded_up(most)
-    if high <= low or not works(high):
+def _findings(probes: Sequence[_Probe]) -> tuple[list[str], bool]:
+    """What the probes found, and whether each had the time that it needed."""
+    found: list[str] = []
+    finished = True
+    with bar("Seeking what binds", len(probes), "limit") as progress:
+        for done, probe in enumerate(probes):
+            try:
+                with deadline.fair_share(len(probes) - done):
+                    found += filter(None, [probe()])
+            except OutOfTime:
+                finished = False
+            progress.update()
+    return found, finished
+
+
+def _three_figures(value: float) -> float:
+    """Values are rounded before they are tried, so that what is printed is what worked."""
+    return float(f"{value:.3g}")
+
+
+def _pulled(lever: Lever, attempt: Attempt) -> str | None:
+    """The words for nearly the smallest change that is enough.
+
+    It steps outwards, since too much can fail as well: fuel has mass, and tanks drain with time.
+    """
+    fails, span = lever.fails_at, lever.furthest / lever.fails_at
+    for share in (1 / 16, 1 / 4, 1 / 2, 1):
+        works = _three_figures(lever.fails_at * span**share)
+        if attempt(lever.eased(works)):
+            break
+        fails = works
+    else:
         return None
-    with suppress(TimeoutError):  # What has worked so far is still enough.
-        while high > 1.08 * low and (middle := _rounded_up(math.sqrt(low * high))) < high:
-            low, high = (low, middle) if works(middle) else (middle, high)
-    return high
+    with suppress(OutOfTime):  # What has worked so far is still enough.
+        while abs(math.log(works / fails)) > lever.precision:
+            middle = _three_figures(math.sqrt(fails * works))
+            if middle in (fails, works):
+                break
+            fails, works = (fails, middle) if attempt(lever.eased(middle)) else (middle, works)
+    return lever.words(works)
+
+
+def _first_enough(switches: Sequence[Switch], attempt: Attempt) -> str | None:
+    return next((each.words for each in switches if attempt(each.eased)), None)
 
 
 def _floor(scenario: Scenario, attempt: Attempt) -> str | None:
-    def works(floor_km: int | None) -> Plan | None:
+    def works(floor_km: int | None) -> bool:
         return attempt(replace(scenario, min_altitude_m=floor_km and 1e3 * floor_km))
 
     if scenario.min_altitude_m is None or not works(None):
@@ -71,77 +126,16 @@ def _floor(scenario: Scenario, attempt: Attempt) -> str | None:
     if not works(0):
         return "the floor: min_altitude_km = false, though the path then cuts through the Earth"
     low, high = 0, math.ceil(scenario.min_altitude_m / 1e3)
-    while high - low > max(1, scenario.min_altitude_m / 5e4):
-        middle = (low + high) // 2
-        low, high = (middle, high) if works(middle) else (low, middle)
+    with suppress(OutOfTime):
+        while high - low > max(1, scenario.min_altitude_m / 5e4):
+            middle = (low + high) // 2
+            low, high = (middle, high) if works(middle) else (low, middle)
     return f"the floor: min_altitude_km = {low}"
 
 
-def _longest_orbits(scenario: Scenario) -> float:
-    now = scenario.duration_s / scenario.period_s
-    return min(max(30 * now, 300), 0.99 * MAX_DURATION_S / scenario.period_s)
-
-
-def _time(scenario: Scenario, attempt: Attempt) -> str | None:
-    period_s, now = scenario.period_s, scenario.duration_s / scenario.period_s
-    orbits = _least(
-        lambda n: attempt(replace(scenario, duration_s=n * period_s)),
-        now,
-        _longest_orbits(scenario),
-    )
-    if orbits is None:
-        return None
-    days = orbits * period_s / 86400
-    return f"time: duration_orbits = {orbits:g} ({days:.3g} days), in place of {now:.4g}"
-
-
-def _givers(scenario: Scenario) -> list[Craft]:
-    """Those whose fuel a user would raise: the servicers, or else the satellites with enough."""
-    peers = [each for each in scenario.satellites if each.fuel_kg >= (each.required_kg or 0)]
-    return [each for each in scenario.servicers or peers or scenario.satellites if each.can_give]
-
-
-def _with_more_fuel(scenario: Scenario, extra_kg: float) -> Scenario:
-    givers = {each.id for each in _givers(scenario)}
-    craft = tuple(
-        replace(each, fuel_kg=each.fuel_kg + extra_kg, capacity_kg=each.capacity_kg + extra_kg)
-        if each.id in givers
-        else each
-        for each in scenario.craft
-    )
-    return replace(scenario, craft=craft)
-
-
-def _fuel(scenario: Scenario, attempt: Attempt) -> str | None:
-    givers = _givers(scenario)
-    wanted_kg = sum(each.dry_mass_kg + (each.required_kg or 0) for each in scenario.craft)
-    extra_kg = _least(
-        lambda kg: attempt(_with_more_fuel(scenario, kg)), wanted_kg / 1e4, 100 * wanted_kg
-    )
-    if extra_kg is None or not givers:
-        return None
-    names = listed([each.id for each in givers])
-    room = ", with room for it in the tank" * any(each.capacity_kg < math.inf for each in givers)
-    return f"fuel: {extra_kg:g} kg more in {'each of ' * (len(givers) > 1)}{names}{room}"
-
-
-def _operations(scenario: Scenario, attempt: Attempt) -> str | None:
-    eased = {
-        "a higher max_away": replace(
-            scenario, operations=replace(scenario.operations, max_away=None)
-        ),
-        "no blackouts (unavailable_s)": replace(
-            scenario, craft=tuple(replace(each, unavailable_s=()) for each in scenario.craft)
-        ),
-        "none of the limits in [operations]": replace(scenario, operations=Operations()),
-    }
-    working = (what for what, other in eased.items() if other != scenario and attempt(other))
-    return next((f"operations: {what}" for what in working), None)
-
-
 def _time_and_fuel(scenario: Scenario, attempt: Attempt) -> str | None:
-    orbits = _rounded_up(
-        min(_longest_orbits(scenario), max(20, 3 * scenario.duration_s / scenario.period_s))
-    )
-    fuel = _fuel(replace(scenario, duration_s=orbits * scenario.period_s), attempt)
-    return fuel and f"time and {fuel}, together with duration_orbits = {orbits:g}"
+    time = remedies.more_time(scenario)
+    count = _three_figures(min(time.furthest, max(20, 3 * time.fails_at)))
+    pulled = (_pulled(each, attempt) for each in remedies.more_fuel(time.eased(count)))
+    fuel = next(filter(None, pulled), None)
+    return fuel and f"time and {fuel}, together with {time.words(count).removeprefix('time: ')}"

@@ -38,13 +38,23 @@ class Options:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """A schedule that the simulator has accepted, with the planner's own predictions."""
+    """A schedule that the simulator has flown, with the planner's own predictions.
+
+    The plans of our strategies are always `valid`. That of a user's planner may not be, and
+    `peerfuel.simulate` then says why.
+    """
 
     schedule: Schedule
     notes: PlanNotes
     final_fuel_kg: dict[str, float]
     burnt_kg: float
     merit: tuple[float, ...]  # Orders plans for one scenario by its aim; larger is better.
+    valid: bool = True
+
+    def __repr__(self) -> str:
+        verdict = "" if self.valid else ", NOT valid"
+        actions = f"{len(self.schedule.actions)} actions"
+        return f"<Plan by {self.notes.strategy}: {actions}, {self.burnt_kg:.2f} kg burnt{verdict}>"
 
 
 INTERRUPTED = "The search was interrupted; this is its best plan so far."

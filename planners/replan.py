@@ -16,7 +16,6 @@ from planners.problem.fleet import Fleet
 from planners.problem.margins import tightened
 from planners.problem.snapshot import destinations, fleet_at, has_begun
 from planners.registry import Planner, obstacle
-from planners.request import check_options
 from planners.strategies import p2p
 from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.io.progress import stage
@@ -32,7 +31,6 @@ def replan(
     scenario: Scenario, schedule: Schedule, at_s: float, lost: Sequence[str], options: Options
 ) -> Plan:
     """A whole schedule: what had begun by `at_s`, the losses, and the best rest that is found."""
-    check_options(options)
     _check_ids(scenario, lost)
     lost = list(dict.fromkeys(lost))
     trace = fill_and_fly(scenario, schedule, Tolerances())[0]

@@ -1,117 +1,139 @@
-"""Checks what a user asks of the planners, and answers it."""
+"""The planners' front door: checks what a user asks for, and answers it."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
-from typing import get_args
+from functools import partial
 
-from planners import deadline
-from planners.diagnosis import Attempt, explained
+from planners import auto, custom, deadline
+from planners.assembly.draft import Draft
+from planners.assembly.finish import finish
+from planners.bounds import with_bound
+from planners.custom import Planner
+from planners.diagnosis import explained
 from planners.errors import NoPlanError, listed
-from planners.plan import Options, Plan, Solver, Split, with_remark
+from planners.plan import Options, Plan, noted, with_remark
 from planners.problem.fleet import Fleet
 from planners.problem.margins import tightened
-from planners.registry import STRATEGIES, Planner, applicable, obstacle
+from planners.proofs import disproof
+from planners.registry import STRATEGIES, applicable
+from planners.seeds import best_of_seeds
+from planners.strategy import Strategy
 from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.model import Scenario
 from sim.schedule.actions import Transfer
 
-_DIAGNOSIS_ITERATIONS = 1500
-_DIAGNOSIS_S = 45.0
+_TRIAL_ITERATIONS = 1500
+_HELPED_KG = 0.01
 
 
-def planner_for(scenario: Scenario, options: Options) -> Planner:
-    check_options(options)
-    tight = tightened(scenario, options.time_margin_s, options.fuel_margin_kg)
-    return Planner(Fleet(tight, scenario), options)
-
-
-def plan(scenario: Scenario, strategy: str, options: Options, *, diagnose: bool = True) -> Plan:
+def plan(
+    scenario: Scenario, planner: Planner, options: Options, *, seeds: int = 1, diagnose: bool = True
+) -> Plan:
+    """Plan within the time limit. With `diagnose`, a NoPlanError says what would be enough."""
+    fleet = fleet_for(scenario, options)
+    check_planner(fleet, planner, options)
     with deadline.within(options.time_limit_s):
-        return _plan(scenario, strategy, options, diagnose)
+        try:
+            if seeds == 1 or custom.is_custom(planner):
+                return plan_for(fleet, planner, options)
+            return best_of_seeds(partial(_afresh, scenario, planner), options, seeds)
+        except NoPlanError as error:
+            if not diagnose or custom.is_custom(planner):
+                raise
+            raise explained(error, scenario, partial(_has_plan, planner, options)) from None
 
 
-def _plan(scenario: Scenario, strategy: str, options: Options, diagnose: bool) -> Plan:
-    planner = planner_for(scenario, options)
-    check_strategy(planner.fleet, strategy, options)
-    try:
-        found = planner.plan(strategy)
-    except NoPlanError as error:
-        if not diagnose:
-            raise
-        if deadline.passed():
-            message = (
-                f"No plan was found within the time limit: {error}. Allow the search more time."
-            )
-            raise NoPlanError(message, error.shortfall_kg) from None
-        with deadline.within(_DIAGNOSIS_S):
-            raise explained(error, scenario, _trials(planner.fleet, strategy, options)) from None
-    if unused := _unused_sources(scenario, found):
-        return with_remark(found, f"No fuel is taken from {listed(unused)}.")
+def fleet_for(scenario: Scenario, options: Options) -> Fleet:
+    """The fleet at the start of the mission, with the margins that the options ask for."""
+    return Fleet(tightened(scenario, options.time_margin_s, options.fuel_margin_kg), scenario)
+
+
+def plan_for(fleet: Fleet, planner: Planner, options: Options) -> Plan:
+    """Plan by a planner that has been checked. Strategies share their work on one fleet."""
+    scenario = fleet.true_scenario
+    if not isinstance(planner, str) or custom.is_custom(planner):
+        return custom.plan(planner, scenario, fleet.scenario)
+    if error := disproof(scenario):
+        raise error
+    if fleet.aim == "required" and not fleet.needy and (idle := finish(Draft(fleet))):
+        return noted(idle, planner, "Every satellite already has its required fuel.")
+    found = with_bound(scenario, strategy_named(planner).plan(fleet, options))
+    for remark in _left_out(scenario, found) if scenario.aim == "lowest" else ():
+        found = with_remark(found, remark)
     return found
 
 
-def _unused_sources(scenario: Scenario, found: Plan) -> list[str]:
-    """Where more fuel is the aim, a store that the strategy cannot draw on is worth a word."""
-    givers = {each.giver for each in found.schedule.actions if isinstance(each, Transfer)}
-    sources = (*scenario.servicers, *scenario.depots) if scenario.aim == "lowest" else ()
-    return [each.id for each in sources if each.fuel_kg > each.reserve_kg and each.id not in givers]
+def strategy_named(name: str) -> Strategy:
+    """One of the registry's strategies, or `auto`."""
+    known = {"auto": auto.AUTO} | STRATEGIES
+    if name not in known:
+        fix = f"{suggest(name, known)}. A planner of your own is named as module:function"
+        raise InputError(Problem("", "strategy", f"{quoted(name)} is unknown", fix))
+    return known[name]
 
 
-def _trials(fleet: Fleet, strategy: str, options: Options) -> Attempt:
-    """Quick attempts at eased scenarios, which stop once they have had their time."""
-    budget = min(options.iterations or _DIAGNOSIS_ITERATIONS, _DIAGNOSIS_ITERATIONS)
-    quick = replace(options, iterations=budget)
-    # Of the strategies that `auto` tries, these reach furthest.
-    widest = [name for name in ("p2p", "tours", "relay") if name in applicable(fleet)]
-
-    def attempt(eased: Scenario) -> Plan | None:
-        if deadline.passed():
-            raise TimeoutError
-        names = widest if strategy == "auto" else [strategy]
-        return next(planner_for(eased, quick).feasible(names, alone=True), None)
-
-    return attempt
+def lacking(fleet: Fleet, planner: Planner) -> str | None:
+    """What the scenario lacks for this planner to be tried at all."""
+    if not isinstance(planner, str) or custom.is_custom(planner):
+        return None
+    return strategy_named(planner).lacks(fleet)
 
 
-def check_strategy(fleet: Fleet, strategy: str, options: Options) -> None:
-    known = ("auto", *STRATEGIES)
-    if strategy not in known:
-        raise InputError(
-            Problem("", "strategy", f"{quoted(strategy)} is unknown", suggest(strategy, known))
-        )
-    file, fix = fleet.true_scenario.file, f"Use one of: {', '.join(applicable(fleet))}"
-    lacking = obstacle(fleet, "relay" if strategy == "auto" and fleet.aim == "lowest" else strategy)
-    if lacking and (strategy != "auto" or fleet.aim == "lowest"):
-        raise InputError(Problem(file, f"strategy {strategy}", f"it needs {lacking}", fix))
-    equalizes = fleet.aim != "required" and (strategy == "p2p" or applicable(fleet) == ["p2p"])
-    if options.alpha is not None and not (equalizes and strategy in ("p2p", "auto")):
+def check_planner(fleet: Fleet, planner: object, options: Options) -> None:
+    """Raise InputError if the planner is unknown, or cannot take this fleet or these options."""
+    if not (isinstance(planner, str) or callable(planner)):
+        fix = "Give a strategy's name, or a function that takes the scenario"
+        raise InputError(Problem("", "strategy", f"found {quoted(planner)}", fix))
+    if custom.is_custom(planner):
+        custom.function_of(planner)
+        return
+    file = fleet.true_scenario.file
+    if need := lacking(fleet, planner):
+        fix = f"Use one of: {', '.join(applicable(fleet))}"
+        raise InputError(Problem(file, f"strategy {planner}", f"it needs {need}", fix))
+    names = [each.name for each in auto.candidates(fleet)] if planner == "auto" else [planner]
+    if options.alpha is not None and (fleet.aim == "required" or names != ["p2p"]):
         cause = "it applies only when p2p equalizes fuel, without required_kg"
-        raise InputError(Problem(file, "alpha", cause, "Leave it out"))
+        raise InputError(Problem(file, "alpha", cause, "Leave it out, or use --strategy p2p"))
 
 
-def check_options(options: Options) -> None:
-    def within(value: object, low: float, high: float = math.inf) -> bool:
-        return isinstance(value, int | float) and low <= value <= high and math.isfinite(value)
+def _afresh(scenario: Scenario, planner: Planner, options: Options) -> Plan:
+    return plan_for(fleet_for(scenario, options), planner, options)
 
-    rules = {
-        "split": (options.split in get_args(Split), "equal, cta or best"),
-        "solver": (options.solver in get_args(Solver), "parametric or ilp"),
-        "alpha": (options.alpha is None or within(options.alpha, 0, 1), "a number from 0 to 1"),
-        "seed": (isinstance(options.seed, int), "a whole number"),
-        "iterations": (options.iterations is None or within(options.iterations, 1), "1 or more"),
-        "time_limit_s": (
-            options.time_limit_s is None or within(options.time_limit_s, 1e-9),
-            "seconds above 0",
-        ),
-        "time_margin_s": (within(options.time_margin_s, 0), "0 or more seconds"),
-        "fuel_margin_kg": (within(options.fuel_margin_kg, 0, 1e9), "0 or more kilograms"),
-    }
-    problems = [
-        Problem("", name, f"found {quoted(getattr(options, name))}", f"Give {wanted}")
-        for name, (sound, wanted) in rules.items()
-        if not sound
+
+def _has_plan(planner: Planner, options: Options, scenario: Scenario) -> bool:
+    """A quick trial of an eased scenario; raises OutOfTime if it cannot tell."""
+    deadline.check()
+    iterations = min(options.iterations or _TRIAL_ITERATIONS, _TRIAL_ITERATIONS)
+    try:
+        fleet = fleet_for(scenario, options)
+        quick = replace(options, iterations=iterations, rivals=False)
+        return not lacking(fleet, planner) and plan_for(fleet, planner, quick).valid
+    except (NoPlanError, InputError):  # A shorter mission may leave no room for the margin.
+        deadline.check()
+        return False
+
+
+def _left_out(scenario: Scenario, found: Plan) -> list[str]:
+    """Where more fuel is the aim, those that go without and stores that go unused are named."""
+    transfers = [each for each in found.schedule.actions if isinstance(each, Transfer)]
+    givers, receivers = {each.giver for each in transfers}, {each.receiver for each in transfers}
+    finals_kg = found.final_fuel_kg
+    helped = [each for each in scenario.satellites if each.id in receivers]
+    level_kg = min((finals_kg[each.id] for each in helped), default=0.0)
+    unhelped = [
+        f"{each.id} ({finals_kg[each.id]:.2f} kg)"
+        for each in sorted(scenario.satellites, key=lambda each: finals_kg[each.id])
+        if each.id not in givers | receivers
+        and finals_kg[each.id] < min(level_kg, each.capacity_kg) - _HELPED_KG
     ]
-    if problems:
-        raise InputError(*problems)
+    stores = (*scenario.servicers, *scenario.depots)
+    unused = [
+        each.id
+        for each in stores
+        if (each.cargo_kg or each.fuel_kg > each.reserve_kg) and each.id not in givers
+    ]
+    return [f"No way was found to help {listed(unhelped)}."] * bool(unhelped) + [
+        f"No fuel is taken from {listed(unused)}."
+    ] * bool(unused)

@@ -2,56 +2,80 @@
 
 from __future__ import annotations
 
+import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from planners import deadline
 from scenarios.io.progress import bar
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-# Takes a function, the items, and a label and a unit for its progress; answers in order.
-ParallelMap = Callable[[Callable[[Any], Any], Sequence[Any], str, str], Iterable[Any]]
 
-_MAP: ContextVar[ParallelMap | None] = ContextVar("parallel_map", default=None)
+
+class Offer(NamedTuple):
+    """A parallel map, and how many items it works on at once (infinite if that is unknown).
+
+    The map takes a function, the items, and `what` and `unit` for its progress bar.
+    """
+
+    parallel_map: Callable[..., Generator[Any, None, None]]
+    at_once: float
+
+
+_OFFER: ContextVar[Offer | None] = ContextVar("offer", default=None)
 
 
 @contextmanager
-def using(parallel_map: ParallelMap | None) -> Iterator[None]:
-    """Within the block, `spread` hands its work to `parallel_map`; None keeps it here."""
-    token = _MAP.set(parallel_map)
+def using(offer: Offer | None) -> Iterator[None]:
+    """Within the block, work that is spread goes to `offer`; None keeps it in this process."""
+    token = _OFFER.set(offer)
     try:
         yield
     finally:
-        _MAP.reset(token)
+        _OFFER.reset(token)
 
 
 def spread(
     function: Callable[[Item], Answer], items: Sequence[Item], what: str, unit: str
 ) -> list[Answer]:
-    """Apply `function` to each item, under the same deadline, with progress labelled `what`.
+    """Apply `function` to each item, with progress labelled `what`. They share the time left.
 
     The function, the items and the answers must pickle. Starting workers takes a second or two,
-    so this suits work that takes several. Work that is spread is not spread again.
+    so this suits work that takes several. Work that a worker does is not spread again.
     """
-    parallel_map = _MAP.get()
-    if parallel_map and len(items) > 1:
+    return list(as_they_come(function, items, what, unit))
+
+
+def as_they_come(
+    function: Callable[[Item], Answer], items: Sequence[Item], what: str, unit: str
+) -> Generator[Answer, None, None]:
+    """As `spread`, for a caller that keeps the first answers after Ctrl-C."""
+    offer = _OFFER.get() if len(items) > 1 else None
+    at_once = offer.at_once if offer else 1
+    turns = [(max(1, math.ceil((len(items) - n) / at_once)), each) for n, each in enumerate(items)]
+    if offer:
         # Only the wall clock means the same on another machine.
-        timed = partial(_until, time.time() + deadline.remaining_s(), function)
-        with using(None):
-            return list(parallel_map(timed, items, what, unit))
-    answers = []
+        work = partial(_in_worker, function, time.time() + deadline.remaining_s())
+        yield from offer.parallel_map(work, turns, what=what, unit=unit)
+        return
     with bar(what, len(items), unit) as progress:
-        for item in items:
-            answers.append(function(item))
+        for turn in turns:
+            yield _in_turn(function, turn)
             progress.update()
-    return answers
 
 
-def _until(wall_clock_s: float, function: Callable[[Item], Answer], item: Item) -> Answer:
-    with deadline.within(wall_clock_s - time.time()):
-        return function(item)
+def _in_turn(function: Callable[[Item], Answer], turn: tuple[int, Item]) -> Answer:
+    with deadline.fair_share(turn[0]):
+        return function(turn[1])
+
+
+def _in_worker(
+    function: Callable[[Item], Answer], ends_at_s: float, turn: tuple[int, Item]
+) -> Answer:
+    with using(None), deadline.within(ends_at_s - time.time()):
+        return _in_turn(function, turn)

@@ -5,7 +5,17 @@ from __future__ import annotations
 import click
 
 from peerfuel._version import VERSION
-from peerfuel.cli import exporting, files, fleets, judging, planning, stress, studies, sweep
+from peerfuel.cli import (
+    exporting,
+    files,
+    fleets,
+    judging,
+    lifetime,
+    planning,
+    stress,
+    studies,
+    sweep,
+)
 from peerfuel.cli.outcome import Commands
 
 
@@ -15,13 +25,14 @@ def main() -> None:
     """Plan, simulate and validate in-orbit refueling. Try: peerfuel run ring12
 
     SCENARIO and SCHEDULE are files or the names of bundled examples. Exit status: 0 done and
-    valid, 1 the schedule breaks a rule, 2 bad input, 3 no feasible plan found.
+    valid, 1 the schedule breaks a rule, 2 bad input, 3 no feasible plan.
     """
 
 
 for _command in (
     *(planning.run, planning.plan, planning.replan, judging.validate, judging.replay),
     *(studies.compare, studies.tradeoff, studies.paper, stress.stress, sweep.sweep),
+    lifetime.lifetime,
     *(fleets.import_fleet, fleets.walker, exporting.export, files.examples, files.schema),
 ):
     main.add_command(_command)

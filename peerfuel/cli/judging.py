@@ -10,17 +10,19 @@ from typing import TYPE_CHECKING
 
 import click
 
-from peerfuel.cli import options
+from peerfuel.cli import folders, options
 from peerfuel.cli.outcome import BROKEN_RULE, say, say_json
 from sim.tolerances import Tolerances
 
 if TYPE_CHECKING:
+    from scenarios.model import DynamicsName
     from sim.validation.result import Result
 
 
 @click.command()
 @options.scenario
 @options.schedule
+@options.dynamics
 @options.as_json
 @options.out
 @options.picture_format
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 def validate(
     scenario_source: str,
     schedule_source: str,
+    dynamics: DynamicsName | None,
     as_json: bool,
     out: Path | None,
     picture_formats: Sequence[str],
@@ -38,15 +41,17 @@ def validate(
     """Judge a schedule from any source."""
     from peerfuel.output.text.verdict import verdict_text
 
-    result = _simulate(scenario_source, schedule_source, limits)
-    text = verdict_text(result, everything=everything)
-    conclude(result, asdict(result) if as_json else text, out, picture_formats)
+    with folders.flight_in(out, picture_formats, scenario_source, schedule_source):
+        result = _simulate(scenario_source, schedule_source, dynamics, limits)
+        shown = asdict(result) if as_json else verdict_text(result, everything=everything)
+        conclude(result, shown, out, picture_formats)
 
 
 @click.command()
 @options.scenario
 @options.schedule
 @click.option("--at", metavar="TIME", help="Show the fleet at this moment, such as 7.5orbits.")
+@options.dynamics
 @options.as_json
 @options.out
 @options.picture_format
@@ -55,6 +60,7 @@ def replay(
     scenario_source: str,
     schedule_source: str,
     at: str | None,
+    dynamics: DynamicsName | None,
     as_json: bool,
     out: Path | None,
     picture_formats: Sequence[str],
@@ -66,23 +72,29 @@ def replay(
     from scenarios.times import parse_time
     from sim.validation.result import trace_of
 
-    result = _simulate(scenario_source, schedule_source, limits)
-    trace = trace_of(result)
-    if at is None:
-        listed = events(trace)
-        text, extra = events_text(listed, result), {"events": [asdict(e) for e in listed]}
-    else:
-        t_s = parse_time(at, result.period_s, "--at")
-        fleet = snapshot(trace, t_s)
-        text = snapshot_text(fleet, t_s, result)
-        extra = {"fleet": [asdict(craft) | {"t_s": t_s} for craft in fleet]}
-    conclude(result, asdict(result) | extra if as_json else text, out, picture_formats)
+    with folders.flight_in(out, picture_formats, scenario_source, schedule_source):
+        result = _simulate(scenario_source, schedule_source, dynamics, limits)
+        trace = trace_of(result)
+        if at is None:
+            listed = events(trace)
+            text, extra = events_text(listed, result), {"events": [asdict(e) for e in listed]}
+        else:
+            t_s = parse_time(at, result.period_s, "--at")
+            fleet = snapshot(trace, t_s)
+            text = snapshot_text(fleet, t_s, result)
+            extra = {"fleet": [asdict(craft) | {"t_s": t_s} for craft in fleet]}
+        conclude(result, asdict(result) | extra if as_json else text, out, picture_formats)
 
 
-def _simulate(scenario_source: str, schedule_source: str, limits: dict[str, float]) -> Result:
+def _simulate(
+    scenario_source: str,
+    schedule_source: str,
+    dynamics: DynamicsName | None,
+    limits: dict[str, float],
+) -> Result:
     from peerfuel import api
 
-    inputs = options.load_both(scenario_source, schedule_source)
+    inputs = options.load_both(scenario_source, schedule_source, dynamics)
     return api.simulate(*inputs, tolerances=Tolerances(**limits))
 
 
@@ -99,12 +111,11 @@ def conclude(
     if out is not None:
         from peerfuel.output.folder import write_outputs
 
-        options.protect_inputs(out / "result.json", *(each.file for each in result.inputs.values()))
         written = [*written, *write_outputs(result, out, picture_formats)]
     if isinstance(shown, str):
         say(shown)
         if written:
-            say(f"\nWrote {', '.join(path.name for path in written)} in {out}")
+            folders.say_written(written)
     else:
         say_json(shown)
     if not result.valid:

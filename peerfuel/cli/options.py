@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -14,7 +15,7 @@ from scenarios.errors import InputError, Problem
 from sim.tolerances import Tolerances
 
 if TYPE_CHECKING:
-    from scenarios.model import Scenario
+    from scenarios.model import DynamicsName, Scenario
     from sim.schedule.actions import Schedule
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -33,6 +34,11 @@ class Number(click.FloatRange):
 
 scenario = click.argument("scenario_source", metavar="SCENARIO")
 schedule = click.argument("schedule_source", metavar="SCHEDULE")
+dynamics = click.option(
+    "--dynamics",
+    type=click.Choice(["two-body", "j2", "full"], case_sensitive=False),
+    help="Fly under these forces, whatever the scenario says.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 out = click.option("--out", type=PATH, metavar="DIR", help="Write the result and pictures here.")
 out_by_default = click.option(
@@ -54,6 +60,8 @@ picture_format = click.option(
 
 
 def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Several options as one decorator, in the order in which help lists them."""
+
     def apply(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -83,10 +91,18 @@ def tolerances(command: Command) -> Command:
     return command
 
 
-def load_both(scenario_source: str, schedule_source: str) -> tuple[Scenario, Schedule]:
+def tolerances_from(given: dict[str, Any]) -> Tolerances:
+    """Take what `tolerances` passed on out of a command's keywords."""
+    return Tolerances(**{field.name: given.pop(field.name) for field in fields(Tolerances)})
+
+
+def load_both(
+    scenario_source: str, schedule_source: str, dynamics: DynamicsName | None = None
+) -> tuple[Scenario, Schedule]:
+    """Read a command's two arguments."""
     from peerfuel import api
 
-    loaded = api.load(scenario_source)
+    loaded = api.load(scenario_source, dynamics=dynamics)
     return loaded, api.load_schedule(schedule_source, loaded)
 
 
@@ -96,6 +112,17 @@ def output_folder(given: Path | None, scenario_source: str) -> Path:
     if any(each.is_file() for each in (folder, *folder.parents)):
         raise InputError(Problem(str(folder), "", "a file is in the way", "Give a folder"))
     return folder
+
+
+def check_schedule_output(output: Path, *sources: str | Path | None) -> None:
+    """Refuse before the work if a schedule at `output` would replace what it must not."""
+    from sim.schedule.files import check_schedule_path
+
+    protect_inputs(output, *sources)
+    if output.is_dir():
+        raise InputError(Problem(str(output), "", "this is a folder", "Give a file's name"))
+    output_folder(output.parent, "")
+    check_schedule_path(output)
 
 
 def protect_inputs(output: Path, *sources: str | Path | None) -> None:

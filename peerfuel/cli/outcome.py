@@ -5,9 +5,10 @@ from __future__ import annotations
 import io
 import os
 import sys
+import time
 import warnings
 from dataclasses import asdict
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TextIO
 
 import click
 
@@ -15,17 +16,40 @@ from planners.errors import NoPlanError
 from scenarios.errors import InputError, InputWarning, printable
 
 BROKEN_RULE, BAD_INPUT, NO_PLAN, OUR_FAULT, INTERRUPTED = 1, 2, 3, 70, 130
+CLOSED_PIPE = 141
+_BEGAN = "peerfuel.began_s"
 
 
 def say(text: str, *, err: bool = False) -> None:
     """Print lines in which users' text cannot steer the terminal."""
-    click.echo("\n".join(printable(line) for line in text.split("\n")), err=err)
+    _echo("\n".join(printable(line) for line in text.split("\n")) + "\n", err)
 
 
 def say_json(document: object) -> None:
+    """Print the one JSON object of `--json`."""
     from sim.validation.result_json import json_text
 
-    click.echo(json_text(document), nl=False)
+    _echo(json_text(document), err=False)
+
+
+def elapsed_s() -> float:
+    """How long the command has been running."""
+    began_s: float = click.get_current_context().meta[_BEGAN]
+    return time.monotonic() - began_s
+
+
+def _echo(text: str, err: bool) -> None:
+    """A reader such as `head` may leave early. The files and the exit status are still owed."""
+    try:
+        click.echo(text, nl=False, err=err)
+    except BrokenPipeError:
+        _discard(sys.stderr if err else sys.stdout)
+
+
+def _discard(stream: TextIO) -> None:
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, stream.fileno())
+    os.close(nowhere)
 
 
 class Commands(click.Group):
@@ -35,10 +59,9 @@ class Commands(click.Group):
         return list(self.commands)  # In the order of use, not of the alphabet.
 
     def invoke(self, ctx: click.Context) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
+        _escape_what_cannot_be_encoded()
         as_json = "--json" in ctx.args
+        ctx.meta[_BEGAN] = time.monotonic()
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("default", InputWarning)
@@ -48,14 +71,18 @@ class Commands(click.Group):
             problems = [asdict(problem) for problem in error.problems]
             _fail(BAD_INPUT, str(error), {"problems": problems} if as_json else None)
         except NoPlanError as error:
-            _fail(NO_PLAN, str(error), {"shortfall_kg": error.shortfall_kg} if as_json else None)
+            details = {"shortfall_kg": error.shortfall_kg, "proven": error.proven}
+            _fail(NO_PLAN, str(error), details if as_json else None)
         except KeyboardInterrupt:
             _fail(INTERRUPTED, "Interrupted.", {} if as_json else None)
         except click.UsageError as error:
             if not as_json:
                 raise
             _fail(BAD_INPUT, error.format_message(), {"problems": []})
-        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+        except BrokenPipeError:  # Click would exit with 1, which means a broken rule.
+            _discard(sys.stdout)
+            sys.exit(CLOSED_PIPE)
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as error:
             # Python's own status for a crash is 1, which would read as "the plan breaks a rule".
@@ -63,6 +90,12 @@ class Commands(click.Group):
                 raise
             message = f"peerfuel failed: {error!r}. Set PEERFUEL_DEBUG=1 for details to report."
             _fail(OUR_FAULT, message, {} if as_json else None)
+
+
+def _escape_what_cannot_be_encoded() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _fail(status: int, message: str, details: dict[str, Any] | None) -> NoReturn:

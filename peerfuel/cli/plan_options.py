@@ -2,22 +2,36 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
 from peerfuel.cli import options, workers
+from peerfuel.cli.outcome import elapsed_s
 
 if TYPE_CHECKING:
-    from planners.plan import Options, Plan
+    from peerfuel.settings import Settings
     from scenarios.model import Scenario
+
+
+def planner_name(text: str) -> str:
+    """Our strategies' names are read in any case; a user's module and function are not."""
+    return text.strip() if ":" in text else text.strip().lower()
+
+
+def planner_names(lists: Iterable[str]) -> list[str]:
+    """The names in a repeated option, each of which may be a list with commas."""
+    return [planner_name(name) for listed in lists for name in listed.split(",")]
+
 
 strategy = click.option(
     "--strategy",
     default="auto",
     metavar="S",
-    help="p2p, single, mixed-sync, mixed, egalitarian, cooperative, relay, tours, or auto "
-    "(the default: the best of those that apply).",
+    type=planner_name,
+    help="auto (the default: the best of those that apply), campaign, p2p, single, mixed-sync, "
+    "mixed, egalitarian, cooperative, relay, tours, or your own as MODULE:FUNCTION.",
 )
 split = click.option(
     "--split",
@@ -25,6 +39,27 @@ split = click.option(
     default="best",
     show_default=True,
     help="How a pair's time is shared between the way out and the way back.",
+)
+searching = options.together(
+    click.option("--seed", type=int, default=0, metavar="N", help="For the searches; default 0."),
+    click.option("--iterations", type=click.IntRange(1), metavar="N", help="The searches' budget."),
+    click.option(
+        "--time-limit",
+        "time_limit_s",
+        type=options.Number(0, min_open=True),
+        metavar="SECONDS",
+        help="End the whole command within about this time.",
+    ),
+    click.option("--time-margin", default="0", metavar="TIME", help="Finish this much early."),
+    click.option(
+        "--fuel-margin",
+        "fuel_margin_kg",
+        type=options.Number(0),
+        default=0.0,
+        metavar="KG",
+        help="Keep this much above each reserve and requirement.",
+    ),
+    workers.where,
 )
 tuning = options.together(
     split,
@@ -40,62 +75,26 @@ tuning = options.together(
         default="parametric",
         help="For --alpha: parametric matching, or the paper's integer program.",
     ),
-    click.option("--seed", type=int, default=0, metavar="N", help="For the searches; default 0."),
-    click.option("--iterations", type=click.IntRange(1), metavar="N", help="The searches' budget."),
-    click.option(
-        "--time-limit",
-        "time_limit_s",
-        type=options.Number(0, min_open=True),
-        metavar="SECONDS",
-        help="Stop searching after this long.",
-    ),
-    click.option("--time-margin", default="0", metavar="TIME", help="Finish this much early."),
-    click.option(
-        "--fuel-margin",
-        "fuel_margin_kg",
-        type=options.Number(0),
-        default=0.0,
-        metavar="KG",
-        help="Keep this much above each reserve and requirement.",
-    ),
+    searching,
 )
-several_seeds = options.together(
-    click.option(
-        "--seeds",
-        type=click.IntRange(1, 1000),
-        default=1,
-        metavar="N",
-        help="Search from this many seeds; keep the best.",
-    ),
-    workers.where,
+seeds = click.option(
+    "--seeds",
+    type=click.IntRange(1, 1000),
+    default=1,
+    metavar="N",
+    help="Search from this many seeds; keep the best.",
 )
 
 
-def _in_seconds(scenario: Scenario, settings: dict[str, Any]) -> dict[str, Any]:
+def settings(scenario: Scenario, given: dict[str, Any], *, draws: bool = False) -> Settings:
+    """The options as keywords. The time limit becomes what is left of it for planning."""
     from scenarios.times import parse_time
 
-    margin_s = parse_time(settings["time_margin"], scenario.period_s, "--time-margin")
-    return {k: v for k, v in settings.items() if k != "time_margin"} | {"time_margin_s": margin_s}
-
-
-def tuned(scenario: Scenario, settings: dict[str, Any]) -> Options:
-    from planners.plan import Options
-
-    return Options(**_in_seconds(scenario, settings))
-
-
-def make_plan(
-    scenario: Scenario, strategy: str, seeds: int, jobs: int, scheduler: str | None, **settings: Any
-) -> Plan:
-    from peerfuel import api
-
-    settings, strategy = _in_seconds(scenario, settings), strategy.strip().lower()
-    if seeds == 1:
-        from peerfuel.parallel.mapping import offered_to_planners
-
-        with offered_to_planners(jobs, scheduler):
-            return api.plan(scenario, strategy, **settings)
-    from peerfuel.studies.seeds import best_of_seeds
-
-    first = settings.pop("seed")
-    return best_of_seeds(scenario, strategy, settings, range(first, first + seeds), jobs, scheduler)
+    keywords = dict(given)
+    margin = keywords.pop("time_margin")
+    keywords["time_margin_s"] = parse_time(margin, scenario.period_s, "--time-margin")
+    if limit_s := keywords["time_limit_s"]:
+        # A rough time for what follows: judging, writing, and perhaps drawing.
+        after_s = len(scenario.craft) / 1000 + draws * (2 + len(scenario.craft) / 500)
+        keywords["time_limit_s"] = max(limit_s - elapsed_s() - after_s, limit_s / 2)
+    return cast("Settings", keywords)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -9,20 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from peerfuel.cli import judging, options, plan_options
-from peerfuel.cli.outcome import say, say_json
-from sim.tolerances import Tolerances
+from peerfuel.cli import folders, judging, options, plan_options
+from peerfuel.cli.outcome import BROKEN_RULE, say, say_json
 
 if TYPE_CHECKING:
     from planners.plan import Plan
-    from scenarios.model import Scenario
+    from scenarios.model import DynamicsName, Scenario
 
 
 @click.command()
 @options.scenario
 @plan_options.strategy
+@options.dynamics
 @plan_options.tuning
-@plan_options.several_seeds
+@plan_options.seeds
 @options.out_by_default
 @options.picture_format
 @options.as_json
@@ -30,11 +31,13 @@ if TYPE_CHECKING:
 @options.tolerances
 def run(
     scenario_source: str,
+    strategy: str,
+    dynamics: DynamicsName | None,
     out: Path | None,
     picture_formats: Sequence[str],
     as_json: bool,
     everything: bool,
-    **settings: Any,
+    **given: Any,
 ) -> None:
     """Plan, simulate and judge.
 
@@ -43,30 +46,40 @@ def run(
     from peerfuel import api
     from peerfuel.output.text.verdict import verdict_text
 
-    tolerances = Tolerances(**{name: settings.pop(name) for name in asdict(Tolerances())})
-    scenario = api.load(scenario_source)
+    tolerances = options.tolerances_from(given)
     out = options.output_folder(out, scenario_source)
-    found = plan_options.make_plan(scenario, **settings)
-    api.save(found, out / "schedule.json")
-    result = api.simulate(scenario, found, tolerances=tolerances)
-    shown = asdict(result) if as_json else verdict_text(result, everything=everything)
-    judging.conclude(result, shown, out, picture_formats, [out / "schedule.json"])
+    with folders.flight_in(out, picture_formats, scenario_source, also=["schedule.json"]):
+        scenario = api.load(scenario_source, dynamics=dynamics)
+        found = api.plan(scenario, strategy, **plan_options.settings(scenario, given, draws=True))
+        api.save(found, out / "schedule.json")
+        result = api.simulate(scenario, found, tolerances=tolerances)
+        shown = asdict(result) if as_json else verdict_text(result, everything=everything)
+        judging.conclude(result, shown, out, picture_formats, [out / "schedule.json"])
 
 
 @click.command()
 @options.scenario
 @plan_options.strategy
+@options.dynamics
 @plan_options.tuning
-@plan_options.several_seeds
+@plan_options.seeds
 @options.schedule_output
 @options.as_json
-def plan(scenario_source: str, output: Path, as_json: bool, **settings: Any) -> None:
+def plan(
+    scenario_source: str,
+    strategy: str,
+    dynamics: DynamicsName | None,
+    output: Path,
+    as_json: bool,
+    **given: Any,
+) -> None:
     """Write a schedule."""
     from peerfuel import api
 
-    scenario = api.load(scenario_source)
-    options.protect_inputs(output, scenario.file)
-    _deliver(scenario, plan_options.make_plan(scenario, **settings), output, as_json)
+    scenario = api.load(scenario_source, dynamics=dynamics)
+    options.check_schedule_output(output, scenario.file)
+    found = api.plan(scenario, strategy, **plan_options.settings(scenario, given))
+    _deliver(scenario, found, output, as_json)
 
 
 @click.command()
@@ -76,6 +89,7 @@ def plan(scenario_source: str, output: Path, as_json: bool, **settings: Any) -> 
     "--at", required=True, metavar="TIME", help="The moment to plan from, such as 7.5orbits."
 )
 @click.option("--lost", multiple=True, metavar="ID", help="A craft that fails at that moment.")
+@options.dynamics
 @plan_options.tuning
 @options.schedule_output
 @options.as_json
@@ -84,31 +98,32 @@ def replan(
     schedule_source: str,
     at: str,
     lost: Sequence[str],
+    dynamics: DynamicsName | None,
     output: Path,
     as_json: bool,
-    **settings: Any,
+    **given: Any,
 ) -> None:
     """Plan the rest of a mission anew.
 
     The schedule written begins with what was flown or under way at that moment.
     """
-    from planners.replan import replan as plan_the_rest
-    from scenarios.times import parse_time
+    from peerfuel import api
 
-    scenario, schedule = options.load_both(scenario_source, schedule_source)
-    options.protect_inputs(output, scenario.file, schedule_source)
-    at_s = parse_time(at, scenario.period_s, "--at")
-    found = plan_the_rest(scenario, schedule, at_s, lost, plan_options.tuned(scenario, settings))
+    scenario, schedule = options.load_both(scenario_source, schedule_source, dynamics)
+    options.check_schedule_output(output, scenario.file, schedule_source)
+    found = api.replan(scenario, schedule, at, lost, **plan_options.settings(scenario, given))
     _deliver(scenario, found, output, as_json)
 
 
 def _deliver(scenario: Scenario, found: Plan, output: Path, as_json: bool) -> None:
     from peerfuel import api
-    from peerfuel.output.text.verdict import summary_text
+    from peerfuel.output.text.verdict import summary_text, verdict_text
 
     api.save(found, output)
     result = api.simulate(scenario, found)
     if as_json:
         say_json(asdict(result))
     else:
-        say(f"{summary_text(result)}\nWrote {output}")
+        say(f"{summary_text(result) if result.valid else verdict_text(result)}\nWrote {output}")
+    if not result.valid:  # Only a user's own planner can come to this.
+        sys.exit(BROKEN_RULE)

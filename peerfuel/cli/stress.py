@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from peerfuel.cli import options, workers
+from peerfuel.cli import folders, options, plan_options, workers
 from peerfuel.cli.outcome import BROKEN_RULE, INTERRUPTED, say, say_json
-from sim.tolerances import Tolerances
 
 if TYPE_CHECKING:
+    from peerfuel.studies.stress.study import Study
+    from scenarios.model import DynamicsName
     from sim.validation.result import Result
 
 _RUN_NUMBER = click.IntRange(1, 10_000_000)
@@ -21,7 +22,14 @@ _RUN_NUMBER = click.IntRange(1, 10_000_000)
 
 @click.command()
 @options.scenario
-@options.schedule
+@click.argument("schedule_source", metavar="[SCHEDULE]", required=False)
+@click.option(
+    "--strategy",
+    metavar="S",
+    type=plan_options.planner_name,
+    help="In place of a schedule: plan by one of ours, or by MODULE:FUNCTION.",
+)
+@options.dynamics
 @click.option("--runs", type=_RUN_NUMBER, default=1000, metavar="N", help="Default 1000.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Decides every draw; default 0.")
 @click.option(
@@ -49,7 +57,9 @@ _RUN_NUMBER = click.IntRange(1, 10_000_000)
 @options.tolerances
 def stress(
     scenario_source: str,
-    schedule_source: str,
+    schedule_source: str | None,
+    strategy: str | None,
+    dynamics: DynamicsName | None,
     error_scale: float,
     loss_chance: float | None,
     no_losses: bool,
@@ -65,37 +75,39 @@ def stress(
     schedule itself breaks a rule.
     """
     from peerfuel import api
-    from peerfuel.output.text import stress as wording
+    from peerfuel.studies import robustness
     from peerfuel.studies.stress import monte_carlo
-    from sim.stress.dice import scaled
 
-    if no_losses and loss_chance:
-        raise click.UsageError("--no-losses and --loss-chance exclude each other.")
-    tolerances = Tolerances(**{name: settings.pop(name) for name in asdict(Tolerances())})
-    scenario, schedule = options.load_both(scenario_source, schedule_source)
-    if out is not None:
-        options.output_folder(out, scenario_source)
-        for name in ("stress.json", "result.json"):
-            options.protect_inputs(out / name, scenario.file, schedule_source)
-    planned = api.simulate(scenario, schedule, tolerances=tolerances)
-    uncertainty = scaled(scenario.uncertainty, error_scale)
-    if no_losses or loss_chance is not None:
-        uncertainty = replace(uncertainty, loss_chance=loss_chance or 0.0)
-    if run is not None:
-        _replay(monte_carlo.one_run(planned, uncertainty, settings["seed"], run), as_json, out)
-    else:
-        study = monte_carlo.stress(planned, uncertainty, **settings)
-        say_json(asdict(study)) if as_json else say(
-            wording.study_text(study, everything=everything)
-        )
-        if out is not None:
-            from peerfuel.output.stress_files import write_study
-
-            say_written(write_study(study, planned, out), as_json)
-        if study.interrupted:
-            sys.exit(INTERRUPTED)
+    tolerances, sources = options.tolerances_from(settings), (scenario_source, schedule_source)
+    files = ["stress.json", "fan.png", "report.html"]
+    with folders.flight_in(out, (), *sources) if run else folders.results_in(out, files, *sources):
+        scenario = api.load(scenario_source, dynamics=dynamics)
+        schedule = None if schedule_source is None else api.load_schedule(schedule_source, scenario)
+        planned = robustness.as_planned(scenario, schedule, strategy, tolerances)
+        errors = robustness.uncertainty_of(planned, error_scale, loss_chance, no_losses)
+        if run:
+            _replay(monte_carlo.one_run(planned, errors, settings["seed"], run), as_json, out)
+        else:
+            study = monte_carlo.stress(planned, errors, **settings)
+            _conclude(study, planned, as_json, everything, out)
     if not planned.valid:
         sys.exit(BROKEN_RULE)
+
+
+def _conclude(
+    study: Study, planned: Result, as_json: bool, everything: bool, out: Path | None
+) -> None:
+    from peerfuel.output.text.stress import study_text
+
+    say_json(asdict(study)) if as_json else say(study_text(study, everything=everything))
+    if out is not None:
+        from peerfuel.output.stress_files import write_study
+
+        written = write_study(study, planned, out)
+        if not as_json:
+            folders.say_written(written)
+    if study.interrupted:
+        sys.exit(INTERRUPTED)
 
 
 def _replay(result: Result, as_json: bool, out: Path | None) -> None:
@@ -111,9 +123,6 @@ def _replay(result: Result, as_json: bool, out: Path | None) -> None:
     if out is not None:
         from peerfuel.output.folder import write_outputs
 
-        say_written(write_outputs(result, out), as_json)
-
-
-def say_written(paths: list[Path], as_json: bool) -> None:
-    if not as_json:
-        say(f"\nWrote {', '.join(path.name for path in paths)} in {paths[0].parent}")
+        written = write_outputs(result, out)
+        if not as_json:
+            folders.say_written(written)

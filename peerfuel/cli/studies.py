@@ -10,27 +10,38 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from peerfuel.cli import options, plan_options
+from peerfuel.cli import folders, options, plan_options
 from peerfuel.cli.outcome import NO_PLAN, say, say_json
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from planners.plan import Split
+    from scenarios.model import DynamicsName
 
 
 @click.command()
 @options.scenario
 @click.argument("schedule_sources", metavar="[SCHEDULE]...", nargs=-1)
+@click.option(
+    "--strategy",
+    "strategies",
+    multiple=True,
+    metavar="S",
+    help="Add your own planner as MODULE:FUNCTION, or choose among ours. May be repeated.",
+)
+@options.dynamics
 @plan_options.tuning
 @options.out_by_default
 @options.as_json
 def compare(
     scenario_source: str,
     schedule_sources: Sequence[str],
+    strategies: Sequence[str],
+    dynamics: DynamicsName | None,
     out: Path | None,
     as_json: bool,
-    **settings: Any,
+    **given: Any,
 ) -> None:
     """Show strategies and given schedules side by side."""
     from peerfuel import api
@@ -38,37 +49,46 @@ def compare(
     from peerfuel.output.text.studies import comparison_text
     from peerfuel.studies import comparison
 
-    scenario = api.load(scenario_source)
     folder = options.output_folder(out, scenario_source)
-    schedules = {source: api.load_schedule(source, scenario) for source in schedule_sources}
-    rows = comparison.compare(scenario, schedules, plan_options.tuned(scenario, settings))
-    document = {"format": 1, "scenario": scenario.name, "plans": [asdict(row) for row in rows]}
-    text = comparison_text(rows, scenario.period_s)
-    _conclude(
-        document, None if as_json else text, comparison_figure(rows, scenario), folder / "compare"
-    )
-    if all(row.valid is None for row in rows):
+    with folders.results_in(folder, ["compare.json", "compare.png"], *schedule_sources):
+        scenario = api.load(scenario_source, dynamics=dynamics)
+        study = comparison.compare(
+            scenario,
+            strategies=plan_options.planner_names(strategies),
+            schedules={source: source for source in schedule_sources},
+            **plan_options.settings(scenario, given, draws=True),
+        )
+        text = None if as_json else comparison_text(study.plans, scenario.period_s)
+        _conclude(asdict(study), text, comparison_figure(study.plans, scenario), folder / "compare")
+    if all(row.valid is None for row in study.plans):
         say("No strategy found a plan. `peerfuel run` says what binds.", err=True)
         sys.exit(NO_PLAN)
 
 
 @click.command()
 @options.scenario
+@options.dynamics
 @plan_options.split
 @options.out_by_default
 @options.as_json
-def tradeoff(scenario_source: str, split: Split, out: Path | None, as_json: bool) -> None:
+def tradeoff(
+    scenario_source: str,
+    dynamics: DynamicsName | None,
+    split: Split,
+    out: Path | None,
+    as_json: bool,
+) -> None:
     """Show equal fuel against fuel burnt, over alpha."""
     from peerfuel import api
     from peerfuel.output.plots.tradeoff import tradeoff_figure
     from peerfuel.output.text.studies import tradeoff_text
     from peerfuel.studies.tradeoff import tradeoff as study_of
 
-    scenario = api.load(scenario_source)
     folder = options.output_folder(out, scenario_source)
-    study = study_of(scenario, split)
-    text = None if as_json else tradeoff_text(study)
-    _conclude(asdict(study), text, tradeoff_figure(study), folder / "tradeoff")
+    with folders.results_in(folder, ["tradeoff.json", "tradeoff.png"]):
+        study = study_of(api.load(scenario_source, dynamics=dynamics), split)
+        text = None if as_json else tradeoff_text(study)
+        _conclude(asdict(study), text, tradeoff_figure(study), folder / "tradeoff")
 
 
 @click.group()
@@ -114,4 +134,5 @@ def _conclude(document: object, text: str | None, figure: Figure, stem: Path) ->
     if text is None:
         say_json(document)
     else:
-        say(f"{text}\n\nWrote {stem.name}.json, {stem.name}.png in {stem.parent}")
+        say(text)
+        folders.say_written([stem.with_suffix(".json"), stem.with_suffix(".png")])

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import asdict, astuple, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from peerfuel.cli import options, plan_options, workers
+from peerfuel.cli import folders, options, plan_options
 from peerfuel.cli.outcome import INTERRUPTED, NO_PLAN, say, say_json
-from peerfuel.cli.stress import say_written
 
 if TYPE_CHECKING:
-    from peerfuel.studies.sweep import Point
+    from peerfuel.studies.sweep import Point, Sweep
+    from scenarios.model import DynamicsName
 
 
 @click.command()
@@ -25,8 +24,8 @@ if TYPE_CHECKING:
     "--key",
     required=True,
     metavar="KEY",
-    help="duration_orbits or another duration, servicers.fuel_kg, satellites (their number), "
-    "or any TABLE.KEY that holds a number.",
+    help="duration_orbits or another duration, satellites (their number), or any TABLE.KEY or "
+    "ID.KEY that holds a number, such as servicers.fuel_kg or deliveries.fuel_kg.",
 )
 @click.option("--values", required=True, metavar="LIST", help="10,15,20 or FROM:TO:STEP.")
 @click.option(
@@ -34,10 +33,11 @@ if TYPE_CHECKING:
     "strategies",
     multiple=True,
     metavar="S",
-    help="May be repeated, or a list with commas. Default: all that apply.",
+    help="One of ours or MODULE:FUNCTION; may be repeated. Default: all that apply.",
 )
+@click.option("--no-life", is_flag=True, help="Where tanks drain, do not seek the longest life.")
+@options.dynamics
 @plan_options.tuning
-@workers.where
 @options.out_by_default
 @options.as_json
 def sweep(
@@ -45,50 +45,46 @@ def sweep(
     key: str,
     values: str,
     strategies: Sequence[str],
-    jobs: int,
-    scheduler: str | None,
+    no_life: bool,
+    dynamics: DynamicsName | None,
     out: Path | None,
     as_json: bool,
-    **settings: Any,
+    **given: Any,
 ) -> None:
     """Plan for several values of one key; write sweep.csv and sweep.png."""
     from peerfuel import api
     from peerfuel.studies import sweep as sweeping
 
-    scenario = api.load(scenario_source)
     out = options.output_folder(out, scenario_source)
-    names = [name.strip().lower() for listed in strategies for name in listed.split(",")]
-    tuned, numbers = plan_options.tuned(scenario, settings), sweeping.parse_values(values)
-    coming = sweeping.sweep(scenario, key, numbers, names, tuned, jobs=jobs, scheduler=scheduler)
-    points: list[Point] = []
-    interrupted = False
-    try:
-        with closing(coming):
-            points.extend(coming)
-    except KeyboardInterrupt:
-        if not points:
-            raise
-        interrupted = True
-    written = _write(points, key, scenario.name, out)
+    with folders.results_in(out, ["sweep.csv", "sweep.png"]):
+        scenario = api.load(scenario_source, dynamics=dynamics)
+        settings = plan_options.settings(scenario, given, draws=True)
+        names = plan_options.planner_names(strategies)
+        study = sweeping.sweep(scenario, key, values, names, life=not no_life, **settings)
+        written = _write(study, out)
     if as_json:
-        rows = [asdict(point) for point in points]
-        say_json({"format": 1, "key": key, "interrupted": interrupted, "points": rows})
+        say_json(asdict(study))
     else:
-        say(_text(points, key) + "\nInterrupted: the other plans were not made." * interrupted)
-    say_written(written, as_json)
-    if interrupted or all(point.outcome != "valid" for point in points):
-        sys.exit(INTERRUPTED if interrupted else NO_PLAN)
+        say(_text(study.points, key))
+        if study.interrupted:
+            say("Interrupted: the other plans were not made.")
+        folders.say_written(written)
+    if study.interrupted:
+        sys.exit(INTERRUPTED)
+    if all(point.burnt_kg is None and not point.years for point in study.points):
+        sys.exit(NO_PLAN)
 
 
-def _write(points: Sequence[Point], key: str, title: str, folder: Path) -> list[Path]:
+def _write(study: Sweep, folder: Path) -> list[Path]:
     from peerfuel.output.plots.style import save_figure
     from peerfuel.output.plots.sweep import sweep_figure
     from scenarios.io.tables.writer import write_table
 
     written = listing, picture = [folder / "sweep.csv", folder / "sweep.png"]
-    header = [key, *(field.name for field in fields(points[0])[1:])]
-    write_table(listing, "sweep", [header, *map(astuple, points)])
-    save_figure(sweep_figure(points, key, title), picture)
+    rows = [row | {"lost": " ".join(row["lost"])} for row in study.table()]
+    header = [study.key, *list(rows[0])[1:]]
+    write_table(listing, "sweep", [header, *(list(row.values()) for row in rows)])
+    save_figure(sweep_figure(study.points, study.key, study.source.name), picture)
     return written
 
 

@@ -9,10 +9,11 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from tqdm import tqdm
@@ -20,6 +21,7 @@ from tqdm import tqdm
 from peerfuel.parallel.workers import Work
 from scenarios.errors import InputError, Problem
 
+_LOOK_S = 0.25
 _shared: dict[str, Work] = {}  # In a worker: what it does with each batch.
 
 
@@ -30,11 +32,18 @@ class _Pool:
 
     def submit(self, batch: Sequence[Any]) -> Callable[[], list[Any]]:
         with _interrupts_held():
-            return self.executor.submit(_work_on, batch).result
+            return partial(_awaited, self.executor.submit(_work_on, batch))
+
+
+def _awaited(future: Future[list[Any]]) -> list[Any]:
+    while not wait([future], _LOOK_S).done:  # On Windows, a wait without end ignores Ctrl-C.
+        pass
+    return future.result()
 
 
 @contextmanager
 def local_workers(work: Work, jobs: int) -> Iterator[_Pool]:
+    """Start `jobs` processes for the block, and end them with it."""
     others = set(multiprocessing.active_children())
     # Forking is unsafe once NumPy or a progress bar has started threads.
     context = multiprocessing.get_context("spawn")

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import os
+import pickle
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import AbstractContextManager
@@ -11,11 +14,13 @@ from typing import Any, TypeVar
 
 from peerfuel.parallel.workers import Work, Workers
 from planners import workers as planner_workers
+from scenarios.errors import InputError, Problem
 from scenarios.io.progress import bar
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 _BATCHES_PER_WORKER = 4  # Sent ahead: enough to keep all busy, few enough to keep memory flat.
+_MOST_ON_WINDOWS = 61  # It cannot wait for more processes at once.
 
 
 def parallel_map(
@@ -33,14 +38,14 @@ def parallel_map(
     `function` is pickled once for all items. Closing the generator stops the workers.
     """
     starts = range(0, len(items), batch_size)
-    jobs = min(jobs, len(starts), 2 * (os.cpu_count() or 1))
+    jobs = min(_usable(jobs), len(starts))
     with bar(what, len(items), unit) as progress:
         if not items or (scheduler is None and jobs <= 1):
             for item in items:
                 yield function(item)
                 progress.update()
             return
-        with _workers(partial(_apply, function), jobs, scheduler) as workers:
+        with _workers(_Portable(function), jobs, scheduler) as workers:
             pending: deque[Callable[[], list[Answer]]] = deque()
             for start in starts:
                 pending.append(workers.submit(items[start : start + batch_size]))
@@ -53,19 +58,41 @@ def parallel_map(
 
 def offered_to_planners(jobs: int, scheduler: str | None) -> AbstractContextManager[None]:
     """Within the block, whatever planners spread goes to these processes or this cluster."""
-
-    def mapped(
-        function: Callable[[Any], Any], items: Sequence[Any], what: str, unit: str
-    ) -> list[Any]:
-        return list(
-            parallel_map(function, items, jobs=jobs, scheduler=scheduler, what=what, unit=unit)
-        )
-
-    return planner_workers.using(mapped if jobs > 1 or scheduler is not None else None)
+    if jobs == 1 and scheduler is None:
+        return planner_workers.using(None)
+    at_once = _usable(jobs) if scheduler is None else math.inf
+    mapper = partial(parallel_map, jobs=jobs, scheduler=scheduler)
+    return planner_workers.using(planner_workers.Offer(mapper, at_once))
 
 
-def _apply(function: Callable[[Item], Answer], batch: Sequence[Item]) -> list[Answer]:
-    return [function(item) for item in batch]
+def _usable(jobs: int) -> int:
+    most = 2 * (os.cpu_count() or 1)
+    return min(jobs, most, _MOST_ON_WINDOWS if sys.platform == "win32" else most)
+
+
+class _Portable:
+    """Applies a function to a batch. It travels by cloudpickle, as a user's planner may be a
+    lambda or live in a notebook, where a worker could not import it.
+    """
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._function = function
+
+    def __call__(self, batch: Sequence[Any]) -> list[Any]:
+        return [self._function(item) for item in batch]
+
+    def __getstate__(self) -> bytes:
+        import cloudpickle
+
+        try:
+            return bytes(cloudpickle.dumps(self._function))
+        except (pickle.PicklingError, TypeError) as error:
+            cause = f"the work cannot be sent to another process ({error})"
+            fix = "Use one job, or keep open files and the like out of the planner"
+            raise InputError(Problem("", "jobs", cause, fix)) from None
+
+    def __setstate__(self, state: bytes) -> None:
+        self._function = pickle.loads(state)
 
 
 def _workers(work: Work, jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:

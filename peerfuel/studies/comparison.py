@@ -1,63 +1,161 @@
-"""Strategies and given schedules, side by side."""
+"""Strategies, users' planners and given schedules, side by side."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import get_args
+from typing import Any, Unpack, get_args
 
 from peerfuel import api
-from planners.errors import NoPlanError
-from planners.plan import Options, Split
-from planners.registry import applicable, obstacle
-from planners.request import check_strategy, planner_for
+from peerfuel.settings import Settings, planning
+from peerfuel.studies.figures import Tabular, away_s, verdict_words
+from planners import custom, deadline, request
+from planners.custom import Planner
+from planners.errors import NoPlanError, OutOfTime
+from planners.plan import Options, Plan, Split
+from planners.problem.fleet import Fleet
+from planners.registry import STRATEGIES, applicable
+from scenarios.io.checking import FORMAT
+from scenarios.io.in_memory import check_scenario
 from scenarios.model import Scenario
-from sim.schedule.actions import Schedule
+from sim.schedule.actions import Action, Schedule
 from sim.validation.result import Result
+
+Entry = Planner | api.Actions | api.PathLike
+Entries = Entry | Sequence[Entry] | Mapping[str, Entry]
 
 
 @dataclass(frozen=True)
 class Row:
+    """One plan's figures. They are None where a strategy found no plan."""
+
     name: str
     verdict: str
-    valid: bool | None = None  # None where a strategy found no plan.
+    valid: bool | None = None
     burnt_kg: float | None = None
     lowest_kg: float | None = None
     mean_kg: float | None = None
     spread_kg: float | None = None  # Highest less lowest.
     end_s: float | None = None
     final_fuel_kg: dict[str, float] | None = None  # Of the satellites.
+    away_s: float | None = None  # Out of their slots, summed over the satellites.
+    used_kg: float | None = None
+    lost: tuple[str, ...] = ()
 
 
-def compare(scenario: Scenario, schedules: Mapping[str, Schedule], options: Options) -> list[Row]:
-    given = [_row(name, scenario, api.simulate(scenario, each)) for name, each in schedules.items()]
-    return [*strategy_rows(scenario, options), *given]
+@dataclass(frozen=True, repr=False)
+class Comparison(Tabular[Row]):
+    """What `compare` returns. Its fields are the keys of compare.json."""
+
+    format: int
+    scenario: str
+    dynamics: str
+    plans: tuple[Row, ...]
+
+    @property
+    def rows(self) -> tuple[Row, ...]:
+        return self.plans
 
 
-def strategy_rows(scenario: Scenario, options: Options) -> Iterator[Row]:
-    planner = planner_for(scenario, options)
-    check_strategy(planner.fleet, "auto", options)
-    trials = [(name, name, planner) for name in applicable(planner.fleet)]
-    if scenario.aim == "equal":
+def compare(
+    scenario: Scenario,
+    *others: Entries,
+    strategies: Entries = (),
+    schedules: Entries = (),
+    **settings: Unpack[Settings],
+) -> Comparison:
+    """Set our strategies beside your own planners and schedules, all judged alike.
+
+    Each of `others` is a planner, a schedule, a plan, a list of actions or a schedule's file;
+    a list of such; or a dict of them by the names to show. `strategies` and `schedules` take the
+    same. Every strategy of ours that applies is planned, unless you name some. The other keywords
+    are those of `plan`, and the time limit is for all the plans together.
+    """
+    with planning(settings) as options:
+        scenario = check_scenario(scenario)
+        fleet = request.fleet_for(scenario, options)
+        named = [
+            *((name, each, True) for name, each in _named(strategies)),
+            *((name, each, _is_planner(each)) for name, each in _named(others)),
+            *((name, each, False) for name, each in _named(schedules)),
+        ]
+        for planner in [each for _, each, plans in named if plans] or ["auto"]:
+            request.check_planner(fleet, planner, options)
+        ours = [(n, each, options) for n, each, plans in named if plans and _is_ours(each)]
+        # A fault in the user's part should show before our searches have taken their time.
+        theirs = [
+            _planned(name, fleet, each, options) if plans else _given(name, scenario, each)
+            for name, each, plans in named
+            if not (plans and _is_ours(each))
+        ]
+        trials, rows = ours or list(_usual(fleet, options)), []
+        for done, (name, strategy, tuned) in enumerate(trials):
+            with deadline.fair_share(len(trials) - done):
+                rows.append(_planned(name, fleet, strategy, tuned))
+    distinct = tuple(_told_apart([*rows, *theirs]))
+    return Comparison(FORMAT, scenario.name, scenario.dynamics, distinct).of(scenario)
+
+
+def _named(entries: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(entries, Iterator):
+        entries = list(entries)
+    if isinstance(entries, Mapping):
+        yield from ((str(name), each) for name, each in entries.items())
+    elif isinstance(entries, list | tuple) and not any(isinstance(e, Action) for e in entries):
+        for each in entries:
+            yield from _named(each)
+    elif isinstance(entries, Plan):
+        yield f"plan by {entries.notes.strategy}", entries
+    elif isinstance(entries, Schedule) and entries.origin:
+        yield os.path.basename(entries.origin.file), entries  # noqa: PTH119
+    elif isinstance(entries, os.PathLike):
+        yield os.fspath(entries), entries
+    elif isinstance(entries, str) or callable(entries):
+        yield custom.name_of(entries), entries
+    else:
+        yield "schedule", entries
+
+
+def _is_ours(entry: object) -> bool:
+    return isinstance(entry, str) and (entry == "auto" or entry in STRATEGIES)
+
+
+def _is_planner(entry: object) -> bool:
+    is_file = isinstance(entry, str) and os.path.isfile(entry)  # noqa: PTH113
+    return _is_ours(entry) or (custom.is_custom(entry) and not is_file)
+
+
+def _usual(fleet: Fleet, options: Options) -> Iterator[tuple[str, str, Options]]:
+    names = applicable(fleet)
+    yield from ((name, name, options) for name in names)
+    if fleet.aim == "equal" and "p2p" in names:
         for split in (each for each in reversed(get_args(Split)) if each != options.split):
-            other = planner_for(scenario, replace(options, split=split))
-            trials.append((f"p2p --split {split}", "p2p", other))
-        trials += [("relay", "relay", planner)] * (obstacle(planner.fleet, "relay") is None)
-    for label, strategy, each in trials:
-        try:
-            yield _row(label, scenario, api.simulate(scenario, each.plan(strategy)))
-        except NoPlanError:
-            yield Row(label, "no plan found")
+            yield f"p2p --split {split}", "p2p", replace(options, split=split)
+        if "relay" not in names and not request.lacking(fleet, "relay"):
+            yield "relay", "relay", options
+
+
+def _planned(name: str, fleet: Fleet, planner: Planner, options: Options) -> Row:
+    try:
+        return _given(name, fleet.true_scenario, request.plan_for(fleet, planner, options))
+    except NoPlanError as error:
+        return Row(name, "no plan found" + " in time" * isinstance(error, OutOfTime))
+
+
+def _given(name: str, scenario: Scenario, schedule: api.Actions | api.PathLike) -> Row:
+    if isinstance(schedule, str | os.PathLike):
+        schedule = api.load_schedule(schedule, scenario)
+    return _row(name, scenario, api.simulate(scenario, schedule))
 
 
 def _row(name: str, scenario: Scenario, result: Result) -> Row:
     finals = {each.id: result.final_fuel_kg[each.id] for each in scenario.satellites}
-    causes = dict.fromkeys(fault.rule for fault in result.violations if fault.follows is None)
     lowest_kg = min(finals.values())
     return Row(
         name=name,
-        verdict="valid" if result.valid else f"invalid: {', '.join(causes)}",
+        verdict=verdict_words(result),
         valid=result.valid,
         burnt_kg=result.burnt_kg,
         lowest_kg=lowest_kg,
@@ -65,4 +163,15 @@ def _row(name: str, scenario: Scenario, result: Result) -> Row:
         spread_kg=max(finals.values()) - lowest_kg,
         end_s=result.end_s,
         final_fuel_kg=finals,
+        away_s=away_s(result),
+        used_kg=getattr(result, "used_kg", 0.0),
+        lost=tuple(result.lost),
     )
+
+
+def _told_apart(rows: Iterable[Row]) -> Iterator[Row]:
+    """Two lambdas or two lists of actions would otherwise share a name."""
+    counts: dict[str, int] = {}
+    for row in rows:
+        count = counts[row.name] = counts.get(row.name, 0) + 1
+        yield row if count == 1 else replace(row, name=f"{row.name} ({count})")

@@ -9,11 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from peerfuel import api
-from peerfuel.studies.comparison import Row, strategy_rows
+from peerfuel.studies.comparison import Row, compare
 from planners.arrays import Floats
 from planners.legs.two_body.ring_arcs import TAU, cheapest_arcs
 from planners.legs.two_body.ring_windows import cheapest_within
-from planners.plan import Options
 from planners.problem.fleet import Fleet
 from planners.search.pairs.exchange import Pairs, exchange
 from scenarios.io.progress import bar
@@ -79,7 +78,7 @@ def by_size(counts: Sequence[int]) -> dict[str, list[Row]]:
     rows: dict[str, list[Row]] = {}
     with bar("Comparing strategies", len(counts), "ring") as progress:
         for count in counts:
-            for row in strategy_rows(ring_of(count), Options(iterations=1000 * count)):
+            for row in compare(ring_of(count), iterations=1000 * count):
                 rows.setdefault(row.name, []).append(row)
             progress.update()
     return rows

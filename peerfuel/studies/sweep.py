@@ -2,46 +2,31 @@
 
 from __future__ import annotations
 
-import copy
-import itertools
-import math
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Unpack
 
 from peerfuel import api
-from peerfuel.parallel.mapping import parallel_map
-from planners import request
-from planners.errors import NoPlanError
-from planners.plan import Options
-from planners.problem.fleet import Fleet
-from planners.registry import applicable, obstacle
-from scenarios.errors import InputError, Problem, quoted, suggest
-from scenarios.io.files import decode, read_bytes
-from scenarios.io.reader import build_scenario, parse_toml
-from scenarios.limits import MAX_CRAFT
-from scenarios.model import Scenario
-
-MAX_VALUES = 200
-_TABLES, _LISTS = ("orbit", "defaults", "operations"), ("satellites", "servicers", "depots")
-_PLAIN_KEYS = (
-    *("duration_orbits", "duration_days", "duration_hours", "duration_s"),
-    *("min_altitude_km", "satellites"),
-)
-_ALIASES = {"servicer_fuel_kg": "servicers.fuel_kg"}
-_SAME_THING = (
-    {"altitude_km", "radius_km"},
-    {"isp_s", "exhaust_velocity_mps"},
-    set(_PLAIN_KEYS[:4]),
-)
+from peerfuel.settings import Settings, planning
+from peerfuel.studies.figures import Tabular, away_s, verdict_words
+from peerfuel.studies.variants import values_from, variant
+from planners import custom, deadline, lifetime, request, workers
+from planners.custom import Planner
+from planners.errors import NoPlanError, OutOfTime
+from planners.plan import Options, Plan
+from planners.registry import applicable
+from scenarios.io.checking import FORMAT
+from scenarios.io.in_memory import check_scenario
+from scenarios.model import YEAR_S, Scenario
 
 
 @dataclass(frozen=True)
 class Point:
+    """The figures of one plan, for one value of the key."""
+
     value: float
     strategy: str
     outcome: str  # "valid", or why there are no figures.
@@ -49,103 +34,123 @@ class Point:
     mean_kg: float | None = None
     burnt_kg: float | None = None
     end_s: float | None = None
+    away_s: float | None = None  # Out of their slots, summed over the satellites.
+    used_kg: float | None = None
+    years: float | None = None  # The fleet's life, where tanks drain.
+    lost: tuple[str, ...] = ()
 
 
-def parse_values(text: str) -> list[float]:
-    """From `10,15,20` or `FROM:TO:STEP`, both ends included."""
-    fix = "Give a list such as 10,15,20, or FROM:TO:STEP such as 10:30:5"
-    try:
-        numbers = [float(part) for part in text.split(":" if ":" in text else ",")]
-    except ValueError:
-        numbers = [math.nan]
-    is_range = len(numbers) == 3 and numbers[0] <= numbers[1] and numbers[2] > 0
-    if not all(map(math.isfinite, numbers)) or (":" in text and not is_range):
-        raise InputError(Problem("", "--values", f"cannot read {quoted(text)}", fix))
-    count = (numbers[1] - numbers[0]) / numbers[2] + 1 + 1e-9 if ":" in text else len(numbers)
-    if count >= MAX_VALUES + 1:
-        cause = f"there are more than the limit of {MAX_VALUES}"
-        raise InputError(Problem("", "--values", cause, "Take larger steps"))
-    if ":" in text:
-        numbers = [float(f"{numbers[0] + n * numbers[2]:.12g}") for n in range(int(count))]
-    return sorted({int(each) if each.is_integer() else each for each in numbers})
+@dataclass(frozen=True, repr=False)
+class Sweep(Tabular[Point]):
+    """What `sweep` returns. Its fields are the keys that `peerfuel sweep --json` prints."""
+
+    format: int
+    key: str
+    dynamics: str
+    interrupted: bool
+    points: tuple[Point, ...]
+
+    @property
+    def rows(self) -> tuple[Point, ...]:
+        return self.points
 
 
 def sweep(
     scenario: Scenario,
     key: str,
-    values: Sequence[float],
-    strategies: Sequence[str],
-    options: Options,
+    values: str | Iterable[float],
+    strategy: Planner | Iterable[Planner] = (),
     *,
-    jobs: int = 1,
-    scheduler: str | None = None,
-) -> Generator[Point, None, None]:
-    """Without `strategies`, all that apply. Every value is checked before any is planned."""
-    document = parse_toml(decode(read_bytes(Path(scenario.file)), scenario.file), scenario.file)
-    vary = partial(_variant, document, scenario.file, _ALIASES.get(key, key))
-    fleet = request.planner_for(scenario, options).fleet
-    for strategy in strategies:
-        request.check_strategy(fleet, strategy, options)
-    for value in values:
-        request.planner_for(vary(value), options)
-    cases = [(v, s) for v in values for s in dict.fromkeys(strategies or applicable(fleet))]
-    work = partial(_point, vary, options)
-    points = parallel_map(work, cases, jobs=jobs, scheduler=scheduler, what="Sweeping", unit="plan")
-    with closing(points):
-        yield from points
+    strategies: Planner | Iterable[Planner] = (),
+    life: bool = True,
+    **settings: Unpack[Settings],
+) -> Sweep:
+    """Plan for each of `values` of one key, such as "duration_days" or "deliveries.fuel_kg".
+
+    `strategy`, or `strategies`, holds names of ours and planners of your own. The default is all
+    that apply, or `auto` where tanks drain. There each point also has the fleet's life in `years`,
+    unless `life` is False. The other keywords are those of `plan`, and the time limit is for all
+    the plans together. Every value is checked before any is planned. After Ctrl-C, the result
+    holds the points that have finished.
+    """
+    with planning(settings) as options:
+        scenario, numbers = check_scenario(scenario), values_from(values)
+        fleets = (request.fleet_for(variant(scenario, key, each), options) for each in numbers)
+        drains = any([each.scenario.has_use for each in fleets])  # noqa: C419
+        fleet = request.fleet_for(scenario, options)
+        planners = [*_listed(strategy), *_listed(strategies)]
+        for planner in planners:
+            request.check_planner(fleet, planner, options)
+        planners = planners or (["auto"] if drains else list(applicable(fleet)))
+        # The planners go with the function, which is sent in a way that also suits a lambda.
+        work = partial(_point, scenario, key, _by_name(planners), options, life)
+        cases = [(value, name) for value in numbers for name in _by_name(planners)]
+        points: list[Point] = []
+        try:
+            with closing(workers.as_they_come(work, cases, "Sweeping", "plan")) as coming:
+                points.extend(coming)
+        except KeyboardInterrupt:
+            if not points:
+                raise
+    interrupted = len(points) < len(cases)
+    return Sweep(FORMAT, key, scenario.dynamics, interrupted, tuple(points)).of(scenario)
 
 
-def _point(vary: Callable[[float], Scenario], options: Options, case: tuple[float, str]) -> Point:
-    value, strategy = case
-    scenario = vary(value)
-    if lacking := obstacle(Fleet(scenario), strategy):
-        return Point(value, strategy, f"needs {lacking}")
+def _listed(planners: Planner | Iterable[Planner]) -> list[Planner]:
+    many = isinstance(planners, Iterable) and not isinstance(planners, str)
+    return list(planners) if many else [planners]  # type: ignore[arg-type, list-item]
+
+
+def _by_name(planners: Iterable[Planner]) -> dict[str, Planner]:
+    named: dict[str, Planner] = {}
+    for planner in planners:
+        name = custom.name_of(planner)
+        named[name if named.get(name, planner) == planner else f"{name} ({len(named) + 1})"] = (
+            planner
+        )
+    return named
+
+
+def _point(
+    original: Scenario,
+    key: str,
+    planners: dict[str, Planner],
+    options: Options,
+    life: bool,
+    case: tuple[float, str],
+) -> Point:
+    value, name = case
+    scenario, planner = variant(original, key, value), planners[name]
+    fleet = request.fleet_for(scenario, options)
+    if need := request.lacking(fleet, planner):
+        return Point(value, name, f"needs {need}")
+    life = life and scenario.has_use
+    searches = life and planner in lifetime.SEARCHERS
+    found = None
     try:
-        result = api.simulate(scenario, request.plan(scenario, strategy, options, diagnose=False))
-    except NoPlanError:
-        return Point(value, strategy, "no plan found")
+        with deadline.fair_share(3 if searches else 1):
+            found = request.plan_for(fleet, planner, options)
+        point = _measured(value, name, scenario, found)
+    except NoPlanError as error:
+        point = Point(value, name, "no plan found" + " in time" * isinstance(error, OutOfTime))
+    known = lifetime.stretched(scenario, found, options) if life and found else None
+    if searches:
+        known = lifetime.longest(scenario, options, known)
+    return replace(point, years=known.life_s / YEAR_S) if known else point
+
+
+def _measured(value: float, name: str, scenario: Scenario, found: Plan) -> Point:
+    result = api.simulate(scenario, found)
+    point = Point(value, name, verdict_words(result), lost=tuple(result.lost))
     if not result.valid:
-        return Point(value, strategy, f"invalid: {result.violations[0].rule}")
+        return point
     finals = [result.final_fuel_kg[each.id] for each in scenario.satellites]
-    return Point(
-        value, strategy, "valid", min(finals), fmean(finals), result.burnt_kg, result.end_s
+    return replace(
+        point,
+        lowest_kg=min(finals),
+        mean_kg=fmean(finals),
+        burnt_kg=result.burnt_kg,
+        end_s=result.end_s,
+        away_s=away_s(result),
+        used_kg=getattr(result, "used_kg", 0.0),
     )
-
-
-def _variant(document: Mapping[str, Any], file: str, key: str, value: float) -> Scenario:
-    """The file is edited and read again, so that the new value gets every check."""
-    edited, label = copy.deepcopy(dict(document)), f"{file} with {key} = {value:g}"
-    owner, _, name = key.rpartition(".")
-    if key == "satellites":
-        edited[key] = _respaced(edited[key], value, label)
-        return build_scenario(edited, label)
-    if key in _PLAIN_KEYS:
-        tables = [edited]
-    elif owner in _TABLES:
-        tables = [edited.setdefault(owner, {})]
-    elif owner in _LISTS and edited.get(owner):
-        tables = edited[owner]
-    elif owner in _LISTS:
-        raise InputError(Problem(file, "--key", f"the scenario has no {owner}", "Vary another key"))
-    else:
-        known = (*_PLAIN_KEYS, "servicers.fuel_kg", "operations.dock_s", "orbit.altitude_km")
-        raise InputError(Problem("", "--key", f"{quoted(key)} is unknown", suggest(key, known)))
-    for table in tables:
-        for rival in next((group for group in _SAME_THING if name in group), ()):
-            table.pop(rival, None)
-        table[name] = value
-    return build_scenario(edited, label)
-
-
-def _respaced(rows: list[dict[str, Any]], count: float, label: str) -> list[dict[str, Any]]:
-    """`count` evenly spaced satellites, which repeat the listed ones in turn."""
-    if count != int(count) or not 1 <= count <= MAX_CRAFT:
-        cause = f"the count must be a whole number from 1 to {MAX_CRAFT:,}"
-        raise InputError(Problem(label, "", cause, "Correct --values"))
-    if any("phase_deg" in row for row in rows):
-        cause = "only evenly spaced satellites can be varied in number"
-        raise InputError(Problem(label, "", cause, "Remove their phase_deg"))
-    ids = {str(row["id"]) for row in rows}
-    unused = (name for n in itertools.count(len(rows) + 1) if (name := f"s{n}") not in ids)
-    added = (rows[n % len(rows)] | {"id": next(unused)} for n in range(len(rows), int(count)))
-    return [*rows[: int(count)], *added]

@@ -3,6 +3,7 @@
 import logging
 import random
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -12,7 +13,7 @@ from planners.errors import NoPlanError
 from planners.plan import Options
 from planners.registry import applicable
 from planners.replan import replan
-from planners.request import planner_for
+from planners.request import fleet_for, plan_for
 from sim.schedule.actions import Lost, span_s
 from sim.validation.result import trace_of
 from tests.planners.random_cases import random_scenario
@@ -36,11 +37,11 @@ def assert_as_predicted(scenario, plan):
 def test_plans_are_valid_and_as_predicted(seed, aim, caplog):
     caplog.set_level(logging.INFO, "planners")
     scenario = random_scenario(seed, aim, limits=seed % 2, real=seed >= 4, most=5)
-    planner = planner_for(scenario, QUICK)
-    plans = {
-        plan.notes.strategy: plan
-        for plan in planner.feasible([*applicable(planner.fleet), "relay"])
-    }
+    fleet = fleet_for(scenario, QUICK)
+    plans = {}
+    for name in (*applicable(fleet), "relay"):
+        with suppress(NoPlanError):
+            plans[name] = plan_for(fleet, name, QUICK)
     assert plans
     for plan in plans.values():
         assert_as_predicted(scenario, plan)
@@ -52,7 +53,7 @@ def test_plans_are_valid_and_as_predicted(seed, aim, caplog):
         ("cooperative", "p2p"),
         ("egalitarian", "p2p"),
     ):
-        if worse in plans and better in applicable(planner.fleet):
+        if worse in plans and better in applicable(fleet):
             assert plans[better].merit >= plans[worse].merit
     if "mixed-sync" in plans:
         assert plans["mixed"].burnt_kg <= plans["mixed-sync"].burnt_kg
@@ -175,7 +176,7 @@ def test_replanning_without_a_loss_is_no_worse(name):
 @pytest.mark.parametrize("seed", range(6))
 def test_random_replans_are_valid(seed):
     chance, scenario = random.Random(seed), random_scenario(seed, "lowest", limits=seed % 2, most=5)
-    old = next(planner_for(scenario, QUICK).feasible(["relay"], alone=True)).schedule
+    old = plan_for(fleet_for(scenario, QUICK), "relay", replace(QUICK, rivals=False)).schedule
     at_s, lost = chance.uniform(0, 0.9) * scenario.duration_s, chance.choice(scenario.satellites).id
     plan = replan(scenario, old, at_s, [lost], QUICK)
     assert Lost(lost, at_s) in plan.schedule.actions
@@ -229,7 +230,7 @@ def test_nothing_flies_when_every_requirement_is_met():
 
 
 def test_a_servicer_that_may_not_move_is_named(monkeypatch):
-    monkeypatch.setattr("planners.request._DIAGNOSIS_S", 1e-9)
+    monkeypatch.setattr("planners.diagnosis._MOST_S", 1e-9)
     scenario = ring(0, 0, 0, servicers=[tanker()], defaults={"can_move": False})
     with pytest.raises(NoPlanError, match=r"false: s0\. Servicers take \[defaults\]"):
         peerfuel.plan(scenario, "relay", iterations=600)

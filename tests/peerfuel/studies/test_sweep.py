@@ -6,15 +6,14 @@ import pytest
 
 from peerfuel import api
 from peerfuel.studies import sweep as sweeping
-from planners.plan import Options
-from scenarios.io.progress import bar
+from peerfuel.studies.variants import values_from
 from tests.support import cli
 
 RING6 = api.load("ring6")
 
 
 def single(key, *values):
-    return list(sweeping.sweep(RING6, key, values, ["single"], Options()))
+    return sweeping.sweep(RING6, key, values, "single").points
 
 
 def test_a_sweep_writes_a_row_for_each_value_and_strategy(tmp_path):
@@ -43,7 +42,7 @@ def test_twelve_satellites_in_ring6_are_ring12():
 
 
 def test_a_range_includes_its_end():
-    assert sweeping.parse_values("0.1:0.3:0.1") == [0.1, 0.2, 0.3]
+    assert values_from("0.1:0.3:0.1") == [0.1, 0.2, 0.3]
 
 
 @pytest.mark.parametrize(
@@ -69,33 +68,12 @@ def test_bad_input_is_refused_before_anything_is_written(scenario, key, values, 
 def test_ctrl_c_keeps_the_plans_that_are_done(monkeypatch, tmp_path):
     plan = sweeping._point
 
-    def until_the_second(vary, options, case):
-        if case[0] == 3:
+    def until_the_second(*arguments):
+        if arguments[-1][0] == 3:
             raise KeyboardInterrupt
-        return plan(vary, options, case)
+        return plan(*arguments)
 
     monkeypatch.setattr(sweeping, "_point", until_the_second)
     words = "--key", "satellites", "--values", "2,3", "--strategy", "single"
     assert cli("sweep", "ring6", *words, "--out", tmp_path).exit_code == 130
     assert len((tmp_path / "sweep.csv").read_text().splitlines()) == 2
-
-
-def test_the_bars_of_sweep_and_stress_say_what_they_count(monkeypatch, tmp_path):
-    labels = []
-    monkeypatch.setattr(
-        "peerfuel.parallel.mapping.bar", lambda what, *rest: labels.append(what) or bar(what, *rest)
-    )
-    cli(
-        "sweep",
-        "c1",
-        "--key",
-        "duration_orbits",
-        "--values",
-        20,
-        "--strategy",
-        "p2p",
-        "--out",
-        tmp_path,
-    )
-    cli("stress", "ring6", "ring6-relay", "--runs", 2, "--jobs", 1)
-    assert labels == ["Sweeping", "Flying with errors", "Losing each craft"]

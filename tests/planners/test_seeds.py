@@ -3,7 +3,7 @@
 import pytest
 
 from peerfuel import api
-from peerfuel.studies import seeds
+from planners import seeds
 from planners.errors import NoPlanError
 from tests.support import ring, tanker
 
@@ -17,22 +17,22 @@ def test_the_best_seed_wins_whatever_the_workers():
     plans = [api.plan(SCENARIO, "tours", seed=seed, **QUICK) for seed in range(3)]
     best = max(plans, key=lambda plan: plan.merit)
     assert len({plan.merit for plan in plans}) > 1
-    found = seeds.best_of_seeds(SCENARIO, "tours", QUICK, [1, 0, 2], 2, None)
+    found = api.plan(SCENARIO, "tours", seeds=3, jobs=2, **QUICK)
     assert found.schedule == best.schedule
     assert found.notes.remarks[-1] == f"Seeds tried: 3; the best is seed {plans.index(best)}."
 
 
 def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
-    search = seeds._search
+    search = seeds._outcome
 
-    def until_the_second(scenario, strategy, options, seed):
+    def until_the_second(planner, options, seed):
         if seed == 1:
             raise KeyboardInterrupt
-        return search(scenario, strategy, options, seed)
+        return search(planner, options, seed)
 
-    monkeypatch.setattr(seeds, "_search", until_the_second)
+    monkeypatch.setattr(seeds, "_outcome", until_the_second)
     try:
-        found = seeds.best_of_seeds(SCENARIO, "tours", QUICK, range(5), 1, None)
+        found = api.plan(SCENARIO, "tours", seeds=5, **QUICK)
     except KeyboardInterrupt:
         pytest.fail("the plan of the first seed was thrown away")
     assert "1 of 5 (interrupted)" in found.notes.remarks[-1]
@@ -40,4 +40,4 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
 
 def test_when_no_seed_finds_a_plan_the_reason_is_given():
     with pytest.raises(NoPlanError, match="s2"):
-        seeds.best_of_seeds(ring(3, NEEDY), "p2p", {}, range(2), 1, None)
+        api.plan(ring(3, NEEDY), "p2p", seeds=2)

@@ -1,0 +1,60 @@
+"""What the studies that list several plans have in common."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+
+from planners.errors import listed
+from scenarios.model import Scenario
+from sim.validation.result import Result
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+Line = TypeVar("Line", bound="DataclassInstance")
+
+
+class Tabular(Generic[Line]):
+    """A study with one row for each plan. Iterating over it gives the rows."""
+
+    source: Scenario  # What was studied. It is no field, so it is never stored.
+
+    @property
+    def rows(self) -> tuple[Line, ...]:
+        raise NotImplementedError
+
+    def of(self, scenario: Scenario) -> Self:
+        """Keep the scenario beside the study, for its tables and pictures."""
+        object.__setattr__(self, "source", scenario)
+        return self
+
+    def table(self) -> list[dict[str, Any]]:
+        """The rows as dicts of plain values, which `pandas.DataFrame` takes."""
+        return [
+            {key: value for key, value in asdict(row).items() if key != "final_fuel_kg"}
+            for row in self.rows
+        ]
+
+    def __iter__(self) -> Iterator[Line]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self)} plans for {self.source.name!r}>"
+
+
+def verdict_words(result: Result) -> str:
+    """A verdict short enough for a table's cell, which still names those that are lost."""
+    causes = dict.fromkeys(fault.rule for fault in result.violations if fault.follows is None)
+    words = "valid" if result.valid else f"invalid: {', '.join(causes)}"
+    return f"{words}, with {listed(list(result.lost))} lost" if result.lost else words
+
+
+def away_s(result: Result) -> float:
+    """The time that satellites spend out of their slots, summed over them."""
+    return math.fsum(getattr(result, "away_s", {}).values())

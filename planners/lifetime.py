@@ -1,0 +1,107 @@
+"""The longest mission for which a valid plan can be found, where tanks drain."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from planners import deadline, request
+from planners.errors import NoPlanError
+from planners.life import lasts_s, life_bound_s
+from planners.plan import Options, Plan
+from planners.problem.margins import tightened
+from scenarios.model import YEAR_S, Craft, Scenario
+from sim.validation.judge import fly
+
+HORIZON_S = 30 * YEAR_S
+SEARCHERS = ("auto", "campaign")  # The strategies whose life is that of `longest`.
+_TRIALS, _CLOSE = 7, 0.002
+_SPARE_S = 1.0  # So that no rounding of the years puts the end after a tank's.
+
+
+class Life(NamedTuple):
+    """A plan that is valid for a mission of `life_s`, and the craft that can go on no longer."""
+
+    life_s: float
+    plan: Plan
+    ended_by: str | None  # None if it reaches the horizon.
+
+
+def alone(scenario: Scenario) -> tuple[float, str | None]:
+    """How long the satellites last without refueling, and which is the first to give out."""
+    first = min(scenario.satellites, key=lambda each: _lasts_s(each, each.fuel_kg))
+    life_s = _lasts_s(first, first.fuel_kg)
+    return (life_s, first.id) if life_s < HORIZON_S else (HORIZON_S, None)
+
+
+def bound_s(scenario: Scenario) -> float:
+    """No plan lasts longer than this, or else it is the horizon."""
+    return life_bound_s(replace(scenario, duration_s=HORIZON_S))
+
+
+def stretched(scenario: Scenario, plan: Plan, options: Options) -> Life | None:
+    """How long a plan for this scenario stays valid if the mission goes on; None if it is not."""
+    if not plan.valid:
+        return None
+    tight = tightened(scenario, 0.0, options.fuel_margin_kg)
+    left_s = {
+        each.id: _lasts_s(each, plan.final_fuel_kg[each.id])
+        for each in tight.craft
+        if each.kind != "depot" and each.orbit and each.id in plan.final_fuel_kg
+    }
+    first = min(left_s, key=left_s.__getitem__)
+    life_s = min(scenario.duration_s + left_s[first], HORIZON_S)
+    # The simulator has the last word, since a depot or a limit on time away may end it sooner.
+    for _ in range(2):
+        if life_s <= scenario.duration_s:
+            break
+        trace, faults = fly(replace(scenario, duration_s=life_s), plan.schedule)
+        if not faults:
+            finals = {craft: trace.craft[craft].fuel_kg for craft in plan.final_fuel_kg}
+            longer = replace(plan, final_fuel_kg=finals)
+            return Life(life_s, longer, first if life_s < HORIZON_S else None)
+        life_s, first = faults[0].t_s - _SPARE_S, faults[0].craft
+    return Life(scenario.duration_s, plan, first if scenario.duration_s < HORIZON_S else None)
+
+
+def longest(scenario: Scenario, options: Options, known: Life | None = None) -> Life | None:
+    """The longest life found, which is at least that of `known`; None if no mission is valid."""
+    best = known or _without_refueling(scenario, options)
+    low_s, high_s = best.life_s if best else 0.0, bound_s(scenario)
+    trial_s = high_s if high_s >= HORIZON_S else 0.99 * high_s
+    for turns in range(_TRIALS, 0, -1):
+        if deadline.passed() or high_s - low_s < _CLOSE * high_s:
+            break
+        with deadline.fair_share(turns):
+            found = _trial(scenario, max(trial_s, low_s + _SPARE_S), options)
+        if found:
+            best, low_s = found, found.life_s
+        else:
+            high_s = trial_s
+        trial_s = max(
+            (low_s + high_s) / 2, high_s - 3 * max(bound_s(scenario) - high_s, 0.02 * high_s)
+        )
+    return best
+
+
+def _trial(scenario: Scenario, duration_s: float, options: Options) -> Life | None:
+    mission = replace(scenario, duration_s=duration_s, stated_aim="required")
+    try:
+        found = request.plan_for(request.fleet_for(mission, options), "auto", options)
+    except NoPlanError:
+        return None
+    return stretched(mission, found, options)
+
+
+def _without_refueling(scenario: Scenario, options: Options) -> Life | None:
+    """Servicers may still have to go home, so even this takes a plan."""
+    life_s = alone(tightened(scenario, 0.0, options.fuel_margin_kg))[0]
+    return _trial(scenario, life_s, replace(options, time_margin_s=0.0)) if life_s else None
+
+
+def _lasts_s(craft: Craft, fuel_kg: float) -> float:
+    """A mission ends while each satellite still has its reserve and its required fuel."""
+    if fuel_kg < (craft.required_kg or 0.0) - 1e-6:
+        return 0.0
+    mark_kg = max(craft.reserve_kg, craft.required_kg or 0.0)
+    return max(0.0, lasts_s(craft, fuel_kg, mark_kg) - _SPARE_S)

@@ -1,0 +1,65 @@
+"""Arguments that show, without any search, that a scenario has no plan at all."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from planners.errors import NoPlanError, listed
+from planners.life import Tank, lasts_s, life_bound_s, pools, starting_together
+from scenarios.model import Scenario
+from scenarios.times import in_mission_units
+
+_DOUBT_KG = 1e-3  # More than the validator forgives.
+_DOUBT = 1e-5
+
+
+def disproof(scenario: Scenario) -> NoPlanError | None:
+    """The reason why no schedule that loses no craft can be valid, if a bound gives one."""
+    shortfall_kg = {
+        each.id: each.required_kg - each.fuel_kg
+        for each in scenario.satellites
+        if each.required_kg and each.required_kg > each.fuel_kg + _DOUBT_KG
+    }
+    until_s = (1 - _DOUBT) * scenario.duration_s
+    drying = [
+        each.id
+        for each in scenario.satellites
+        if lasts_s(each, mark_kg=each.reserve_kg - _DOUBT_KG) < until_s
+    ]
+    if not shortfall_kg and not drying:
+        return None
+    causes = (_too_little(scenario, pool) for pool in pools(scenario))
+    cause = next(filter(None, causes), None)
+    if not any(each.can_move for each in scenario.craft) and _all_apart(scenario):
+        cause = "no craft can move"
+    if not cause and drying and (bound_s := life_bound_s(scenario)) < until_s:
+        cause = (
+            f"all the fuel that can be given lasts {in_mission_units(bound_s, scenario)} at most, "
+            f"and the mission takes {in_mission_units(scenario.duration_s, scenario)}"
+        )
+    return NoPlanError(cause, shortfall_kg, proven=True) if cause else None
+
+
+def _all_apart(scenario: Scenario) -> bool:
+    """Return True if no two craft start together, and all keep their distance on one orbit."""
+    orbits = [each.orbit for each in scenario.craft]
+    shapes = {each and each.ahead(-each.phase_rad) for each in orbits}
+    return len(shapes) == 1 and None not in shapes and not starting_together(scenario)
+
+
+def _too_little(scenario: Scenario, pool: Sequence[Tank]) -> str | None:
+    needy = [each for each in pool if each.owed_kg > each.fuel_kg + _DOUBT_KG]
+    loss_kg = scenario.operations.transfer_loss_kg
+    wanted_kg = sum(each.owed_kg - each.fuel_kg + loss_kg for each in needy)
+    givers = {each.craft.id for each in pool if each.craft.can_give}
+    spare_kg = sum(max(0.0, t.fuel_kg - t.owed_kg) for t in pool if t.craft.id in givers)
+    spare_kg += sum(each.fuel_kg for each in scenario.launches if each.to in givers)
+    if wanted_kg <= spare_kg + _DOUBT_KG * len(pool):
+        return None
+    kinds = {each.craft.propellant for each in needy}
+    kind = f" of {kinds.pop()}" if len(kinds) == 1 and None not in kinds else ""
+    names = listed([each.craft.id for each in needy])
+    return (
+        f"{names} must receive {wanted_kg:.2f} kg{kind}, "
+        f"and those that can give have only {spare_kg:.2f} kg to spare"
+    )

@@ -1,0 +1,204 @@
+"""The ways in which a scenario without a plan could be eased, each with the words that say how."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from planners.errors import listed
+from planners.life import lasts_s, life_bound_s
+from scenarios.limits import MAX_DURATION_S
+from scenarios.model import DAY_S, Craft, Operations, Scenario
+from scenarios.times import mission_unit
+
+
+class Lever(NamedTuple):
+    """A positive number that eases the scenario more, the further it is from `fails_at`."""
+
+    eased: Callable[[float], Scenario]
+    words: Callable[[float], str]
+    fails_at: float
+    furthest: float
+    precision: float = 0.05
+
+
+class Switch(NamedTuple):
+    """A change that is made whole or not at all."""
+
+    eased: Scenario
+    words: str
+
+
+def levers(scenario: Scenario) -> Iterator[Lever]:
+    """Those that could matter to this scenario."""
+    if not scenario.has_use or scenario.duration_s < 300 * DAY_S:
+        yield more_time(scenario)
+    if scenario.has_use:
+        yield _shorter_mission(scenario)
+    if any(each.thrust_n < math.inf and each.can_move for each in scenario.craft):
+        yield _more_thrust(scenario)
+    yield from more_fuel(scenario)
+    if scenario.launches:
+        yield _larger_launches(scenario)
+    if scenario.has_use:
+        yield _less_use(scenario)
+    if scenario.depots and any(_hold_kg(each) < math.inf for each in scenario.servicers):
+        yield _larger_tankers(scenario)
+
+
+def switches(scenario: Scenario) -> Iterator[list[Switch]]:
+    """Groups of changes, the mildest first in each."""
+    every = partial(_changed, scenario, scenario.craft)
+    operations = {
+        "a higher max_away": replace(
+            scenario, operations=replace(scenario.operations, max_away=None)
+        ),
+        "a higher max_away_days": every(lambda c: replace(c, max_away_s=math.inf)),
+        "no blackouts (unavailable_s)": every(lambda c: replace(c, unavailable_s=())),
+        "no blackouts (no_contact_s)": every(lambda c: replace(c, no_contact_s=())),
+        "none of the limits in [operations]": replace(scenario, operations=Operations()),
+    }
+    yield [
+        Switch(other, f"operations: {w}") for w, other in operations.items() if other != scenario
+    ]
+    fixed = [each for each in scenario.satellites if not each.can_move]
+    if fixed and scenario.depots and not any(each.can_move for each in scenario.servicers):
+        fetching = _changed(scenario, fixed, lambda c: replace(c, can_move=True))
+        yield [Switch(fetching, f"fetching from a depot: can_move = true for {_names(fixed)}")]
+
+
+def more_time(scenario: Scenario) -> Lever:
+    """A later deadline."""
+    furthest_s = min(max(30 * scenario.duration_s, 300 * scenario.period_s), 0.99 * MAX_DURATION_S)
+    return _duration(scenario, "time", scenario.duration_s, furthest_s)
+
+
+def more_fuel(scenario: Scenario) -> Iterator[Lever]:
+    """More in the servicers, or else in the satellites with enough; and more in the depots."""
+    peers = [each for each in scenario.satellites if each.fuel_kg >= (each.required_kg or 0)]
+    givers = [each for each in scenario.servicers or peers or scenario.satellites if each.can_give]
+    stores = [each for each in scenario.depots if each.fuel_kg < math.inf]
+    wanted_kg = sum(each.dry_mass_kg + (each.required_kg or 0) for each in scenario.craft)
+    laden = [each for each in givers if each.cargo_kg is not None]
+    for what, craft in (("fuel", givers), ("cargo", laden), ("depots", stores)):
+        if craft:
+            eased = partial(_with_more, scenario, craft, what == "cargo")
+            yield Lever(eased, partial(_more_words, what, craft), wanted_kg / 1e4, 30 * wanted_kg)
+
+
+def _with_more(scenario: Scenario, craft: list[Craft], cargo: bool, extra_kg: float) -> Scenario:
+    def fuller(each: Craft) -> Craft:
+        if cargo:
+            room_kg = each.cargo_capacity_kg + extra_kg
+            return replace(
+                each, cargo_kg=(each.cargo_kg or 0) + extra_kg, cargo_capacity_kg=room_kg
+            )
+        room_kg = each.capacity_kg + extra_kg
+        return replace(each, fuel_kg=each.fuel_kg + extra_kg, capacity_kg=room_kg)
+
+    return _changed(scenario, craft, fuller)
+
+
+def _more_words(what: str, craft: list[Craft], extra_kg: float) -> str:
+    limited = any((_hold_kg(c) if what == "cargo" else c.capacity_kg) < math.inf for c in craft)
+    room = ", with room for it in the tank" * limited
+    return f"{what}: {extra_kg:g} kg more in {'each of ' * (len(craft) > 1)}{_names(craft)}{room}"
+
+
+def _duration(scenario: Scenario, what: str, fails_at_s: float, furthest_s: float) -> Lever:
+    unit, unit_s = mission_unit(scenario)
+
+    def words(count: float) -> str:
+        days = f" ({count * unit_s / DAY_S:.3g} days)" * (unit == "orbits")
+        now = scenario.duration_s / unit_s
+        return f"{what}: duration_{unit} = {count:g}{days}, in place of {now:.4g}"
+
+    def eased(count: float) -> Scenario:
+        return replace(scenario, duration_s=count * unit_s)
+
+    return Lever(eased, words, fails_at_s / unit_s, furthest_s / unit_s, 0.02)
+
+
+def _shorter_mission(scenario: Scenario) -> Lever:
+    bound_s = max(life_bound_s(scenario), 1.0)
+    alone_s = min(bound_s, *map(lasts_s, scenario.satellites))
+    return _duration(scenario, "a shorter mission", bound_s, max(0.99 * alone_s, bound_s / 100))
+
+
+def _more_thrust(scenario: Scenario) -> Lever:
+    slow = [each for each in scenario.craft if each.thrust_n < math.inf and each.can_move]
+    least_n = min(each.thrust_n for each in slow)
+
+    def eased(thrust_n: float) -> Scenario:
+        return _changed(scenario, slow, lambda c: replace(c, thrust_n=max(c.thrust_n, thrust_n)))
+
+    def words(thrust_n: float) -> str:
+        weak = _names([each for each in slow if each.thrust_n < thrust_n])
+        return f"thrust: thrust_n = {thrust_n:g} for {weak}, in place of {least_n:g}"
+
+    return Lever(eased, words, least_n, 100 * least_n, 0.02)
+
+
+def _larger_launches(scenario: Scenario) -> Lever:
+    def eased(extra_kg: float) -> Scenario:
+        roomy = _changed(
+            scenario, scenario.depots, lambda c: replace(c, capacity_kg=c.capacity_kg + extra_kg)
+        )
+        larger = (replace(each, fuel_kg=each.fuel_kg + extra_kg) for each in scenario.deliveries)
+        return replace(roomy, deliveries=tuple(larger))
+
+    room = ", with room for it in the depot" * any(
+        c.capacity_kg < math.inf for c in scenario.depots
+    )
+    mass_kg = sum(each.dry_mass_kg for each in scenario.satellites)
+    return Lever(
+        eased, lambda kg: f"launches: {kg:g} kg more in each{room}", mass_kg / 1e4, 3 * mass_kg
+    )
+
+
+def _less_use(scenario: Scenario) -> Lever:
+    def eased(percent: float) -> Scenario:
+        share = percent / 100
+        return _changed(
+            scenario,
+            scenario.craft,
+            lambda c: replace(c, use_mps2=share * c.use_mps2, use_kgps=share * c.use_kgps),
+        )
+
+    return Lever(eased, lambda percent: f"use: every rate at {percent:g}% of its value", 100, 5)
+
+
+def _larger_tankers(scenario: Scenario) -> Lever:
+    small = [each for each in scenario.servicers if _hold_kg(each) < math.inf]
+    least_kg = max(1.0, min(map(_hold_kg, small)))
+
+    def eased(room_kg: float) -> Scenario:
+        def larger(craft: Craft) -> Craft:
+            if craft.cargo_kg is None:
+                return replace(craft, capacity_kg=max(craft.capacity_kg, room_kg))
+            return replace(craft, cargo_capacity_kg=max(craft.cargo_capacity_kg, room_kg))
+
+        return _changed(scenario, small, larger)
+
+    return Lever(
+        eased, lambda kg: f"tanks: room for {kg:g} kg in {_names(small)}", least_kg, 30 * least_kg
+    )
+
+
+def _hold_kg(craft: Craft) -> float:
+    """The size of the tank from which it gives."""
+    return craft.capacity_kg if craft.cargo_kg is None else craft.cargo_capacity_kg
+
+
+def _changed(
+    scenario: Scenario, which: Iterable[Craft], change: Callable[[Craft], Craft]
+) -> Scenario:
+    ids = {each.id for each in which}
+    return replace(scenario, craft=tuple(change(c) if c.id in ids else c for c in scenario.craft))
+
+
+def _names(craft: Iterable[Craft]) -> str:
+    return listed([each.id for each in craft])
