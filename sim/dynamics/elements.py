@@ -139,7 +139,7 @@ def _shifted(state: State, j2: float) -> State:
 def _flow(state: State) -> State:
     """Hamilton's equations for `_generator`, whose slopes are found by complex steps."""
     position, velocity = state
-    axes = (1e-20j, 0, 0), (0, 1e-20j, 0), (0, 0, 1e-20j)
+    axes: tuple[Any, ...] = (1e-20j, 0, 0), (0, 1e-20j, 0), (0, 0, 1e-20j)
     x, y, z = (_generator(position, blend(1, velocity, 1, axis)).imag * 1e20 for axis in axes)
     u, v, w = (_generator(blend(1, position, 1, axis), velocity).imag * 1e20 for axis in axes)
     return (x, y, z), (-u, -v, -w)
@@ -158,4 +158,4 @@ def _generator(position: Vector, velocity: Vector) -> complex:
     s, c = position[2] / radius, cross(normal, position)[2] / (momentum * radius)
     zonal = (2 - 3 * (s * s + c * c)) * (centre + e_sin)
     turning = (3 + 4 * e_cos) * s * c - e_sin * (c * c - s * s)
-    return -0.25 * momentum * (RADIUS_M / semi_latus) ** 2 * (zonal + turning)
+    return complex(-0.25 * momentum * (RADIUS_M / semi_latus) ** 2 * (zonal + turning))

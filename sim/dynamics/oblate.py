@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from scenarios.earth import J2
 from scenarios.limits import MAX_CRAFT
-from scenarios.model import Orbit
+from scenarios.model import DynamicsName, Orbit
 from sim.dynamics import rocket
 from sim.dynamics.elements import mean_orbit, true_state
 from sim.dynamics.kepler import Conic
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 class Oblate(Dynamics):
     """A point mass and J2 about the frame's z axis. The other models change parts of this one."""
 
-    name = "j2"
+    name: DynamicsName = "j2"
     j2 = J2
 
     def slot(self, orbit: Orbit) -> Trajectory:

@@ -25,7 +25,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 def shared(function: Function) -> Function:
     """Let kernels call a function, which stays plain Python for everyone else."""
-    return cast("Function", register_jitable(**_OPTIONS)(function))  # type: ignore[no-untyped-call]
+    return register_jitable(**_OPTIONS)(function)
 
 
 def kernel(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
