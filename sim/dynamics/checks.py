@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from scenarios.earth import MU_M3PS2, RADIUS_M
+from scenarios.earth import MU_M3PS2, RADIUS_M, REENTRY_M
 from scenarios.errors import InputError, Problem, quoted
 from scenarios.model import DAY_S, Craft, Orbit, Scenario
 from scenarios.times import span_words
@@ -13,7 +13,6 @@ from sim.dynamics.atmosphere import density_kgpm3
 from sim.dynamics.trajectory import Dynamics
 
 MAX_ORBITS = {"j2": 100_000_000, "full": 10_000_000}  # Flown by all craft together.
-REENTRY_M = 100e3
 _SHORTEST_LIFE_S = DAY_S
 _MOON_MATTERS_M = 15_000e3  # From this apogee up, the Sun and the Moon move a perigee far.
 
@@ -35,7 +34,7 @@ def check_work(scenario: Scenario, legs_s: float = 0.0) -> None:
 
 
 def check_orbits(scenario: Scenario, dynamics: Dynamics) -> None:
-    """Raise InputError for each craft whose orbit re-enters."""
+    """Raise InputError for each craft that drag, the Sun or the Moon would bring down."""
     problems = [
         Problem(scenario.file, f"{craft.kind} {quoted(craft.id)}", *found)
         for craft in scenario.craft
@@ -50,11 +49,6 @@ def _reentry(
 ) -> Iterator[tuple[str, str]]:
     size_m, eccentricity = orbit.semi_major_axis_m, orbit.eccentricity
     height_m = size_m * (1 - eccentricity) - RADIUS_M
-    if height_m < REENTRY_M:
-        cause = f"its orbit re-enters: the perigee is {height_m / 1e3:,.0f} km high"
-        yield cause, f"Raise it above {REENTRY_M / 1e3:.0f} km"
-    if not dynamics.surface_forces:
-        return
     if craft.can_move and craft.area_m2:
         mass_kg = craft.dry_mass_kg + craft.fuel_kg + (craft.cargo_kg or 0.0)
         life_s = _life_s(orbit, craft.drag_coefficient * craft.area_m2 / mass_kg)

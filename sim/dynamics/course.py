@@ -51,7 +51,9 @@ class Course:
         """End the finite burn, at its planned end or before."""
         if self._ignition:
             (start_s, thrust), self._ignition = self._ignition, None
-            self._spend(math.hypot(*thrust.dv_mps), min(1.0, (t_s - start_s) / thrust.duration_s))
+            whole = t_s >= start_s + thrust.duration_s
+            share = 1.0 if whole else (t_s - start_s) / thrust.duration_s
+            self._spend(math.hypot(*thrust.dv_mps), share)
             self.path = self._dynamics.coast(t_s, self.path.state(t_s), self.body)
 
     def fly(self, burns: Iterable[Manoeuvre]) -> Trajectory:

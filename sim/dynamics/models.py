@@ -29,6 +29,7 @@ def dynamics_of(scenario: Scenario) -> Dynamics:
         dynamics = full_model(scenario.epoch, scenario.frame)
     if id(scenario) not in _checked:
         check_work(scenario)
-        check_orbits(scenario, dynamics)
+        if dynamics.surface_forces:
+            check_orbits(scenario, dynamics)
         _checked[id(scenario)] = scenario
     return dynamics

@@ -51,9 +51,8 @@ class Oblate(Dynamics):
         if self.surface_forces:
             left = 1 - rocket.burnt_share(norm(thrust.dv_mps), exhaust_mps)
             body = body._replace(mass_kg=left * body.mass_kg)
-        return Powered(
-            Integrated(state, forces, self._sky()), forces, partial(self.coast, body=body)
-        )
+        burn = Integrated(state, forces, self._sky())
+        return Powered(burn, t_s + thrust.duration_s, partial(self.coast, body=body))
 
     def mean(self, orbit: Orbit) -> Orbit:
         if not orbit.osculating:

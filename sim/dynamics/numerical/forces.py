@@ -10,6 +10,7 @@ from sim.dynamics.numerical.jit import shared
 from sim.dynamics.vectors import Vector, norm
 
 MOST_AREA_M2PKG = 1000.0  # Beyond a bare solar sail. More would only make the steps tiny.
+_SHORTEST_BURN_S = 1e-12  # A shorter one has the same effect, and its thrust might overflow.
 _MOST_DV_OVER_EXHAUST = 20.0  # Past a mass ratio of 5e8, the mass that is left is lost in rounding.
 
 
@@ -30,6 +31,7 @@ class Forces(NamedTuple):
 @shared
 def with_engine(forces: Forces, dv_mps: Vector, duration_s: float, exhaust_mps: float) -> Forces:
     """Add the constant thrust and mass flow that deliver `dv_mps` in `duration_s`."""
+    duration_s = max(duration_s, _SHORTEST_BURN_S)
     ratio = max(1e-30, min(norm(dv_mps) / exhaust_mps, _MOST_DV_OVER_EXHAUST))
     flow_ps = -math.expm1(-ratio) / duration_s  # `rocket.burnt_share`, exact for the least burn.
     x, y, z = dv_mps[0] / ratio * flow_ps, dv_mps[1] / ratio * flow_ps, dv_mps[2] / ratio * flow_ps

@@ -225,7 +225,7 @@ def fly(
                 burning = with_engine(
                     after_spending(forces, 0.0, t_s), dv_mps, duration_s, exhaust_mps
                 )
-                state = _coast(state, duration_s, burning, sky, slopes)
+                state = _coast(state, burning.duration_s, burning, sky, slopes)
             else:
                 state = after_impulse(state, dv_mps)
             share = -math.expm1(-norm(dv_mps) / exhaust_mps)

@@ -65,7 +65,7 @@ def state_of(numbers, frame, date, mass_kg=1000.0):
 
 
 def numbers_of(pair):
-    return [*pair.getPosition().toArray(), *pair.getVelocity().toArray()]
+    return [float(x) for part in (pair.getPosition(), pair.getVelocity()) for x in part.toArray()]
 
 
 def oblateness(frame):
@@ -112,7 +112,7 @@ def coast(state, forces, until):
 
 
 def burn(state, forces, dv_mps, duration_s, exhaust_mps):
-    """An impulse or a finite burn, given as radial, along-track and normal, from the state's date."""
+    """An impulse or a finite burn from the state's date, as radial, along-track and normal."""
     dv, frame = Vector3D(*map(float, dv_mps)), state.getFrame()
     spent_kg = -state.getMass() * math.expm1(-dv.getNorm() / exhaust_mps)
     if not duration_s:

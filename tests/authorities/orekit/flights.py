@@ -51,8 +51,12 @@ def flights():
         _flight("780 km, polar, in TEME", "full", 1, 50, polar, forces=light, frame="TEME"),
         _flight("Molniya", "full", 1, 50, molniya, forces=light),
         _flight("GEO, with an eclipse", "full", 1, 50, geo, forces=light),
-        _flight("GEO, in EME2000", "full", 1, 50, geo, frame="EME2000", epoch="2022-07-01T09:00:00"),
-        _flight("145 m/s in 15 minutes at 550 km", "full", 1, 50, low, burns=chemical, forces=light),
+        _flight(
+            "GEO, in EME2000", "full", 1, 50, geo, frame="EME2000", epoch="2022-07-01T09:00:00"
+        ),
+        _flight(
+            "145 m/s in 15 minutes at 550 km", "full", 1, 50, low, burns=chemical, forces=light
+        ),
         _flight("Drag at 400 km", "full", 5, 0.2, station, forces=drag),
         _flight("Drag at 550 km", "full", 5, 0.2, low, forces=drag),
         # These two show what the model leaves out, and have no limit.
