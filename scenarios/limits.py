@@ -3,6 +3,7 @@
 MAX_CRAFT = 20_000
 MAX_ACTIONS = 200_000
 MAX_BURNS_PER_LEG = 100_000
+MAX_SCHEDULE_ROWS = 500_000  # Of a table: actions and burns together.
 MAX_LAUNCHES = 10_000
 MAX_DURATION_S = 10_958 * 86400.0  # Thirty years, with as many leap days as they can hold.
 MAX_SCENARIO_BYTES = 16 * 2**20

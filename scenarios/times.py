@@ -22,7 +22,12 @@ _TIME = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*")
 
 def unit_s(unit: str, period_s: float) -> float | None:
     """Seconds in one `unit`, or None if it is no unit of time."""
-    return period_s if unit in _ORBITS else _UNITS_S.get(unit)
+    return time_units(period_s).get(unit)
+
+
+def time_units(period_s: float | None = None) -> dict[str, float]:
+    """The seconds in each unit of time, by every name that it has; orbits too, given a period."""
+    return _UNITS_S | (dict.fromkeys(_ORBITS, period_s) if period_s else {})
 
 
 def parse_time(text: str, period_s: float, place: str) -> float:

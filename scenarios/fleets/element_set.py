@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal
 
 SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 _TICK = timedelta(microseconds=864)  # The last digit of a TLE's epoch.
+_DESIGNATOR = re.compile(r"(\d{4}(?=-)|\d\d)-?(\d{3})([A-Z]{1,3})", re.ASCII)
 Trouble = Literal["damaged", "unsupported", "repeated", "stale", "decayed", "decaying", "repaired"]
 
 
@@ -24,6 +26,7 @@ class Remark:
 
     @property
     def left_out(self) -> bool:
+        """Whether the set is of no use, and not merely doubtful."""
         return self.trouble not in ("decaying", "repaired")
 
     def __str__(self) -> str:
@@ -42,6 +45,8 @@ class Unusable(Exception):
 
 @dataclass(frozen=True)
 class Elements:
+    """What SGP4 needs, in the units of a TLE."""
+
     epoch: datetime
     revs_per_day: float
     eccentricity: float
@@ -80,15 +85,40 @@ class Elements:
 
 @dataclass(frozen=True)
 class ElementSet:
+    """One object's elements, with its names and where in the file they stand."""
+
     place: str
     number: int
     name: str
     elements: Elements
     decay_date: datetime | None = None
+    designator: str | None = None  # The international one, such as "2017-003A".
 
     def remark(self, trouble: Trouble, cause: str) -> Remark:
+        """A remark on this set."""
         return Remark(trouble, self.place, self.number, self.name, cause)
 
 
+def check_ephemeris_type(code: str) -> None:
+    """Raise Unusable unless the elements were fitted for SGP4, which 0, 2 and 3 all mean."""
+    if code not in ("", "0", "2", "3"):
+        theory = {"4": "SGP4-XP", "6": "special perturbations"}.get(code, "another theory")
+        raise Unusable(f"ephemeris type {code[:20]} is {theory}, not SGP4", "unsupported")
+
+
+def designator(text: str) -> str | None:
+    """An international designator as 2017-003A, also from a TLE's 17003A; None if it is none."""
+    match = _DESIGNATOR.fullmatch("".join(text.upper().split()))
+    if match is None:
+        return None
+    return f"{full_year(int(match[1]))}-{match[2]}{match[3]}"
+
+
+def full_year(year: int) -> int:
+    """A TLE's two digits stand for 1957 to 2056."""
+    return year if year > 99 else year + (2000 if year < 57 else 1900)
+
+
 def tidy_name(text: str) -> str:
+    """A name that is short, printable and singly spaced."""
     return " ".join("".join(c if c.isprintable() else " " for c in text[:200]).split())

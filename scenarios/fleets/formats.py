@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import json
 import re
 from collections.abc import Iterator
@@ -10,8 +11,8 @@ from pathlib import Path
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from scenarios.errors import quoted
-from scenarios.fleets.element_set import ElementSet, Remark
+from scenarios.errors import InputError, quoted
+from scenarios.fleets.element_set import ElementSet, Remark, tidy_name
 from scenarios.fleets.omm import NUMBERS, TEXTS, omm_set
 from scenarios.fleets.tle import ELEMENT_LINE, tle_sets
 from scenarios.io.checking import Checker
@@ -23,6 +24,8 @@ from scenarios.io.tables.reader import read_table, table_source
 MAX_SETS = 200_000
 _JSON = re.compile(r'\A\s*(?:\[\s*[\[\]{]|\{\s*["}])|"MEAN_MOTION"\s*:')
 _KVN = re.compile(r"^[ \t]*(?:CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", re.MULTILINE | re.IGNORECASE)
+_PAGE_TITLE = re.compile(r"<(?:title|error|h1)>\s*([^<\s][^<]*)</", re.IGNORECASE)
+_ERROR_KEYS = ("error", "errors", "message", "detail", "login")
 _AGAIN = "Download it again"
 _TABLE = Layout(
     "orbits",
@@ -50,7 +53,7 @@ def read_element_sets(path: Path) -> list[ElementSet | Remark]:
         cause = f"there are more element sets than the limit of {MAX_SETS:,}"
         raise checker.stop("", cause, "Download a smaller group")
     if not found:
-        start = source.strip()[:60] if isinstance(source, str) else ""
+        start = source.strip()[:110] if isinstance(source, str) else ""
         cause = "it holds no element sets" + (f"; it begins {quoted(start)}" if start else "")
         raise checker.stop("", cause, "Give TLEs, or OMM as JSON, CSV, XML or KVN")
     return found
@@ -82,6 +85,7 @@ def _from_json(text: str, checker: Checker) -> Found:
         raise checker.too_deep() from None
     except ValueError as error:
         raise checker.stop("", f"not valid JSON: {error}", _AGAIN) from None
+    _check_for_server_error(document, checker)
     if isinstance(document, dict):
         lists = [value for value in document.values() if isinstance(value, list)]
         document = lists[0] if len(lists) == 1 else [document]
@@ -94,7 +98,27 @@ def _from_json(text: str, checker: Checker) -> Found:
             yield omm_set(place, {}, f"expected an object, found {quoted(record)}")
 
 
+def _check_for_server_error(document: object, checker: Checker) -> None:
+    """A download that failed holds the server's reason in the place of the sets."""
+    record = document[0] if isinstance(document, list) and len(document) == 1 else document
+    if isinstance(record, dict) and not any(key.upper() in NUMBERS for key in record):
+        said = [record[key] for key in record if key.lower() in _ERROR_KEYS and record[key]]
+        has_sets = any(
+            key.lower() not in _ERROR_KEYS and record[key] and isinstance(record[key], list)
+            for key in record
+        )
+        if said and not has_sets:
+            raise _server_error("; ".join(map(str, said)), checker)
+
+
+def _server_error(message: str, checker: Checker) -> InputError:
+    cause = f'it holds no element sets, but the server\'s message "{tidy_name(message)}"'
+    return checker.stop("", cause, "Mend the request or wait, as it says, and download again")
+
+
 def _from_xml(text: str, checker: Checker) -> Found:
+    if "segment" not in text and (title := _PAGE_TITLE.search(text[:100_000])):
+        raise _server_error(html.unescape(title[1]), checker)
     try:
         root = ElementTree.fromstring(text.lstrip())
     except (ElementTree.ParseError, DefusedXmlException) as error:

@@ -12,8 +12,9 @@ from scenarios.fleets.member import Member
 from scenarios.fleets.omm import catalogue_number
 from scenarios.io.checking import Checker
 from scenarios.io.files import read_bytes, write_atomically
+from scenarios.io.tables.cells import NOTHING, Row
 from scenarios.io.tables.columns import KILOGRAMS, METRES_PER_SECOND, Field, Layout, words
-from scenarios.io.tables.reader import NOTHING, Row, read_table, table_source
+from scenarios.io.tables.reader import read_table, table_source
 from scenarios.io.tables.sheet import is_numeric
 from scenarios.io.tables.writer import csv_bytes
 

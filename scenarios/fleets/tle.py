@@ -15,7 +15,16 @@ from sgp4.api import Satrec
 from sgp4.io import compute_checksum
 
 from scenarios.errors import quoted
-from scenarios.fleets.element_set import Elements, ElementSet, Remark, Unusable, tidy_name
+from scenarios.fleets.element_set import (
+    Elements,
+    ElementSet,
+    Remark,
+    Unusable,
+    check_ephemeris_type,
+    designator,
+    full_year,
+    tidy_name,
+)
 
 ELEMENT_LINE = re.compile(r"^[^\S\n]*([12])[^\S\n]+([A-HJ-NP-Z]\d{4}|\d{1,5})[A-Z]?\s", re.M)
 _POWER = r"[-+ ](?:\d{5}[-+ 0]\d| {7})"
@@ -37,6 +46,7 @@ Line = tuple[int, str]
 
 
 def tle_sets(text: str) -> Iterator[ElementSet | Remark]:
+    """The sets of a file in order, with a remark for each that is damaged or was repaired."""
     for name, lines in _groups(text):
         title = tidy_name(name[1].removeprefix("0 ")) if name else ""
         if name and not lines:
@@ -79,7 +89,8 @@ def _read(name: str, lines: list[Line]) -> Iterator[ElementSet | Remark]:
         if numbers[0] != numbers[1]:
             raise Unusable(f"the lines are of two satellites, {numbers[0]} and {numbers[1]}")
         at = lines[0][0]
-        found = ElementSet(f"line {at}", numbers[0], name, _elements(*texts))
+        elements, launch = _elements(*texts), designator(texts[0][9:17])
+        found = ElementSet(f"line {at}", numbers[0], name, elements, designator=launch)
     except Unusable as error:
         yield Remark(error.trouble, f"line {at}", numbers[0], name, error.cause)
         return
@@ -102,15 +113,14 @@ def _check_line(text: str) -> None:
 
 
 def _elements(first: str, second: str) -> Elements:
-    if first[62] == "4":
-        raise Unusable("ephemeris type 4 is SGP4-XP, not SGP4", "unsupported")
+    check_ephemeris_type(first[62].strip())
     # The number is known already; a plain one spares sgp4 the padded forms.
     satellite = Satrec.twoline2rv(f"1 00001{first[7:]}", f"2 00001{second[7:]}")
     if not 1 <= satellite.epochdays < 368:
         raise Unusable(f"the epoch is day {satellite.epochdays:g} of the year")
-    year = satellite.epochyr + (2000 if satellite.epochyr < 57 else 1900)
     return Elements(
-        datetime(year, 1, 1, tzinfo=UTC) + timedelta(satellite.epochdays - 1),
+        datetime(full_year(satellite.epochyr), 1, 1, tzinfo=UTC)
+        + timedelta(satellite.epochdays - 1),
         satellite.no_kozai * 1440 / math.tau,
         satellite.ecco,
         round(math.degrees(satellite.inclo), 4),

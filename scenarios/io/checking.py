@@ -170,7 +170,8 @@ class Checker:
     def _record(self, spec: type[Spec], error: ValidationError, place: str) -> None:
         for item in error.errors(include_url=False):
             steps = [f"entry {s + 1}" if isinstance(s, int) else s[:60] for s in item["loc"]]
-            self.add(", ".join(filter(None, [place, *steps])), *_describe(spec, item))
+            where = ", ".join(filter(None, [place, *steps])).replace("burns, entry", "burn")
+            self.add(where, *_describe(spec, item))
 
 
 def _describe(spec: type[Spec], error: Mapping[str, Any]) -> tuple[str, str]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from scenarios.errors import quoted, suggest
 from scenarios.io.checking import Checker
-from scenarios.limits import MAX_ACTIONS
+from scenarios.limits import MAX_ACTIONS, MAX_BURNS_PER_LEG
 from scenarios.model import Scenario
 from sim.schedule.actions import Action, Burn, Enter, Exit, Leg, Lost, Transfer
 from sim.schedule.spec import (
@@ -29,11 +29,12 @@ _SPECS: dict[str, type[ActionSpec]] = {
     "exit": ExitSpec,
     "lost": LostSpec,
 }
-_SLACK_S = Tolerances().time_s
+SLACK_S = Tolerances().time_s
 _MAX_SUGGESTIONS = 50  # Each one searches the whole fleet.
 
 
 def check_action_count(count: int, checker: Checker) -> None:
+    """Raise InputError if there are too many actions to go on."""
     if count > MAX_ACTIONS:
         cause = f"{count:,} actions are more than the limit of {MAX_ACTIONS:,}"
         raise checker.stop("actions", cause, "Split the mission into several schedules")
@@ -87,7 +88,7 @@ def _check_times(raw: dict[str, Any], where: str, checker: Checker) -> None:
     for first, last in (("depart_s", "arrive_s"), ("start_s", "end_s")):
         times = raw.get(first), raw.get(last)
         if all(type(t) in (int, float) and abs(t or 0) < 1e300 for t in times) and (
-            raw[last] < raw[first] - _SLACK_S
+            raw[last] < raw[first] - SLACK_S
         ):
             cause = f"the times run backwards: {last} is {raw[last]} and {first} is {raw[first]}"
             checker.add(where, cause, f"Put {last} at or after {first}")
@@ -96,6 +97,10 @@ def _check_times(raw: dict[str, Any], where: str, checker: Checker) -> None:
 def _without_odd_burns(raw: dict[str, Any], where: str, checker: Checker) -> dict[str, Any]:
     """A misspelt key of a burn must be matched against a burn's keys, not a leg's."""
     burns = raw.get("burns")
+    if isinstance(burns, list) and len(burns) > MAX_BURNS_PER_LEG:
+        cause = f"{len(burns):,} burns are more than the limit of {MAX_BURNS_PER_LEG:,} in a leg"
+        checker.add(where, cause, "Join them into fewer and longer ones")
+        return raw | {"burns": None}
     odd = [
         (number, burn)
         for number, burn in enumerate(burns if isinstance(burns, list) else (), 1)
@@ -127,12 +132,25 @@ def _burns(leg: LegSpec, where: str, checker: Checker) -> tuple[Burn, ...] | Non
         return None
     burns = [Burn(b.t_s, (b.dv_mps[0], b.dv_mps[1], b.dv_mps[2]), b.duration_s) for b in leg.burns]
     for number, burn in enumerate(burns, 1):
-        if leg.depart_s <= leg.arrive_s and not (
-            leg.depart_s - _SLACK_S <= burn.t_s <= leg.arrive_s + _SLACK_S
-        ):
-            cause = f"at {burn.t_s} s it lies outside its leg, {leg.depart_s} to {leg.arrive_s} s"
-            checker.add(f"{where}, burn {number}", cause, "Move the burn or widen the leg")
-        elif leg.depart_s <= leg.arrive_s and burn.end_s > leg.arrive_s + _SLACK_S:
-            cause = f"it outlasts its leg: it ends at {burn.end_s} s, the leg at {leg.arrive_s} s"
-            checker.add(f"{where}, burn {number}", cause, "Start it sooner or arrive later")
+        place = f"{where}, burn {number}"
+        check_burn_times(burn.t_s, burn.duration_s, leg.depart_s, leg.arrive_s, place, checker)
     return tuple(sorted(burns, key=lambda burn: burn.t_s))
+
+
+def check_burn_times(
+    t_s: float,
+    duration_s: float | None,
+    depart_s: float,
+    arrive_s: float,
+    place: str,
+    checker: Checker,
+) -> None:
+    """Report a burn that does not lie wholly within its leg."""
+    if arrive_s < depart_s - SLACK_S:  # That is reported of the leg itself.
+        return
+    if not depart_s - SLACK_S <= t_s <= arrive_s + SLACK_S:
+        cause = f"at {t_s} s it lies outside its leg, {depart_s} to {arrive_s} s"
+        checker.add(place, cause, "Move the burn or widen the leg")
+    elif (end_s := t_s + (duration_s or 0.0)) > arrive_s + SLACK_S:
+        cause = f"it outlasts its leg: it ends at {end_s} s, and the leg at {arrive_s} s"
+        checker.add(place, cause, "Start it sooner, shorten it, or let the leg arrive later")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -11,24 +10,20 @@ from typing import Any, TypeVar
 
 from scenarios.errors import InputError, quoted
 from scenarios.io.checking import Checker
+from scenarios.io.tables.cells import NOTHING, Row
 from scenarios.io.tables.columns import KILOGRAMS, METRES_PER_SECOND, Field, Layout
-from scenarios.io.tables.reader import NOTHING, Row, in_row_order, read_table
+from scenarios.io.tables.reader import in_row_order, read_table
 from scenarios.io.tables.sheet import is_numeric
-from scenarios.limits import MAX_ACTIONS, MAX_DURATION_S
+from scenarios.limits import MAX_DURATION_S, MAX_SCHEDULE_ROWS
 from scenarios.model import Scenario
-from scenarios.times import unit_s
+from scenarios.times import time_units
 from sim.schedule.actions import Action
 from sim.schedule.checks import checked_actions
+from sim.schedule.table_burns import AXES, Entry, burns_in_row, join_burns, numbered_field, raw_burn
 
-BURN_PARTS = ("t", "radial", "along", "normal")
-_TIME_UNITS = (
-    "s sec secs second seconds min mins minute minutes h hr hrs hour hours d day days "
-    "orbits orbit rev revs"
-)
-_BURN = re.compile(r"burn([1-9]\d{0,3})(?:dv)?(t|time|radial|along|alongtrack|normal)")
-_BURN_SYNONYMS = {"time": "t", "alongtrack": "along"}
 _LOOKALIKES = (
-    *((f"{lead}{part}", f"burn1_{part}") for lead in ("burn1", "dv") for part in BURN_PARTS),
+    *((f"burn1{part}", f"burn1_{part}") for part in ("t", *AXES)),
+    *((f"dv{axis}", f"burn1_{axis}") for axis in AXES),
     *(("t1", "burn1_t"), ("dv", "burn1_along"), ("deltav", "burn1_along")),
 )
 _BEGIN, _END = ("depart", "start", "t"), ("arrive", "end")
@@ -40,6 +35,7 @@ _IDS: dict[str, dict[str, tuple[str, ...]]] = {
     "exit": {"craft": ("craft", "from")},
     "lost": {"craft": ("craft", "from")},
 }
+_KINDS = {*_IDS, "burn"}
 Value = TypeVar("Value", str, float)
 
 
@@ -49,8 +45,9 @@ def actions_from_table(
     """The actions, and the place of each in the file."""
     checker = Checker(file)
     rows = read_table(source, _layout(scenario), checker)
-    raws = [_RowReader(row, scenario, checker).action() for row in rows]
-    places = tuple(row.place for row in rows)
+    entries = [Entry(row, _RowReader(row, scenario, checker).action()) for row in rows]
+    entries = join_burns(entries, checker)
+    raws, places = [raw for _, raw in entries], tuple(row.place for row, _ in entries)
     try:
         return checked_actions(raws, places.__getitem__, scenario, checker), places
     except InputError as error:
@@ -58,14 +55,7 @@ def actions_from_table(
 
 
 def _layout(scenario: Scenario) -> Layout:
-    seconds = {unit: unit_s(unit, scenario.period_s) or 0.0 for unit in _TIME_UNITS.split()}
-
-    def burn_field(name: str) -> Field | None:
-        if not (match := _BURN.fullmatch(name)):
-            return None
-        part = _BURN_SYNONYMS.get(match[2], match[2])
-        return Field(f"burn {match[1]} {part}", "", seconds if part == "t" else METRES_PER_SECOND)
-
+    seconds = time_units(scenario.period_s)
     fields = (
         Field("kind", "kind action type actiontype event activity"),
         Field("craft", "craft craftid spacecraft satellite sat vehicle"),
@@ -80,6 +70,9 @@ def _layout(scenario: Scenario) -> Layout:
         Field("t", "t time when at", seconds),
         Field("duration", "duration dur dt deltat tof timeofflight flighttime", seconds),
         Field("fuel", "fuel fuelmass amount propellant mass", KILOGRAMS, "kg"),
+        Field("radial", "radial dvradial", METRES_PER_SECOND),
+        Field("along", "along alongtrack dvalong dvalongtrack", METRES_PER_SECOND),
+        Field("normal", "normal dvnormal", METRES_PER_SECOND),
     )
     example = "kind,craft,to,start_s,end_s,fuel_kg"
     needs = (("kind",), ("craft", "from"), ("start", *_BEGIN))
@@ -88,8 +81,8 @@ def _layout(scenario: Scenario) -> Layout:
         example,
         fields,
         needs,
-        MAX_ACTIONS,
-        numbered=burn_field,
+        MAX_SCHEDULE_ROWS,
+        numbered=partial(numbered_field, seconds),
         lookalikes=_LOOKALIKES,
         unused="id",
         is_record=partial(_is_action, scenario),
@@ -106,14 +99,14 @@ def _is_action(scenario: Scenario, texts: Sequence[str]) -> bool:
         named = [word in scenario.by_id or word.startswith("slot:") for word in rest]
         values = [word for word, is_name in zip(rest, named, strict=True) if not is_name]
         return (
-            kind.casefold() in _IDS
+            kind.casefold() in _KINDS
             and any(named)
             and len(rest) > 1
             and all(map(is_numeric, values))
         )
     places = {text for text in texts if text in scenario.by_id or text[:5].casefold() == "slot:"}
     numbers = sum(map(is_numeric, texts))
-    if any(text.casefold() in _IDS for text in texts):
+    if any(text.casefold() in _KINDS for text in texts):
         return bool(places or numbers)
     return len(places) > 1 and numbers > min(2, sum(map(is_numeric, places)))
 
@@ -136,9 +129,12 @@ class _RowReader:
         }
 
     def action(self) -> dict[str, Any]:
+        """The row's action, or for a row of kind "burn" its craft and its burn."""
         if "kind" not in self.row.texts:
             return {}
         kind = self.row.texts["kind"].casefold()
+        if kind == "burn":
+            return self._burn()
         if kind not in _IDS:
             return {"kind": kind}
         if kind == "leg" and "craft" in self.ids:
@@ -152,7 +148,10 @@ class _RowReader:
         ids = {key: self._one_of(columns, self.ids) for key, columns in _IDS[kind].items()}
         raw: dict[str, Any] = {"kind": kind} | {key: name for key, name in ids.items() if name}
         raw |= self._amounts(kind)
-        burns = self._burns()
+        burns = burns_in_row(self.row, self.checker)
+        if not self.row.numbers.keys().isdisjoint(AXES):
+            fix = "Give each burn a row of kind 'burn' under its leg, or use burn1_along_mps"
+            self._problem(f"it has a delta-v, which a row of kind {kind!r} does not take", fix)
         if kind == "leg":
             return raw | {"burns": burns}
         if burns:
@@ -189,34 +188,18 @@ class _RowReader:
             self._problem(f"{cause} {end_s - begin_s:.12g} s apart", "Keep the end or the duration")
         return end_s
 
-    def _burns(self) -> object:
-        stated = self.row.texts.get("burns", "")
-        numbers = sorted({int(key.split()[1]) for key in self.row.numbers if " " in key})
-        if stated.startswith("[") and not numbers:
-            return self._listed_burns(stated)
-        if any(" " in key for key in self.row.faults):
-            return None
-        counted = stated.casefold() not in ("", *NOTHING)
-        if counted and not re.fullmatch(rf"{len(numbers)}(?:[.,]0*)?", stated):
-            cause = f"burns says {quoted(stated)}, but the row holds {len(numbers)}"
-            self._problem(cause, "Correct the count, or empty it and the burns for a window")
-        burns = []
-        for number in numbers:
-            t_s, *dv_mps = (self.row.numbers.get(f"burn {number} {part}") for part in BURN_PARTS)
-            if t_s is None or dv_mps == [None] * 3:
-                self._problem(f"burn {number} needs a time and a delta-v", "Fill in its cells")
-            else:
-                burns.append({"t_s": t_s, "dv_mps": [part or 0.0 for part in dv_mps]})
-        return burns if burns or counted else None
-
-    def _listed_burns(self, text: str) -> object:
-        """Programs that flatten the JSON put the list in one cell, some with Python's quotes."""
-        try:
-            return json.loads(text.replace("'", '"'))
-        except (ValueError, RecursionError):
-            fix = 'Write [{"t_s": 0, "dv_mps": [0, 1.5, 0]}], or use burn columns'
-            self._problem(f"the burns {quoted(text)} are not a JSON list", fix)
-            return None
+    def _burn(self) -> dict[str, Any]:
+        """A row that holds one burn of a leg. It is an impulse if it takes no time."""
+        numbers = self.row.numbers
+        t_s = self._needed(_BEGIN, "time at which it begins", 0.0)
+        end_s = self._end_s(t_s)
+        duration_s = numbers.get("duration", None if end_s in (None, t_s) else (end_s or 0.0) - t_s)
+        if numbers.keys().isdisjoint(AXES) and self.row.faults.keys().isdisjoint(AXES):
+            self._problem("the burn has no delta-v", "Fill in radial_mps, along_mps or normal_mps")
+        if numbers.get("fuel") or any(" " in key for key in numbers):
+            self._problem("a burn's row takes no fuel and no numbered burns", "Empty those cells")
+        burn = raw_burn(t_s, duration_s, [numbers.get(axis) for axis in AXES])
+        return {"kind": "burn", "craft": self._one_of(("craft", "from"), self.ids), "burn": burn}
 
     def _id(self, text: str) -> str:
         """Undo what spreadsheets do to text: 25544 as 25544.0, and slot: with a capital."""

@@ -37,10 +37,16 @@ class Field:
     names: str  # Lower-case letters and digits, with a space between one name and the next.
     units: Mapping[str, float] | None = None  # To SI; None for text. "" is a number without one.
     usual_unit: str | None = None  # Taken, with a note, when the header gives none.
+    # For a name with two senses: the key of a column without a unit that holds only words, such
+    # as "Propellant" over "xenon". An empty key leaves such a column unread.
+    if_words: str | None = None
+    spans: bool = False  # Each cell lists spans of time, such as "0 to 2; 5 to 6".
 
 
 @dataclass(frozen=True)
 class Column:
+    """What one header was taken to mean."""
+
     header: str
     field: Field
     unit: str
@@ -71,10 +77,15 @@ class Layout:
             for name in field.names.split()
         }
 
-    def _number(self, name: str) -> Field | None:
-        return self._by_name.get((name, True)) or self.numbered(name)
+    def _number(self, name: str, unit: str = "") -> Field | None:
+        """Fields may share a name, if their units tell them apart."""
+        if (name, True) not in self._by_name:
+            return self.numbered(name)
+        fitting = (f for f in self.fields if unit in (f.units or ()) and name in f.names.split())
+        return next(fitting, self._by_name[name, True])
 
     def column(self, cell: Cell) -> Column | None:
+        """What a header means, or None if it is not known."""
         header = " ".join(cell_text(cell).split())
         if not header or len(header) > _LONGEST_HEADER:
             return None
@@ -83,7 +94,7 @@ class Layout:
         name = "".join(parts)
         if bracketed:
             unit = unit_name(bracketed[2])
-            number = self._number(name)
+            number = self._number(name, unit)
             known = number if number and unit in (number.units or ()) else None
             field = known or self._by_name.get((name, False)) or number
             return Column(header, field, unit) if field else None
@@ -91,7 +102,8 @@ class Layout:
             return Column(header, field, "")
         # The whole name is tried last, or depart_s would be "departs" without a unit.
         for cut in range(len(parts) - 1, 0, -1):
-            field, unit = self._number("".join(parts[:cut])), unit_name(" ".join(parts[cut:]))
+            unit = unit_name(" ".join(parts[cut:]))
+            field = self._number("".join(parts[:cut]), unit)
             if field and unit in (field.units or ()):
                 return Column(header, field, unit)
         field = self._number(name)
@@ -105,13 +117,16 @@ class Layout:
         )
 
     def keys(self, cells: Sequence[Cell]) -> set[str]:
+        """The keys of the fields that a row would give if it were the header."""
         columns = (self._column_of(cell) for cell in cells[:_HEADER_CELLS] if isinstance(cell, str))
         return {column.field.key for column in columns if column}
 
     def lacks(self, keys: set[str]) -> list[str]:
+        """What a header with these keys still needs."""
         return [group[0] for group in self.needs if keys.isdisjoint(group)]
 
     def expects_unused(self, header: str) -> bool:
+        """Return True for a column that is skipped without a word, such as Notes."""
         parts = words(header.partition("(")[0])
         name = "".join(parts)
         if self.unused == "*" or name in self.unused.split() or not _REMARKS.isdisjoint(parts):
@@ -121,8 +136,12 @@ class Layout:
     def nearest(self, header: str, taken: set[str], cutoff: float = 0.75) -> str | None:
         """The name that an unknown `header` was probably meant to be."""
         parts = words(header[:_LONGEST_HEADER])
+        unit = unit_name(parts[-1] if parts else "")
         free = [
-            (name, name) for (name, _), field in self._by_name.items() if field.key not in taken
+            (name, name)
+            for (name, _), field in self._by_name.items()
+            # An everyday word such as "use" is near many that mean something else.
+            if field.key not in taken and (field.if_words != "" or unit in (field.units or ()))
         ]
         scores = [
             (difflib.SequenceMatcher(None, written, name).ratio(), meant)
@@ -134,11 +153,12 @@ class Layout:
 
 
 def words(text: str) -> list[str]:
+    """The words of a header or a name, in lower case and without punctuation."""
     text = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text)).casefold()
     text = re.sub(r"(?<![a-z])(k?m|kg) ?[/_] ?s(?:ec)?\b", r"\1ps", text)
     return re.findall(r"[^\W_]+|%", text.replace("δ", "d"))
 
 
 def unit_name(text: str) -> str:
-    """`m/s` as "mps", and `in Hours` as "hours"."""
-    return "".join(word for word in words(text.casefold()) if word != "in")
+    """`m/s` as "mps", `kg per year` as "kgyear", and `in Hours` as "hours"."""
+    return "".join(word for word in words(text.casefold()) if word not in ("in", "per"))

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)(?P<power>[eE][-+]?\d+)?"
-    r" ?(?P<unit>[A-Za-z][A-Za-z/]*)?",
+    r" ?(?P<unit>[A-Za-z][A-Za-z/]*(?:\^?2|²)?|%)?",
     re.ASCII,
 )
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u00a0\u202f\u2009", "--'   ")
@@ -17,6 +17,7 @@ _WITH_MARK = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+)(?:[{mark}](\d*))?")
     for mark, other in (".,", ",.")
 }
+_CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 _LONGEST = 80
 
 
@@ -51,6 +52,13 @@ class Notation:
                     whole = re.sub(r"\D", "", parts[1])
                     plain = f"{match['sign']}0{whole}.{parts[2] or ''}{match['power'] or ''}"
                     return float(plain), match["unit"] or ""
+        if match := _CLOCK.fullmatch(text):
+            days, hours, minutes, seconds = (float(n.replace(",", ".")) for n in match.groups("0"))
+            return 60 * (60 * (24 * days + hours) + minutes) + seconds, "s"
+        if re.fullmatch(r"\d+:[0-5]\d", text):
+            raise BadNumber("could be hours or minutes", f"Write {text}:00 or 0:{text}")
+        if re.match(r"\d{4}-\d\d-\d\d", text):
+            raise BadNumber("is a date", "Write a number; times count from the mission's start")
         raise BadNumber("is not a number", "Write an ordinary number, such as 12.5")
 
     def _settle(self, digits: str) -> str:
@@ -66,6 +74,11 @@ class Notation:
         whole = digits.replace(mark, "")
         cause = f"is ambiguous: {mark!r} could mark decimals or thousands"
         raise BadNumber(cause, f"Write {digits}0 or {whole}")
+
+
+def is_clock(text: str) -> bool:
+    """Return True for a span such as 26:00:00, which needs no unit."""
+    return _CLOCK.fullmatch(text) is not None
 
 
 def _match(text: str) -> re.Match[str] | None:

@@ -2,42 +2,35 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from scenarios.errors import Problem, quoted
 from scenarios.io.checking import Checker
 from scenarios.io.files import decode
+from scenarios.io.tables.appearance import check_shown, spread_merged_cells
 from scenarios.io.tables.blocks import Block, find_blocks
-from scenarios.io.tables.columns import Column, Layout, unit_name
+from scenarios.io.tables.cells import Row, read_row
+from scenarios.io.tables.columns import Column, Field, Layout, unit_name
 from scenarios.io.tables.delimited import delimited_sheet
-from scenarios.io.tables.numbers import BadNumber, Notation
-from scenarios.io.tables.sheet import Cell, Sheet, Uncalculated, cell_text, is_numeric, note
+from scenarios.io.tables.numbers import Notation, is_clock
+from scenarios.io.tables.sheet import (
+    MAX_COLUMNS,
+    Cell,
+    Sheet,
+    Unreadable,
+    cell_text,
+    is_numeric,
+    note,
+)
 
-NOTHING = frozenset(("-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none"))
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MAX_COLUMNS = 16_384  # Of a spreadsheet.
-
-
-@dataclass
-class Row:
-    """The cells of one row that are not empty, by the key of their field."""
-
-    place: str
-    texts: dict[str, str] = field(default_factory=dict)
-    numbers: dict[str, float] = field(default_factory=dict)
-    faults: dict[str, Problem] = field(default_factory=dict)  # Cells that could not be read.
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLD_OFFICE))
 
 
 def table_source(data: bytes, file: str, known_words: Collection[str] = ()) -> bytes | str:
     """A workbook as it is, and anything else as text."""
-    return data if is_workbook(data) else decode(data, file, known_words)
+    return data if data.startswith((_ZIP, _OLD_OFFICE)) else decode(data, file, known_words)
 
 
 def read_table(source: bytes | str, layout: Layout, checker: Checker) -> list[Row]:
@@ -58,6 +51,8 @@ def read_table(source: bytes | str, layout: Layout, checker: Checker) -> list[Ro
 
 
 def in_row_order(problems: Iterable[Problem]) -> list[Problem]:
+    """The problems sorted by the row that each names."""
+
     def row_number(problem: Problem) -> int:
         match = re.search(r"\brow (\d+)", problem.place)
         return int(match[1]) if match else 0
@@ -83,17 +78,19 @@ def _cells(block: Block, index: int) -> Iterator[Cell]:
 def _columns(block: Block, layout: Layout, checker: Checker) -> dict[int, Column]:
     """The columns that are read, in their units. A row of units is taken out of the block."""
     place = block.place(block.number)
-    if len(block.header) > _MAX_COLUMNS:
-        cause = f"there are more columns than the limit of {_MAX_COLUMNS:,}"
+    if len(block.header) > MAX_COLUMNS:
+        cause = f"there are more columns than the limit of {MAX_COLUMNS:,}"
         raise checker.stop(place, cause, "Remove those that are not needed")
     columns: dict[int, Column] = {}
     headers: dict[str, str] = {}
     for index, cell in enumerate(block.header):
-        if column := layout.column(cell):
+        if column := _by_content(layout.column(cell), _cells(block, index)):
             if twin := headers.get(column.field.key):
                 cause = f"the columns {quoted(twin)} and {quoted(cell_text(cell))} mean the same"
                 checker.add(place, cause, "Keep one, or rename the other")
             columns[index], headers[column.field.key] = column, cell_text(cell)
+    spread_merged_cells(block, columns, checker)
+    check_shown(block, columns, checker)
     _check_unread(block, columns, layout, checker)
     for key in layout.lacks(set(headers)):
         checker.add(place, f"the header has no column for {key}", f"Follow {layout.example}")
@@ -106,12 +103,23 @@ def _columns(block: Block, layout: Layout, checker: Checker) -> dict[int, Column
     return columns
 
 
+def _by_content(column: Column | None, cells: Iterator[Cell]) -> Column | None:
+    """Settle a name with two senses by whether its column holds numbers or words."""
+    if column is None or column.field.if_words is None:
+        return column
+    if column.unit in (column.field.units or ()) or any(map(is_numeric, cells)):
+        return column
+    key = column.field.if_words
+    return replace(column, field=Field(key, "")) if key else None
+
+
 def _check_unread(block: Block, read: Collection[int], layout: Layout, checker: Checker) -> None:
     place, ignored = block.place(block.number), []
     numbers = _unread_numbers(block, read) if layout.strict else {}
+    numbers = {k: v for k, v in numbers.items() if k not in block.sheet.hidden_columns}
     for index, cell in enumerate(block.header):
         header = cell_text(cell)
-        if index in read or layout.expects_unused(header):
+        if index in read or index in block.sheet.hidden_columns or layout.expects_unused(header):
             continue
         if meant := layout.nearest(header, block.keys):
             fix = f"The nearest known one is {meant!r}; correct it, or call it Notes"
@@ -157,7 +165,7 @@ def _rows(
 ) -> Iterator[Row]:
     width, delimiter = _width(block), block.sheet.delimiter
     for number, line in block.lines:
-        row = _row(block.place(number), line, columns, notation, checker.file)
+        row = read_row(block.place(number), line, columns, notation, checker.file)
         # In CSV, a delimiter too many has moved every later cell under the wrong header.
         if delimiter and any(line[width:]):
             cause = f"the row has more cells than the header's {width}"
@@ -181,6 +189,13 @@ def _with_units(columns: dict[int, Column], line: list[Cell]) -> dict[int, Colum
     return columns | changed if changed else None
 
 
+def _lacks_unit(cell: Cell) -> bool:
+    text = cell_text(cell)
+    return (
+        text.rstrip("])")[-1:].isdigit() and not is_clock(text) and not isinstance(cell, Unreadable)
+    )
+
+
 def _check_unit(column: Column, cells: Iterator[Cell], place: str, checker: Checker) -> None:
     units, header = column.field.units or {}, quoted(column.header)
     if column.unit in units:
@@ -191,40 +206,8 @@ def _check_unit(column: Column, cells: Iterator[Cell], place: str, checker: Chec
     fix = f"Give one in brackets after the name: {', '.join(shortest.values())}"
     if column.unit:
         checker.add(place, f"the column {header} is in a unit that is not known", fix)
-    elif any(cell_text(cell)[-1:].isdigit() for cell in cells):
+    elif any(map(_lacks_unit, cells)):
         if column.field.usual_unit is None:
             checker.add(place, f"the column {header} does not say its unit", fix)
         else:
             note(f"{checker.file}, {place}: {header} is read as {column.field.usual_unit}.")
-
-
-def _row(
-    place: str, line: list[Cell], columns: dict[int, Column], notation: Notation, file: str
-) -> Row:
-    row = Row(place)
-    for index, cell in enumerate(line):
-        if cell == "" or (column := columns.get(index)) is None:
-            continue
-        try:
-            if isinstance(cell, Uncalculated):
-                fix = "Open the file in a spreadsheet and save it, or type the value"
-                raise BadNumber("is a formula that was saved without its value", fix)
-            if column.field.units is None:
-                row.texts[column.field.key] = cell_text(cell)
-            elif isinstance(cell, float) or cell.casefold() not in NOTHING:
-                row.numbers[column.field.key] = _in_si(cell, column, notation)
-        except BadNumber as error:
-            cause, fix = f"{quoted(cell_text(cell))} {error.args[0]}", error.args[1]
-            row.faults[column.field.key] = Problem(file, f"{place}, {column.header}", cause, fix)
-    return row
-
-
-def _in_si(cell: str | float, column: Column, notation: Notation) -> float:
-    number, written = (cell, "") if isinstance(cell, float) else notation.read(cell)
-    unit = unit_name(written) if written else column.unit or column.field.usual_unit or ""
-    scale = (column.field.units or {}).get(unit)
-    if scale is None:
-        raise BadNumber("is in no unit known for this column", "Give the unit in the header")
-    if not math.isfinite(number * scale):
-        raise BadNumber("is not a finite number", "Write an ordinary number")
-    return number * scale

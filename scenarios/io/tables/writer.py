@@ -26,6 +26,7 @@ def table_bytes(path: Path, name: str, lines: Iterable[Line]) -> bytes:
 
 
 def csv_bytes(lines: Iterable[Line]) -> bytes:
+    """CSV that a spreadsheet opens without running or retyping any text."""
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(
         [f"'{c}" if isinstance(c, str) and NEEDS_APOSTROPHE.match(c) else c for c in line]
@@ -37,6 +38,7 @@ def csv_bytes(lines: Iterable[Line]) -> bytes:
 
 
 def xlsx_bytes(name: str, lines: Iterable[Line]) -> bytes:
+    """A workbook of one sheet, called `name`."""
     from openpyxl import Workbook
     from openpyxl.cell import Cell, WriteOnlyCell
 

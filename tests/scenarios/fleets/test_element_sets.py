@@ -131,7 +131,7 @@ def test_usable_forms_of_an_omm(read, changes):
         ("mean_motion", 14.57, "NaN", "not a number"),
         ("inclination", 63.1, "", "INCLINATION is missing"),
         ("eccentricity", 0.001, 1.5, "out of range"),
-        ("epoch", "2026-03-01", "01/03/2026", "not a date"),
+        ("epoch", "2026-03-01", "01/03/2026", "the day or the month may come first"),
         ("decay_date", "", "2026-02-27", "decayed: its DECAY_DATE is 2026-02-27"),
     ],
 )
