@@ -6,8 +6,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from scenarios.earth import J2, MU_M3PS2, RADIUS_M
-from scenarios.model import Orbit
+from scenarios.earth import J2, MU_M3PS2, RADIUS_M, ROTATION_RADPS
+from scenarios.model import DynamicsName, Orbit
+
+# The share by which the Sun and the Moon slow a geostationary orbit on average, as measured by
+# flying one. It grows as the square of the period.
+_TIDAL_SLOWING = 1.82e-5
 
 
 def osculating_orbit(position_m: Sequence[float], velocity_mps: Sequence[float]) -> Orbit | None:
@@ -53,16 +57,21 @@ def argument_of_latitude(position: Sequence[float], inclination: float, raan: fl
     return math.atan2(across_node * math.cos(inclination) + z * math.sin(inclination), along_node)
 
 
-def with_mean_axis(paced: Orbit) -> Orbit:
-    """The mean orbit that goes round under J2 as fast as `paced` does in two-body motion.
+def with_mean_axis(paced: Orbit, dynamics: DynamicsName) -> Orbit:
+    """The mean orbit that goes round under `dynamics` as fast as `paced` does about a point mass.
 
     The pace is the rate along the track: that of the argument of latitude, plus that of the node
-    times the cosine of the inclination. The rates are Brouwer's (1959), to first order.
+    times the cosine of the inclination. The rates under J2 are Brouwer's (1959), to first order.
     """
+    if dynamics == "two-body":
+        return paced
+    pace = math.tau / paced.period_s
+    flatness = (3 * math.cos(paced.inclination_rad) ** 2 - 1) / 2  # 1 in the equator.
+    tide = _TIDAL_SLOWING * flatness * (ROTATION_RADPS / pace) ** 2 if dynamics == "full" else 0.0
     squeeze = 1 - paced.eccentricity**2
-    bulge = 0.75 * J2 * (3 * math.cos(paced.inclination_rad) ** 2 - 1) * (1 + math.sqrt(squeeze))
+    bulge = 1.5 * J2 * flatness * (1 + math.sqrt(squeeze))
     axis_m = paced.semi_major_axis_m
     for _ in range(5):  # Each round gains nearly three digits.
-        faster = 1 + bulge * (RADIUS_M / (axis_m * squeeze)) ** 2
+        faster = 1 + bulge * (RADIUS_M / (axis_m * squeeze)) ** 2 - tide
         axis_m = paced.semi_major_axis_m * faster ** (2 / 3)
     return replace(paced, semi_major_axis_m=axis_m)

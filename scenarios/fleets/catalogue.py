@@ -12,15 +12,17 @@ from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.fleets.dates import utc_text
 from scenarios.fleets.element_set import ElementSet, Remark, Unusable
 from scenarios.fleets.formats import read_element_sets
-from scenarios.fleets.mean_orbits import lasts_until, mean_orbit
 from scenarios.fleets.member import Member
 from scenarios.fleets.omm import catalogue_number
+from scenarios.fleets.propagation import lasts_until, paced_orbit, sgp4_state
 
 _DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True)
 class Catalogue:
+    """The usable satellites of a file of element sets, on their paced orbits at one epoch."""
+
     epoch: datetime
     members: tuple[Member, ...]  # By catalogue number.
     remarks: tuple[Remark, ...]
@@ -37,7 +39,10 @@ def read_catalogue(
     duration_days: float = 0.0,
     max_age_days: float = 14.0,
 ) -> Catalogue:
-    """Without `epoch`, it is the median of the sets' own, which one odd date cannot move."""
+    """Read the sets that match, and carry them to `epoch`.
+
+    The default is the median of their own epochs, which one odd date cannot move.
+    """
     found = read_element_sets(path)
     matched = _matching(found, matches, str(path))
     remarks = [each for each in matched if isinstance(each, Remark)]
@@ -50,10 +55,12 @@ def read_catalogue(
         age_days = (epoch - each.elements.epoch) / _DAY
         try:
             _check_current(each, epoch, age_days, max_age_days)
-            members.append(Member(str(each.number), each.name, mean_orbit(each.elements, epoch)))
+            orbit = paced_orbit(each.elements, epoch)
         except Unusable as error:
             remarks.append(each.remark(error.trouble, error.cause))
             continue
+        state = sgp4_state(each.elements, epoch)
+        members.append(Member(str(each.number), each.name, orbit, each.designator, state))
         ages.append(abs(age_days))
         if not lasts_until(each.elements, epoch + duration_days * _DAY):
             cause = "by SGP4 it re-enters during the mission, unless it is raised"

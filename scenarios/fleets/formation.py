@@ -22,22 +22,28 @@ _BAND_GAP_RAD = math.radians(3)
 
 @dataclass(frozen=True)
 class Plane:
+    """Satellites that fly together."""
+
     orbit: Orbit  # The circle of its median size and mean normal.
     members: tuple[Member, ...]  # In the order in which they follow one another.
 
 
 @dataclass(frozen=True)
 class Formation:
+    """A fleet, sorted into planes and strays."""
+
     planes: tuple[Plane, ...]
     strays: tuple[tuple[Member, str], ...]  # Each with the reason.
 
     @property
     def members(self) -> list[Member]:
+        """Every satellite, plane by plane, and then the strays."""
         in_planes = [member for plane in self.planes for member in plane.members]
         return in_planes + [member for member, _ in self.strays]
 
 
 def formation(members: Sequence[Member]) -> Formation:
+    """Group satellites by the direction of their orbit normals, and then by height."""
     groups: dict[int, list[Member]] = defaultdict(list)
     for member, number in zip(members, planes([m.orbit for m in members]), strict=True):
         groups[number].append(member)
@@ -57,6 +63,7 @@ def formation(members: Sequence[Member]) -> Formation:
 
 
 def circle_through(members: Sequence[Member]) -> Orbit:
+    """The circle of the members' median size, in their mean plane."""
     x, y, z = normals([member.orbit for member in members]).mean(axis=0).tolist()
     return Orbit(
         median(member.orbit.semi_major_axis_m for member in members),
@@ -72,10 +79,10 @@ def _shells(group: Sequence[Member], fewest: int) -> list[Plane]:
     rest.sort(key=lambda member: member.orbit.semi_major_axis_m)
     found: list[Plane] = []
     while rest:
-        radii = [member.orbit.semi_major_axis_m for member in rest]
+        axes_m = [member.orbit.semi_major_axis_m for member in rest]
         spans = [
-            (bisect_left(radii, r * (1 - _SHELL)), bisect_right(radii, r * (1 + _SHELL)))
-            for r in radii
+            (bisect_left(axes_m, r * (1 - _SHELL)), bisect_right(axes_m, r * (1 + _SHELL)))
+            for r in axes_m
         ]
         low, high = max(spans, key=lambda span: span[1] - span[0])
         if high - low < max(fewest, len(found[0].members) / 2 if found else 0):
@@ -98,8 +105,8 @@ def _plane(members: Sequence[Member]) -> Plane:
 
 def _in_order(found: Sequence[Plane]) -> list[Plane]:
     """By node, within each band of similar inclinations."""
-    tilts = sorted(plane.orbit.inclination_rad for plane in found)
-    edges = [upper for lower, upper in pairwise(tilts) if upper - lower > _BAND_GAP_RAD]
+    inclinations = sorted(plane.orbit.inclination_rad for plane in found)
+    edges = [upper for lower, upper in pairwise(inclinations) if upper - lower > _BAND_GAP_RAD]
 
     def position(plane: Plane) -> tuple[int, float, float]:
         node_deg = round(math.degrees(plane.orbit.raan_rad), 6) % 360
@@ -118,8 +125,8 @@ def _why_stray(member: Member, shells: Sequence[Plane], numbers: dict[int, int])
     if orbit.eccentricity > _MAX_ECCENTRICITY:
         return f"eccentricity {orbit.eccentricity:.3f}, {height} on average"
     if not shells:
-        tilt, node = math.degrees(orbit.inclination_rad), math.degrees(orbit.raan_rad)
-        return f"in no plane, {height}, inclination {tilt:.1f}, node {node:.1f}"
+        inclination, node = math.degrees(orbit.inclination_rad), math.degrees(orbit.raan_rad)
+        return f"in no plane, {height}, inclination {inclination:.1f}, node {node:.1f}"
     plane = min(
         shells, key=lambda shell: abs(shell.orbit.semi_major_axis_m - orbit.semi_major_axis_m)
     )

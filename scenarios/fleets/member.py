@@ -6,12 +6,19 @@ from dataclasses import dataclass
 
 from scenarios.model import Orbit
 
+State = tuple[tuple[float, float, float], tuple[float, float, float]]
+
 
 @dataclass(frozen=True)
 class Member:
+    """One satellite of a fleet."""
+
     id: str
     name: str
     orbit: Orbit
+    designator: str | None = None
+    # A real satellite's position and velocity at the epoch, by SGP4, in m and m/s.
+    state: State | None = None
 
     def __str__(self) -> str:
         return f"{self.id} {self.name}".strip()

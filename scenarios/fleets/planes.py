@@ -21,10 +21,14 @@ Labels = NDArray[np.intp]
 
 def normals(orbits: Sequence[Orbit]) -> Normals:
     """One unit vector along r x v in each row."""
-    tilt = np.array([orbit.inclination_rad for orbit in orbits])
+    inclination = np.array([orbit.inclination_rad for orbit in orbits])
     node = np.array([orbit.raan_rad for orbit in orbits])
     return np.column_stack(
-        (np.sin(tilt) * np.sin(node), -np.sin(tilt) * np.cos(node), np.cos(tilt))
+        (
+            np.sin(inclination) * np.sin(node),
+            -np.sin(inclination) * np.cos(node),
+            np.cos(inclination),
+        )
     )
 
 

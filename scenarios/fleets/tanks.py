@@ -2,69 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 from scenarios.errors import InputError, Problem, quoted
 from scenarios.fleets.member import Member
 from scenarios.fleets.omm import catalogue_number
-from scenarios.io.checking import Checker
+from scenarios.fleets.table_columns import FLAGS, LABELS, LAYOUT, NAMES, TEMPLATE
+from scenarios.io.checking import Checker, Keys
 from scenarios.io.files import read_bytes, write_atomically
 from scenarios.io.tables.cells import NOTHING, Row
-from scenarios.io.tables.columns import KILOGRAMS, METRES_PER_SECOND, Field, Layout, words
+from scenarios.io.tables.columns import words
 from scenarios.io.tables.reader import read_table, table_source
 from scenarios.io.tables.sheet import is_numeric
 from scenarios.io.tables.writer import csv_bytes
 
-_MAX_ROWS = 200_000
-_TEMPLATE = (
-    "ID",
-    "Name",
-    "Fuel (kg)",
-    "Dry mass (kg)",
-    "Isp (s)",
-    "Capacity (kg)",
-    "Required (kg)",
-)
-_NUMBER_NAMES = (
-    "norad noradid noradcatid noradno noradnumber noradcatalognumber catnr catno catid satno "
-    "satnum satcat catalog catalogue catalognumber cataloguenumber catalogno catalogueno "
-    "catalogid catalogueid"
-)
-_FUEL_NAMES = (
-    "fuel fuelmass fuellevel fuelleft fuelremaining remainingfuel currentfuel initialfuel "
-    "propellant propellantmass propellantremaining remainingpropellant"
-)
-_FLAGS = {
+_YES_OR_NO = {
     **dict.fromkeys(("true", "yes", "y", "1"), True),
     **dict.fromkeys(("false", "no", "n", "0"), False),
 }
-_LAYOUT = Layout(
-    "fleet",
-    ",".join(_TEMPLATE[:5]),
-    (
-        Field("number", _NUMBER_NAMES),
-        Field("id", "id satid satelliteid spacecraftid craftid"),
-        Field("name", "name objectname satname satellitename spacecraftname"),
-        Field("satellite", "satellite sat spacecraft craft object"),
-        Field("fuel_kg", _FUEL_NAMES, KILOGRAMS, "kg"),
-        Field("dry_mass_kg", "drymass dry massdry dryweight emptymass", KILOGRAMS, "kg"),
-        Field("isp_s", "isp specificimpulse", dict.fromkeys(("s", "sec", "seconds"), 1.0), "s"),
-        Field("exhaust_velocity_mps", "exhaustvelocity ve", METRES_PER_SECOND),
-        Field("capacity_kg", "capacity tankcapacity fuelcapacity tank maxfuel", KILOGRAMS, "kg"),
-        Field("reserve_kg", "reserve fuelreserve reservefuel", KILOGRAMS, "kg"),
-        Field("required_kg", "required requiredfuel fuelrequired requirement", KILOGRAMS, "kg"),
-        Field("flow_kgps", "flow flowrate", {"kgps": 1.0}),
-        Field("can_move", "canmove"),
-        Field("can_give", "cangive"),
-    ),
-    (("the id or name", "number", "id", "name", "satellite"), ("fuel_kg",)),
-    _MAX_ROWS,
-    unused="plane",
-    common="number id name satellite",
-)
 
 
 @dataclass(frozen=True)
@@ -72,11 +33,13 @@ class Tank:
     """The scenario keys that one satellite was given, and where."""
 
     place: str
-    keys: Mapping[str, float | bool]
+    keys: Keys
 
 
 @dataclass
 class Joined:
+    """The tanks of a fleet's satellites, and what could not be paired."""
+
     file: str
     tanks: dict[str, Tank] = field(default_factory=dict)  # By id.
     spare_rows: list[str] = field(default_factory=list)  # They match no satellite.
@@ -84,27 +47,47 @@ class Joined:
     unlisted: list[str] = field(default_factory=list)  # Satellites without a row.
     problems: list[Problem] = field(default_factory=list)
 
+    @property
+    def left_over(self) -> dict[str, list[str]]:
+        """What could not be paired, by its heading."""
+        return {
+            "Rows that match no satellite": self.spare_rows,
+            "Satellites without a row, left out": self.unlisted,
+            "Satellites without a fuel level, left out": self.unfilled,
+        }
 
-def join_fleet(path: Path, members: Sequence[Member]) -> Joined:
-    """Faults of single rows are handed back, to be reported with those of the scenario."""
-    checker = Checker(str(path))
-    source = table_source(read_bytes(path), str(path), [member.name for member in members])
-    index, joined = _Index(members), Joined(str(path), problems=checker.problems)
+
+def deal_fuel(levels_kg: Sequence[float], members: Sequence[Member]) -> Joined:
+    """Give out the levels in turn, until every satellite has one."""
+    if len(levels_kg) > len(members):
+        cause = f"{len(levels_kg)} levels are more than the {len(members)} satellites"
+        raise InputError(Problem("", "--fuel-kg", cause, "Give fewer"))
+    pairs = zip(members, cycle(levels_kg))
+    return Joined("", {member.id: Tank(member.id, {"fuel_kg": kg}) for member, kg in pairs})
+
+
+def join_fleet(table: object, members: Sequence[Member]) -> Joined:
+    """Join a fleet table, given by its path or as a list of dicts, to the satellites.
+
+    Faults of single rows are handed back, to be reported with those of the scenario.
+    """
+    checker = Checker(table if isinstance(table, str) else "fleet")
+    data = read_bytes(Path(table)) if isinstance(table, str) else _as_csv(table, checker)
+    source = table_source(data, checker.file, [member.name for member in members])
+    index, joined = _Index(members), Joined(checker.file, problems=checker.problems)
     places: dict[str, str] = {}
-    for row in read_table(source, replace(_LAYOUT, is_record=index.is_record), checker):
+    for row in read_table(source, replace(LAYOUT, is_record=index.is_record), checker):
         member = index.find(row, checker)
         if member is None:
-            labels = [text for key, text in row.texts.items() if not key.startswith("can_")]
+            labels = [text for key, text in row.texts.items() if key in LABELS]
             joined.spare_rows.append(f"{row.place}: {' '.join(labels)[:80] or 'no id or name'}")
-            checker.problems += [
-                p for key, p in row.faults.items() if key in _Index.KEYS or not labels
-            ]
+            checker.problems += [p for key, p in row.faults.items() if key in LABELS or not labels]
             continue
         checker.problems += row.faults.values()
         if (first := places.setdefault(member.id, row.place)) != row.place:
             checker.add(row.place, f"{member} is repeated from {first}", "Keep one of the rows")
         elif "fuel_kg" in row.numbers:
-            joined.tanks[member.id] = Tank(row.place, {**row.numbers, **_flags(row, checker)})
+            joined.tanks[member.id] = Tank(row.place, _keys(row, checker))
         else:
             joined.unfilled.append(f"{row.place}: {member}")
     joined.unlisted = [str(member) for member in members if member.id not in places]
@@ -117,21 +100,35 @@ def join_fleet(path: Path, members: Sequence[Member]) -> Joined:
     return joined
 
 
-def _flags(row: Row, checker: Checker) -> dict[str, bool]:
-    flags = {}
-    for key in ("can_move", "can_give"):
+def _as_csv(rows: object, checker: Checker) -> bytes:
+    """Rows from Python are read as a file is, so that they get the same checks."""
+    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        fix = 'Give a path, or rows such as [{"id": 25544, "fuel_kg": 80}]'
+        raise checker.stop("", f"expected a table, found {quoted(rows)}", fix)
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    return csv_bytes([header, *([_filled(row.get(key)) for key in header] for row in rows)])
+
+
+def _filled(value: Any) -> Any:
+    return None if isinstance(value, float) and math.isnan(value) else value  # Empty, to pandas.
+
+
+def _keys(row: Row, checker: Checker) -> Keys:
+    keys: Keys = {**row.numbers, **row.spans}
+    keys |= {
+        key: row.texts[key] for key in NAMES if row.texts.get(key, "-").casefold() not in NOTHING
+    }
+    for key in FLAGS:
         text = row.texts.get(key, "").casefold()
-        if text in _FLAGS:
-            flags[key] = _FLAGS[text]
+        if text in _YES_OR_NO:
+            keys[key] = _YES_OR_NO[text]
         elif text and text not in NOTHING:
             checker.add(f"{row.place}, {key}", f"{quoted(text)} is not yes or no", "Write either")
-    return flags
+    return keys
 
 
 class _Index:
     """Finds satellites by id, or by name whatever its case, spaces and punctuation."""
-
-    KEYS = ("number", "id", "satellite", "name")
 
     def __init__(self, members: Sequence[Member]) -> None:
         self._by_id = {member.id: member for member in members}
@@ -141,7 +138,8 @@ class _Index:
         self._by_name.pop("", None)
 
     def find(self, row: Row, checker: Checker) -> Member | None:
-        labels = {key: row.texts[key] for key in self.KEYS if key in row.texts}
+        """The one satellite that all of a row's labels agree on."""
+        labels = {key: row.texts[key] for key in LABELS if key in row.texts}
         if catalogue_number(labels.get("number", "")) is not None:
             labels.pop("id", None)  # Beside a catalogue number, an id is the operator's own.
             if not self._called(labels["number"]):
@@ -160,7 +158,7 @@ class _Index:
 
     def is_record(self, texts: Sequence[str]) -> bool:
         """A satellite, with a number or a flag beside it."""
-        values = [text for text in texts if is_numeric(text) or text.casefold() in _FLAGS]
+        values = [text for text in texts if is_numeric(text) or text.casefold() in _YES_OR_NO]
         return any(len(values) > (text in values) and self._called(text) for text in texts)
 
     def _called(self, text: str) -> list[Member]:
@@ -171,8 +169,8 @@ class _Index:
 
 def write_template(path: Path, members: Sequence[Member]) -> None:
     """A table to fill in. One that someone may have filled in already is never replaced."""
-    blanks = [None] * (len(_TEMPLATE) - 2)
-    content = csv_bytes([_TEMPLATE, *([member.id, member.name, *blanks] for member in members)])
+    blanks = [None] * (len(TEMPLATE) - 2)
+    content = csv_bytes([TEMPLATE, *([member.id, member.name, *blanks] for member in members)])
     if path.is_file() and read_bytes(path) != content:
         fix = f"Use it with --fleet {path}, or move it away to get an empty one"
         raise InputError(Problem(str(path), "", "this table exists and would be lost", fix))

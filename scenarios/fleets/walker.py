@@ -18,6 +18,8 @@ _NOTATION = re.compile(r"(\d{1,3}(?:\.\d*)?)(?:°|deg)?:(\d{1,9})/(\d{1,9})/(\d{
 
 @dataclass(frozen=True)
 class Walker:
+    """Equal circles in evenly spaced planes (Walker, J. British Interplanetary Society, 1984)."""
+
     inclination_deg: float
     total: int
     planes: int
@@ -43,6 +45,7 @@ class Walker:
 
 
 def parse_walker(text: str) -> Walker:
+    """From a pattern such as 53:24/3/1; raises InputError if it cannot be filled."""
     match = _NOTATION.fullmatch("".join(text.split()))
     if match is None:
         fix = "Write inclination:satellites/planes/phasing, such as 53:24/3/1"

@@ -42,7 +42,7 @@ def read_orbit(keys: Keys, base: Orbit, setting: Setting, place: str, checker: C
     if orbit is None or not _clears_the_earth(orbit, setting, place, checker):
         return base
     if stated:
-        orbit = orbit if setting.dynamics == "two-body" else with_mean_axis(orbit)
+        orbit = with_mean_axis(orbit, setting.dynamics)
         object.__setattr__(orbit, "stated", stated)
     return orbit
 

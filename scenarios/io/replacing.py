@@ -20,11 +20,11 @@ _MOST_BYTES = 2**29  # Beyond anything that is written here and must be read who
 _TEXT_FORMS = (
     (r"\A\s*CCSDS_OEM_VERS", "an OEM ephemeris"),
     (r"\A\s*CCSDS_OPM_VERS", "an OPM message"),
-    (r"(?m)^\s*(?:CCSDS_OMM_VERS|MEAN_MOTION\s*=|1 [ \dA-Z]{5}[A-Z ] .{54})", "element sets"),
+    (r"(?m)^[ \t]*(?:CCSDS_OMM_VERS|MEAN_MOTION\s*=|1 [ \dA-Z]{5}[A-Z ] .{54})", "element sets"),
     (r"(?i)\A\s*<(?:[^>]*>\s*<){0,5}svg", "an SVG picture"),
     (r"(?is)\A\s*<(?:!doctype )?html.*peerfuel", "a report"),
     (r"\A\s*<", "a web page or XML"),
-    (r"(?m)^\s*(?:format\s*=|\[orbit\]|\[\[satellites\]\])", "a scenario"),
+    (r"(?m)^[ \t]*(?:# Checksum \w{16}:|format *=|\[orbit\]|\[\[satellites\]\])", "a scenario"),
 )
 
 

@@ -5,19 +5,41 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from peerfuel.fleets import FleetJob
 from peerfuel.output.text.table import number, table
 from peerfuel.output.wording import counted
 from scenarios.earth import RADIUS_M
 from scenarios.fleets.catalogue import Catalogue
 from scenarios.fleets.dates import utc_text
 from scenarios.fleets.formation import Formation, Plane
-from scenarios.fleets.tanks import Joined
+from scenarios.fleets.options import ImportOptions
 
 _SHOWN = 40
 _PLANE_HEADER = ("Plane", "Satellites", "Altitude km", "Spread km", "Inclination", "Node")
 
 
-def catalogue_lines(catalogue: Catalogue, *, everything: bool) -> list[str]:
+def findings_text(job: FleetJob, *, everything: bool) -> str:
+    """The sets, the planes and the rows that a job has found, as far as it got."""
+    lines = _catalogue_lines(job.catalogue, everything=everything) if job.catalogue else []
+    if job.fleet:
+        kept = not (isinstance(job.options, ImportOptions) and job.options.no_strays)
+        lines += _formation_lines(job.fleet, strays_kept=kept, everything=everything)
+    for title, entries in job.joined.left_over.items() if job.joined else ():
+        lines += _listed(title, entries, everything)
+    return "\n".join(lines).lstrip("\n")
+
+
+def outcome_text(job: FleetJob) -> str:
+    """What a finished job wrote."""
+    if job.joined:
+        return f"Wrote {job.options.output} with {counted(len(job.joined.tanks), 'satellite')}"
+    return (
+        f"Wrote {job.template}, but no scenario: the fuel levels are not known.\n"
+        f"Fill it in, then repeat this command with --fleet {job.template}"
+    )
+
+
+def _catalogue_lines(catalogue: Catalogue, *, everything: bool) -> list[str]:
     """Every set that is left out is named, however many there are."""
     matched = catalogue.sets_matched
     lines = [
@@ -33,7 +55,7 @@ def catalogue_lines(catalogue: Catalogue, *, everything: bool) -> list[str]:
     return lines
 
 
-def formation_lines(fleet: Formation, *, strays_kept: bool, everything: bool) -> list[str]:
+def _formation_lines(fleet: Formation, *, strays_kept: bool, everything: bool) -> list[str]:
     rows = [_plane_row(index, plane) for index, plane in enumerate(fleet.planes, 1)]
     lines = ["", f"{counted(len(rows), 'plane')} and {counted(len(fleet.strays), 'stray')}"]
     if rows:
@@ -44,21 +66,13 @@ def formation_lines(fleet: Formation, *, strays_kept: bool, everything: bool) ->
     return lines + _listed(title, strays, everything)
 
 
-def join_lines(joined: Joined, *, everything: bool) -> list[str]:
-    return [
-        *_listed("Rows that match no satellite", joined.spare_rows, everything),
-        *_listed("Satellites without a row, left out", joined.unlisted, everything),
-        *_listed("Satellites without a fuel level, left out", joined.unfilled, everything),
-    ]
-
-
 def _plane_row(index: int, plane: Plane) -> list[str]:
-    radii_m = [member.orbit.semi_major_axis_m for member in plane.members]
+    axes_m = [member.orbit.semi_major_axis_m for member in plane.members]
     return [
         str(index),
-        str(len(radii_m)),
+        str(len(axes_m)),
         number((plane.orbit.semi_major_axis_m - RADIUS_M) / 1e3, 1),
-        number((max(radii_m) - min(radii_m)) / 1e3, 1),
+        number((max(axes_m) - min(axes_m)) / 1e3, 1),
         number(math.degrees(plane.orbit.inclination_rad)),
         number(math.degrees(plane.orbit.raan_rad)),
     ]

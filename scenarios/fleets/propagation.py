@@ -9,6 +9,7 @@ from sgp4.api import SGP4_ERRORS, WGS72, Satrec
 
 from scenarios.earth import MU_M3PS2, RADIUS_M
 from scenarios.fleets.element_set import SGP4_ORIGIN, Elements, Unusable
+from scenarios.fleets.member import State
 from scenarios.model import Orbit
 
 _REENTRY_KM = 100.0
@@ -18,6 +19,7 @@ _MINUTE = timedelta(minutes=1)
 
 
 def propagator(elements: Elements) -> Satrec:
+    """SGP4, set up for one element set (Vallado and others, AIAA 2006-6753)."""
     satellite = Satrec()
     satellite.sgp4init(
         WGS72,
@@ -37,7 +39,7 @@ def propagator(elements: Elements) -> Satrec:
     return satellite
 
 
-def mean_orbit(elements: Elements, epoch: datetime) -> Orbit:
+def paced_orbit(elements: Elements, epoch: datetime) -> Orbit:
     """The mean plane, shape and phase at `epoch`, and the size that gives the true pace.
 
     The Earth's bulge makes a satellite go round faster or slower than Kepler's law says for its
@@ -51,25 +53,48 @@ def mean_orbit(elements: Elements, epoch: datetime) -> Orbit:
     if abs(shift_km) > _MAX_DRAG_SHIFT_KM:
         cause = f"its drag term moves it {shift_km:+,.0f} km by the epoch, too far to be trusted"
         raise Unusable(cause, "decayed" if shift_km < 0 else "stale")
-    eccentricity, tilt, node, perigee = satellite.em, satellite.im, satellite.Om, satellite.om
+    eccentricity, inclination, node, perigee = (
+        satellite.em,
+        satellite.im,
+        satellite.Om,
+        satellite.om,
+    )
     phase = perigee + satellite.mm
     satellite.sgp4_tsince(minutes + 1)
-    turn = math.remainder(satellite.om + satellite.mm - phase, math.tau)
-    turn += math.cos(tilt) * math.remainder(satellite.Om - node, math.tau)
-    if not turn > 0:
+    # The angle covered along the track in one minute.
+    pace = math.remainder(satellite.om + satellite.mm - phase, math.tau)
+    pace += math.cos(inclination) * math.remainder(satellite.Om - node, math.tau)
+    if not pace > 0:
         raise Unusable("SGP4 gives it no forward motion")
-    radius_m = (MU_M3PS2 / (turn / 60) ** 2) ** (1 / 3)
-    tilt = math.remainder(tilt, math.tau)
-    if tilt < 0:  # The Sun and the Moon have carried the plane through the equator.
-        tilt, node, perigee, phase = -tilt, node + math.pi, perigee - math.pi, phase - math.pi
-    if radius_m * (1 - eccentricity) <= RADIUS_M:
+    semi_major_axis_m = (MU_M3PS2 / (pace / 60) ** 2) ** (1 / 3)
+    inclination = math.remainder(inclination, math.tau)
+    if inclination < 0:  # The Sun and the Moon have carried the plane through the equator.
+        inclination, node, perigee, phase = (
+            -inclination,
+            node + math.pi,
+            perigee - math.pi,
+            phase - math.pi,
+        )
+    if semi_major_axis_m * (1 - eccentricity) <= RADIUS_M:
         raise Unusable("its perigee is inside the Earth", "decayed")
     return Orbit(
-        radius_m, eccentricity, tilt, node % math.tau, perigee % math.tau, phase % math.tau
+        semi_major_axis_m,
+        eccentricity,
+        inclination,
+        node % math.tau,
+        perigee % math.tau,
+        phase % math.tau,
     )
 
 
+def sgp4_state(elements: Elements, moment: datetime) -> State:
+    """The position and the velocity in TEME, in m and m/s."""
+    _, (x, y, z), (u, v, w) = propagator(elements).sgp4_tsince((moment - elements.epoch) / _MINUTE)
+    return (1e3 * x, 1e3 * y, 1e3 * z), (1e3 * u, 1e3 * v, 1e3 * w)
+
+
 def lasts_until(elements: Elements, moment: datetime) -> bool:
+    """Return False if by SGP4 the satellite re-enters before `moment`."""
     try:
         return _survives(propagator(elements), (moment - elements.epoch) / _MINUTE)
     except Unusable:
