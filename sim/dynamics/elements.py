@@ -12,7 +12,7 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import replace
-from typing import Any, Generic, NamedTuple, cast
+from typing import Any, Generic, NamedTuple
 
 from scenarios.earth import J2, MU_M3PS2, RADIUS_M
 from scenarios.elements import osculating_orbit
@@ -37,7 +37,9 @@ def secular_rates(
     semi_major_axis_m: Number, eccentricity: Number, cos_inclination: Number, j2: float = J2
 ) -> Rates[Number]:
     """The rates of a mean orbit, to second order in J2, for floats or arrays."""
-    a, e, c = cast("Any", (semi_major_axis_m, eccentricity, cos_inclination))
+    a: Any = semi_major_axis_m  # No cast, so that Numba can compile this too.
+    e: Any = eccentricity
+    c: Any = cos_inclination
     n, eta2, c2 = (MU_M3PS2 / a**3) ** 0.5, 1 - e * e, c * c
     eta, g = eta2**0.5, 0.5 * j2 * (RADIUS_M / (a * eta2)) ** 2
     anomaly = (
