@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from peerfuel.output.resting import resting, slot_owners
 from scenarios.earth import RADIUS_M
 from scenarios.model import Craft
-from sim.dynamics.kepler import Conic
-from sim.engine.trace import Entry, History, Move, Trace
-from sim.validation.rules.finding import distance
+from sim.engine.ledger import Entry
+from sim.engine.places import Place
+from sim.engine.trace import History, Move, Trace
+from sim.validation.finding import distance
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,8 @@ def snapshot(trace: Trace, t_s: float) -> list[CraftState]:
     after_s = t_s + trace.tolerances.time_s
     fleet, owners = [], slot_owners(trace)
     for craft, history in trace.craft.items():
-        conic = history.arc_at(after_s).conic
-        position, velocity = conic.state(t_s) if conic else (None, None)
+        path = history.arc_at(after_s).path
+        position, velocity = path.state(t_s) if path else (None, None)
         altitude_km = (math.hypot(*position) - RADIUS_M) / 1e3 if position else None
         fuel_kg = _finite(history.fuel_at(after_s))
         doing = _doing(trace, history, after_s, owners)
@@ -106,9 +107,11 @@ def _finite(fuel_kg: float) -> float | None:
 
 
 def _entry_text(entry: Entry, trace: Trace) -> str:
+    if entry.action is None:
+        return entry.kind
     return {
         "burn": "burns",
-        "entry": f"enters at {getattr(trace.schedule.actions[entry.action], 'at', '')}",
+        "entry": f"enters at {getattr(trace.schedule.actions[entry.action or 0], 'at', '')}",
         "exit": "exits",
         "docking": "docks",
         "give": f"gives to {entry.partner}",
@@ -126,13 +129,13 @@ def _arrival_text(move: Move) -> str:
     )
 
 
-def _doing(trace: Trace, history: History, t_s: float, owners: dict[Conic | None, Craft]) -> str:
+def _doing(trace: Trace, history: History, t_s: float, owners: dict[Place | None, Craft]) -> str:
     if history.lost_s is not None and history.lost_s <= t_s:
         return "lost"
     for entry in history.ledger:
         if entry.start_s <= t_s < entry.t_s:
             return f"{'giving to' if entry.kind == 'give' else 'receiving from'} {entry.partner}"
-    if history.arc_at(t_s).conic is None:
+    if history.arc_at(t_s).path is None:
         return "outside"
     move = next((each for each in reversed(history.moves) if each.depart_s <= t_s), None)
     if move and t_s < move.arrive_s:

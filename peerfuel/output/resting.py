@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from scenarios.model import Craft
-from sim.dynamics.kepler import Conic
+from sim.engine.places import Place
 from sim.engine.trace import History, Move, Trace
 
 
@@ -19,19 +19,19 @@ class Rest:
     others: tuple[str, ...] = ()  # The craft whose coming and going can change the answer.
 
 
-def slot_owners(trace: Trace) -> dict[Conic | None, Craft]:
+def slot_owners(trace: Trace) -> dict[Place | None, Craft]:
     """Whose slot each starting point is. Where several start together, the satellite's."""
     histories = sorted(trace.craft.values(), key=lambda each: each.craft.kind == "satellite")
     return {
-        history.arcs[0].conic: history.craft
+        history.arcs[0].place: history.craft
         for history in histories
         if history.craft.orbit and not history.craft.start_at
     }
 
 
-def resting(trace: Trace, history: History, t_s: float, owners: dict[Conic | None, Craft]) -> Rest:
+def resting(trace: Trace, history: History, t_s: float, owners: dict[Place | None, Craft]) -> Rest:
     """For a craft that is in orbit and on no leg at `t_s`. `owners` is from `slot_owners`."""
-    craft, conic = history.craft, history.arc_at(t_s).conic
+    craft, here = history.craft, history.arc_at(t_s).place
     last = _last_move(history, t_s)
     action = last.action if last else None
     if last and last.reached is None:
@@ -40,13 +40,13 @@ def resting(trace: Trace, history: History, t_s: float, owners: dict[Conic | Non
     def present(other: str) -> bool:
         arc = trace.craft[other].arc_at(t_s)
         set_out = arc.leg is not None and arc.start_s >= (last.arrive_s if last else 0.0)
-        return not set_out and (arc.conic is conic or trace.close(arc.conic, conic, t_s))
+        return not set_out and (trace.close(arc.place, here, t_s))
 
-    target, owner = last.to if last else craft.start_at, owners.get(conic)
+    target, owner = last.to if last else craft.start_at, owners.get(here)
     host = target if target in trace.craft else None
-    own = conic is history.arcs[0].conic
+    own = here == history.arcs[0].place
     if craft.end_at:
-        home = present(craft.end_at) or conic is trace.craft[craft.end_at].conic
+        home = present(craft.end_at) or here == trace.craft[craft.end_at].place
     elif trace.scenario.swap_slots and craft.kind == "satellite" and owner and not own:
         home = owner.kind == "satellite" and not present(owner.id)
     else:

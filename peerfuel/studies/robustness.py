@@ -11,7 +11,7 @@ from peerfuel.studies.stress.study import Study
 from planners.custom import Planner
 from scenarios.errors import InputError, Problem
 from scenarios.model import Scenario, Uncertainty
-from sim.stress.dice import scaled
+from sim.stress.dispersions import scaled
 from sim.tolerances import Tolerances
 from sim.validation.result import Result, trace_of
 

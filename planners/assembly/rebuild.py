@@ -10,7 +10,7 @@ from planners.assembly.itinerary import INSTANT_S
 from planners.problem.fleet import Fleet
 from planners.problem.snapshot import destinations
 from sim.schedule.actions import Enter, Exit, Leg, Schedule, Transfer, actors
-from sim.schedule.order import agenda
+from sim.schedule.order import Timetable
 
 _HAIR_S = 1e-5  # Lets the leg model find again the very arc that filled a window.
 
@@ -27,7 +27,7 @@ def rebuilt(
     gone = fleet.true_scenario.by_id.keys() - index.keys()
     numbers: dict[Step, int] = {}
     skipped_s: dict[int, float] = {}  # A skipped visit leaves its time to the next leg.
-    for number in dict.fromkeys(step.action for step in agenda(schedule, INSTANT_S)):
+    for number in Timetable(schedule, INSTANT_S).in_order():
         action = schedule.actions[number]
         if number in done or gone.intersection(actors(action)):
             continue

@@ -1,33 +1,51 @@
-"""One craft in flight: its tank, its path and its docking port."""
+"""One craft in flight: where it is, what it carries, and what holds it."""
 
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from collections.abc import Callable
 
 import simpy
 
 from scenarios.model import Craft
-from sim.dynamics.kepler import Conic
-from sim.engine.trace import Arc, Entry, EntryKind, History, Move, Pumping, Trace
+from sim.dynamics import rocket
+from sim.dynamics.course import Course
+from sim.dynamics.trajectory import Body, Trajectory
+from sim.engine.clock import Clock
+from sim.engine.ledger import EntryKind, TankLog
+from sim.engine.places import Place
+from sim.engine.tank import Flow, Tank
+from sim.engine.trace import Arc, Doing, History, Move, MoveKind, Pumping, Trace
 
 
-class Vehicle:
-    def __init__(self, craft: Craft, env: simpy.Environment, trace: Trace) -> None:
-        self.craft, self._env, self._trace = craft, env, trace
-        self.conic = trace.path(craft.orbit) if craft.orbit else None
-        self.history = trace.craft[craft.id] = History(craft, [Arc(0.0, self.conic)])
-        self.fuel_kg = craft.fuel_kg
+class Spacecraft:
+    """It is outside, at rest at a `place` (where it may be docked), or on a leg's `course`."""
+
+    __slots__ = (
+        *("_trace", "activities", "arrived_s", "came_s", "cargo", "course", "craft", "cut_off"),
+        *("docked_with", "history", "holds", "legs", "path", "place", "port", "tank"),
+    )
+
+    def __init__(self, craft: Craft, clock: Clock, trace: Trace) -> None:
+        self.craft, self._trace = craft, trace
+        self.place: Place | None = craft.orbit
+        self.path: Trajectory | None = trace.paths[craft.orbit] if craft.orbit else None
+        first = Arc(0.0, "resting" if craft.orbit else "outside", self.path, self.place)
+        cargo = None if craft.cargo_kg is None else TankLog(craft, cargo=True)
+        self.history = trace.craft[craft.id] = History(craft, [first], TankLog(craft), cargo)
+        self.tank = Tank(self.history.tank, clock, trace)
+        self.cargo = self.tank.other = Tank(cargo, clock, trace) if cargo else None
+        if self.cargo:
+            self.cargo.other = self.tank
+        self.course: Course | None = None
         self.legs: list[Move] = []  # Under way; more than one only in a faulty plan.
-        self.pumpings: list[Pumping] = []
+        self.cut_off: Callable[[float], None] | None = None  # Ends the finite burn under way.
+        self.activities: dict[simpy.Process, None] = {}  # The processes that its loss interrupts.
+        self.port: Pumping | None = None  # The transfer that holds its docking port.
+        self.docked_with: set[str] = set()  # Since it last arrived.
+        self.holds: dict[int | None, float] = {}  # Until when each action keeps it from leaving.
         self.arrived_s = -math.inf
-        self.docked_with: tuple[str, ...] = ()  # Since it last arrived.
-        self.free_s = -math.inf
-        self.held_by: int | None = None
-
-    @cached_property
-    def port(self) -> simpy.Resource:
-        return simpy.Resource(self._env, capacity=1)
+        self.came_s = -math.inf  # The same, but for legs that ended where they began.
 
     @property
     def lost(self) -> bool:
@@ -37,55 +55,92 @@ class Vehicle:
     def last_move(self) -> Move | None:
         return self.history.moves[-1] if self.history.moves else None
 
-    def hold(self, until_s: float, action: int | None) -> None:
-        """Note that `action` keeps the craft from leaving before `until_s`."""
-        if until_s >= self.free_s:
-            self.free_s, self.held_by = until_s, action
+    @property
+    def free_s(self) -> float:
+        """When it is done docking, pumping and undocking."""
+        return max(self.holds.values(), default=-math.inf)
 
-    def follow(self, conic: Conic | None, t_s: float) -> None:
-        """End the present arc and begin another."""
-        arcs, leg = self.history.arcs, self.legs[-1] if self.legs else None
-        arc = arcs[-1]
-        if t_s <= arc.start_s:
-            t_s = arcs.pop().start_s if len(arcs) > 1 else arc.start_s
-        elif leg and arc.conic and arc.leg is not None:
-            leg.note_lowest(arc.conic, arc.start_s, t_s)
-        self.conic = conic
-        arcs.append(Arc(t_s, conic, leg.action if leg else None))
+    def mass_kg(self, t_s: float) -> float:
+        """The whole mass at a time to come, if only the drain acts until then."""
+        return self.tank.carried_kg + self.tank.level_at(t_s)
 
-    def burn(self, kind: EntryKind, dv_mps: float, t_s: float, action: int) -> float:
-        """Spend fuel by the rocket equation; gives the share of `dv_mps` that the tank allowed."""
-        mass_kg = self.craft.dry_mass_kg + self.fuel_kg
-        wanted_kg = -mass_kg * math.expm1(-dv_mps / self.craft.exhaust_velocity_mps)
-        before_kg = self.fuel_kg
-        change_kg = -min(wanted_kg, before_kg)
-        self.book(
-            Entry(t_s, self.craft.id, kind, action, before_kg, change_kg, wanted_kg, t_s, dv_mps)
-        )
-        if wanted_kg <= before_kg + self._trace.tolerances.fuel_kg:
+    def tank_for(self, partner: Spacecraft) -> Tank:
+        """The tank that a transfer with `partner` uses."""
+        if self.cargo and self.craft.trades_cargo_with(partner.craft):
+            return self.cargo
+        return self.tank
+
+    def burn(
+        self, kind: EntryKind, dv_mps: float, action: int | None, start_s: float, end_s: float
+    ) -> float:
+        """Spend fuel by the rocket equation. Return the share of `dv_mps` that the tank allowed."""
+        mass_kg, exhaust_mps = self.mass_kg(end_s), self.craft.exhaust_velocity_mps
+        wanted_kg = mass_kg * rocket.burnt_share(dv_mps, exhaust_mps)
+        spent_kg = self.tank.book(kind, action, Flow(start_s, end_s, -wanted_kg), dv_mps=dv_mps)
+        if wanted_kg <= spent_kg + self._trace.tolerances.fuel_kg:
             return 1.0
-        possible_mps = self.craft.exhaust_velocity_mps * math.log(mass_kg / self.craft.dry_mass_kg)
-        return possible_mps / dv_mps
+        return rocket.delta_v_mps(mass_kg, self.tank.carried_kg, exhaust_mps) / dv_mps
 
-    def pump(self, kind: EntryKind, wanted_kg: float, pumping: Pumping) -> float:
-        """Give or receive fuel; gives the amount, which an empty tank limits."""
-        giving = kind == "give"
-        change_kg = -min(wanted_kg, self.fuel_kg) if giving else wanted_kg
-        entry = Entry(
-            t_s=pumping.end_s,
-            craft=self.craft.id,
-            kind=kind,
-            action=pumping.action,
-            before_kg=self.fuel_kg,
-            change_kg=change_kg,
-            wanted_kg=wanted_kg,
-            start_s=pumping.start_s,
-            partner=pumping.receiver if giving else pumping.giver,
-        )
-        self.book(entry)
-        return abs(change_kg)
+    def begin_move(self, kind: MoveKind, action: int, to: str, t_s: float) -> Move:
+        """Record the start of a leg, an entry or an exit, with whatever still held the craft."""
+        move = Move(kind, action, self.craft.id, to, t_s, t_s, self.place)
+        for held_by, until_s in self.holds.items():
+            if until_s >= move.free_s:
+                move.free_s, move.held_by = until_s, held_by
+        move.during = self.legs[-1].action if self.legs else None
+        self.holds = {None: t_s}
+        self._trace.moves.append(move)
+        self.history.moves.append(move)
+        return move
 
-    def book(self, entry: Entry) -> None:
-        self.fuel_kg = entry.after_kg
-        self.history.ledger.append(entry)
-        self._trace.ledger.append(entry)
+    def set_out(self, move: Move) -> None:
+        """Begin a leg from wherever it is."""
+        self.end_arc(move.depart_s)
+        self.legs.append(move)
+        self._go_on(move.depart_s)
+
+    def steer(self, t_s: float, doing: Doing) -> None:
+        """Follow its course, which a burn has just changed."""
+        self._note_lowest(t_s)
+        self.place, self.path = None, self.course.path if self.course else None
+        self._begin_arc(t_s, doing)
+
+    def end_arc(self, t_s: float) -> None:
+        """Stop any burn, and note how low the present arc has taken it."""
+        if self.cut_off:
+            self.cut_off(t_s)
+        self._note_lowest(t_s)
+
+    def place_now(self, t_s: float) -> Place | None:
+        """Where it is, as a place that it or another craft could rest at; None if outside."""
+        if self.place is not None or self.path is None:
+            return self.place
+        return self._trace.paths.drift(self.craft.id, self.path, t_s)
+
+    def come_to_rest(self, place: Place | None, t_s: float) -> None:
+        """Follow `place` from now on; None is outside. Call `end_arc` first."""
+        self.place, self.path = place, self._trace.paths[place] if place else None
+        self._go_on(t_s)
+
+    def _go_on(self, t_s: float) -> None:
+        self.course = None
+        if self.path is None or not self.legs:
+            self._begin_arc(t_s, "resting" if self.path else "outside")
+            return
+        dynamics = self._trace.paths.dynamics
+        self.course = Course(dynamics, self.path, t_s, Body.of(self.craft, self.mass_kg(t_s)))
+        if dynamics.surface_forces:
+            self.place, self.path = None, self.course.path
+        self._begin_arc(t_s, "coasting")
+
+    def _note_lowest(self, t_s: float) -> None:
+        arc = self.history.arcs[-1]
+        if self.legs and arc.path and arc.leg is not None and t_s > arc.start_s:
+            self.legs[-1].note_lowest(arc.path, arc.start_s, t_s)
+
+    def _begin_arc(self, t_s: float, doing: Doing) -> None:
+        arcs = self.history.arcs
+        if t_s <= arcs[-1].start_s:  # The first arc stays, as the record of where it started.
+            t_s = arcs.pop().start_s if len(arcs) > 1 else arcs[-1].start_s
+        leg = self.legs[-1].action if self.legs else None
+        arcs.append(Arc(t_s, doing, self.path, self.place, leg))

@@ -5,74 +5,99 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
 from scenarios.earth import RADIUS_M
 from scenarios.model import Craft, Orbit, Scenario
-from sim.dynamics.kepler import Conic
-from sim.schedule.actions import Schedule
+from sim.dynamics.trajectory import Trajectory
+from sim.engine.ledger import Entry, TankLog
+from sim.engine.places import Paths, Place
+from sim.schedule.actions import Burn, Schedule
 from sim.tolerances import Tolerances
 
-EntryKind = Literal["burn", "entry", "exit", "docking", "give", "receive"]
-
-
-# The records are not frozen, which would make each several times as slow to create.
-@dataclass(slots=True)
-class Entry:
-    """One line of the fuel ledger."""
-
-    t_s: float
-    craft: str
-    kind: EntryKind
-    action: int
-    before_kg: float
-    change_kg: float
-    wanted_kg: float  # The size of the change that was asked for; more than it got if short.
-    start_s: float  # Earlier than t_s when fuel was pumped over a time.
-    dv_mps: float = 0.0
-    partner: str | None = None
-
-    @property
-    def after_kg(self) -> float:
-        return self.before_kg + self.change_kg
+Doing = Literal["outside", "resting", "coasting", "thrusting"]  # The last two are on a leg.
+Occasion = Literal["arrival", "transfer", "end"]
+MoveKind = Literal["leg", "enter", "exit"]
+RefusalReason = Literal["lost", "outside", "inside", "depot", "resident"]
 
 
 @dataclass(slots=True)
 class Arc:
-    """Free flight from `start_s` until the craft's next arc."""
+    """What a craft does from `start_s` until its next arc."""
 
     start_s: float
-    conic: Conic | None  # None while a servicer is outside.
+    doing: Doing
+    path: Trajectory | None  # None while a servicer is outside.
+    place: Place | None  # Where it rests. A leg keeps its origin for as long as it follows it.
     leg: int | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Firing:
+    """A burn of a leg, as it was flown."""
+
+    burn: Burn
+    before: Trajectory  # The path that it began on.
+    mass_kg: float  # The whole mass at its start.
+    end_s: float  # Before the burn's own end if it was cut short.
+
+
+@dataclass(slots=True, eq=False)
+class Docking:
+    """Two craft dock. `payer` is the one that manoeuvres.
+
+    After an arrival at a craft, it begins at once. Craft that only rest side by side dock when a
+    transfer or the mission's end calls for it: at any time from `start_s` until `needed_s`.
+    """
+
+    occasion: Occasion
+    action: int | None
+    payer: str
+    partner: str
+    start_s: float
+    end_s: float
+    needed_s: float
 
 
 @dataclass(slots=True, eq=False)
 class Move:
     """A leg, an entry or an exit, as it was flown."""
 
-    kind: Literal["leg", "enter", "exit"]
+    kind: MoveKind
     action: int
     craft: str
     to: str
     depart_s: float
     arrive_s: float
-    origin: Conic | None = None
-    reached: Conic | None = None  # None unless it arrived.
+    origin: Place | None = None
+    reached: Place | None = None  # None unless it arrived.
+    firings: list[Firing] = field(default_factory=list)
     free_s: float = -math.inf  # When it was done docking, pumping and undocking,
     held_by: int | None = None  # and the action that kept it until then.
     during: int | None = None  # The leg that it was still on.
+    last_path: Trajectory | None = None  # Where its burns had put it on arrival.
     miss_m: float = 0.0
     miss_mps: float = 0.0
     target_away: bool = False
     target_move: Move | None = None  # What had taken the target away.
-    docked: bool = False
-    cut_short: bool = False  # The craft was lost on the way.
+    docking: Docking | None = None
+    cut_short: bool = False  # The craft was lost on the way,
+    bound_for: Orbit | None = None  # and this is where the schedule meant it to go.
     lowest_m: float = math.inf  # Altitude, with any stay on an orbit that the plan made up.
     lowest_s: float = 0.0
 
-    def note_lowest(self, conic: Conic, start_s: float, end_s: float) -> None:
-        radius_m, when_s = conic.lowest(start_s, end_s)
+    @property
+    def docked(self) -> bool:
+        return self.docking is not None
+
+    @property
+    def done_s(self) -> float:
+        """When it ended, with its docking."""
+        return self.docking.end_s if self.docking else self.arrive_s
+
+    def note_lowest(self, path: Trajectory, start_s: float, end_s: float) -> None:
+        """Keep the lowest point of one more stretch of its path."""
+        radius_m, when_s = path.lowest(start_s, end_s)
         if not radius_m - RADIUS_M >= self.lowest_m:
             self.lowest_m, self.lowest_s = radius_m - RADIUS_M, when_s
 
@@ -89,12 +114,13 @@ class Pumping:
     wanted_kg: float
     moved_kg: float = 0.0
     lost_kg: float = 0.0
-    together: bool = True
+    together: bool = True  # At its start.
     gap_m: float = 0.0
-    docked_s: float = -math.inf
-    docking_from_s: float | None = None  # Since when they were side by side, if yet to dock.
+    parted: bool = False  # They drifted apart before its end, by `gap_m`.
+    docked_s: float = -math.inf  # The soonest that they could be docked.
+    full_s: float | None = None  # When the receiver's tank was full, if before the end.
     last_moves: tuple[Move, ...] = ()  # The latest move of each partner.
-    resting_at: tuple[Conic | None, ...] = ()  # Of those that were not on a leg.
+    resting_at: tuple[Place | None, ...] = ()  # Of those that were not on a leg.
     port_taken: tuple[str, Pumping] | None = None
 
 
@@ -105,7 +131,7 @@ class Refusal:
     action: int
     craft: str
     t_s: float
-    reason: Literal["lost", "outside", "inside", "depot", "resident"]
+    reason: RefusalReason
 
 
 @dataclass(slots=True)
@@ -114,68 +140,67 @@ class History:
 
     craft: Craft
     arcs: list[Arc]
-    ledger: list[Entry] = field(default_factory=list)
+    tank: TankLog
+    cargo: TankLog | None
     moves: list[Move] = field(default_factory=list)
+    dry_s: tuple[float, ...] = ()  # Each time that station-keeping took it below its reserve.
     lost_s: float | None = None
 
     @property
-    def fuel_kg(self) -> float:
-        return self.ledger[-1].after_kg if self.ledger else self.craft.fuel_kg
+    def tanks(self) -> tuple[TankLog, ...]:
+        return (self.tank, self.cargo) if self.cargo else (self.tank,)
 
     @property
-    def conic(self) -> Conic | None:
-        return self.arcs[-1].conic
+    def ledger(self) -> list[Entry]:
+        """The lines of its own tank."""
+        return self.tank.ledger
+
+    @property
+    def fuel_kg(self) -> float:
+        """What its own tank holds at the end."""
+        return self.tank.final_kg
+
+    @property
+    def place(self) -> Place | None:
+        """Where it ends; None if outside."""
+        return self.arcs[-1].place
 
     def arc_at(self, t_s: float) -> Arc:
         return self.arcs[max(0, bisect_right(self.arcs, t_s, key=lambda arc: arc.start_s) - 1)]
 
     def fuel_at(self, t_s: float) -> float:
-        """Fuel just after `t_s`; a timed transfer counts in proportion."""
-        fuel_kg = self.craft.fuel_kg
-        for entry in self.ledger:
-            if entry.t_s <= t_s:
-                fuel_kg += entry.change_kg
-            elif entry.start_s < t_s:
-                fuel_kg += entry.change_kg * (t_s - entry.start_s) / (entry.t_s - entry.start_s)
-        return fuel_kg
+        """What its own tank holds just after `t_s`."""
+        return self.tank.level_at(t_s)
 
 
 @dataclass
 class Trace:
+    """All that happened in one flight, in the order in which it happened."""
+
     scenario: Scenario
     schedule: Schedule
     tolerances: Tolerances
+    paths: Paths
     craft: dict[str, History] = field(default_factory=dict)
     ledger: list[Entry] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
+    dockings: list[Docking] = field(default_factory=list)
     pumpings: list[Pumping] = field(default_factory=list)
     refusals: list[Refusal] = field(default_factory=list)
     ranks: dict[int, int] = field(default_factory=dict)  # The order in which actions began.
-    paths: dict[Orbit, Conic] = field(default_factory=dict)
 
-    def path(self, orbit: Orbit) -> Conic:
-        """One object for each point, so that craft resting there are known to be together."""
-        if (conic := self.paths.get(orbit)) is None:
-            conic = self.paths[orbit] = Conic.of(orbit)
-        return conic
+    def gap(self, one: Place, other: Place, t_s: float) -> tuple[float, float]:
+        """The distance and the relative speed of two places."""
+        return (0.0, 0.0) if one == other else self.paths[one].gap(self.paths[other], t_s)
 
-    @cached_property
-    def points(self) -> dict[Conic, Orbit]:
-        """The elements of each slot and meeting point; complete once the flight is over."""
-        return {conic: orbit for orbit, conic in self.paths.items()}
-
-    def close(self, one: Conic | None, other: Conic | None, t_s: float) -> bool:
-        return one is not None and other is not None and self.within(*one.gap(other, t_s))
-
-    def within(self, distance_m: float, speed_mps: float) -> bool:
-        return self.tolerances.within(distance_m, speed_mps)
+    def close(self, one: Place | None, other: Place | None, t_s: float) -> bool:
+        """Return True if the two places are within the tolerances of each other at `t_s`."""
+        if one is None or other is None:
+            return False
+        return self.tolerances.within(*self.gap(one, other, t_s))
 
     @property
     def end_s(self) -> float:
         """When the last action ended."""
-        ends = [self.done_s(move) for move in self.moves] + [each.end_s for each in self.pumpings]
+        ends = [move.done_s for move in self.moves] + [each.end_s for each in self.pumpings]
         return max(ends, default=0.0)
-
-    def done_s(self, move: Move) -> float:
-        """When a move ended, with its docking."""
-        return move.arrive_s + (self.scenario.operations.dock_s if move.docked else 0.0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 
 from sim.dynamics.vectors import Vector
@@ -53,6 +54,8 @@ class Transfer:
 
 @dataclass(frozen=True, slots=True)
 class Enter:
+    """A servicer comes from outside the constellation and docks with the craft `at`."""
+
     craft: str
     at: str
     t_s: float
@@ -60,6 +63,8 @@ class Enter:
 
 @dataclass(frozen=True, slots=True)
 class Exit:
+    """A servicer leaves the constellation for good."""
+
     craft: str
     t_s: float
 
@@ -76,6 +81,7 @@ Action = Leg | Transfer | Enter | Exit | Lost
 
 
 def span_s(action: Action) -> tuple[float, float]:
+    """When an action starts and ends."""
     if isinstance(action, Leg):
         return action.depart_s, action.arrive_s
     if isinstance(action, Transfer):
@@ -106,11 +112,21 @@ class Origin:
 
 @dataclass(frozen=True)
 class Schedule:
+    """The actions of a mission. Their times set their order, not the list."""
+
     actions: tuple[Action, ...]
     # Not an argument, so that a changed copy never claims to be the file it came from.
     origin: Origin | None = field(default=None, init=False, compare=False, repr=False)
 
+    def __repr__(self) -> str:
+        counts = Counter(type(action) for action in self.actions)
+        legs, transfers = counts[Leg], counts[Transfer]
+        others = len(self.actions) - legs - transfers
+        parts = (legs, "leg"), (transfers, "transfer"), *[(others, "other action")] * bool(others)
+        return f"<Schedule: {', '.join(f'{n} {noun}' + 's' * (n != 1) for n, noun in parts)}>"
+
     def read_from(self, origin: Origin | None) -> Schedule:
+        """A copy that knows the file that it came from."""
         copy = Schedule(self.actions)
         object.__setattr__(copy, "origin", origin)
         return copy

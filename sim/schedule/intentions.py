@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from scenarios.model import Orbit, Scenario
 from sim.schedule.actions import Enter, Leg, Schedule
-from sim.schedule.order import Phase, agenda
+from sim.schedule.order import Timetable
 from sim.schedule.targets import slot_orbit
 
 
@@ -14,14 +14,14 @@ def intended_places(
     """The origin and destination of each leg and entry, by index. None is outside."""
     at = {craft.id: craft.orbit for craft in scenario.craft}
     places: dict[int, tuple[Orbit | None, Orbit | None]] = {}
-    for step in agenda(schedule, tolerance_s):
-        action, craft = schedule.actions[step.action], step.craft[0]
+    for index, is_end in Timetable(schedule, tolerance_s).starts_and_ends():
+        action = schedule.actions[index]
         if isinstance(action, Enter):
-            at[craft] = at[action.at]
-            places[step.action] = None, at[craft]
-        elif isinstance(action, Leg) and step.phase is Phase.DEPART:
-            places[step.action] = at[craft], None
-        elif isinstance(action, Leg) and step.phase is Phase.ARRIVE:
-            at[craft] = slot_orbit(action.to, scenario) or at[action.to]
-            places[step.action] = places[step.action][0], at[craft]
+            at[action.craft] = at[action.at]
+            places[index] = None, at[action.craft]
+        elif isinstance(action, Leg) and not is_end:
+            places[index] = at[action.craft], None
+        elif isinstance(action, Leg):
+            at[action.craft] = slot_orbit(action.to, scenario) or at[action.to]
+            places[index] = places[index][0], at[action.craft]
     return places

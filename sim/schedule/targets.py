@@ -6,6 +6,7 @@ import math
 import re
 
 from scenarios.model import Orbit, Scenario
+from sim.dynamics.models import dynamics_of
 
 _OFFSET = re.compile(r"(.+?)([-+]\d{1,4}(?:\.\d*)?)deg")
 
@@ -31,4 +32,6 @@ def slot_orbit(to: str, scenario: Scenario) -> Orbit | None:
     """The moving point that `to` names; None if it names a craft."""
     parts = split_slot(to, scenario)
     orbit = scenario.by_id[parts[0]].orbit if parts else None
-    return orbit.ahead(math.radians(parts[1])) if orbit and parts and parts[1] else orbit
+    if orbit is None or parts is None or not parts[1]:
+        return orbit
+    return dynamics_of(scenario).mean(orbit).ahead(math.radians(parts[1]))

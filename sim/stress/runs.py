@@ -10,16 +10,19 @@ from functools import cached_property
 from itertools import accumulate
 
 from scenarios.model import Uncertainty
+from sim.engine.flight import run as run_flight
 from sim.engine.trace import Trace
-from sim.stress.briefing import Briefing
-from sim.stress.dice import Dice
+from sim.engine.world import World
+from sim.stress.dispersions import Dispersions
+from sim.stress.flight_plan import FlightPlan
 from sim.stress.guidance import Reaim
-from sim.stress.operation import Operation
+from sim.stress.guided import Guided
 from sim.validation.causes import WHEREABOUTS, violations
+from sim.validation.finding import Finding, describe, kg
 from sim.validation.judge import without_collection
+from sim.validation.life import lives_s
 from sim.validation.result import Violation
 from sim.validation.rules import findings
-from sim.validation.rules.finding import Finding, describe, kg
 
 UNSERVED = "unserved"  # No rule of a plan, but a run in which it happens has failed.
 _MOST_CHECKPOINTS = 60
@@ -27,9 +30,12 @@ _MOST_CHECKPOINTS = 60
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
+    """One run, boiled down."""
+
     cause: tuple[str, int | None] | None  # The rule and the action of the first fault.
     final_kg: tuple[float, ...]  # Of each craft; NaN if it was lost.
     end_s: float
+    life_s: float  # Until the first satellite that is not lost runs dry; infinite without use.
     lost: tuple[str, ...]  # Not counting those that the plan declares lost.
     unserved: tuple[str, ...]
     in_trouble: tuple[str, ...]  # Craft that broke a rule.
@@ -51,8 +57,8 @@ class Runs:
         self.checkpoints_s = [self._planned[batch[-1]][0] for batch in self._batches]
 
     @cached_property
-    def _briefing(self) -> Briefing:
-        return Briefing(self.plan)
+    def _flight_plan(self) -> FlightPlan:
+        return FlightPlan(self.plan)
 
     @without_collection()
     def fly(
@@ -62,14 +68,15 @@ class Runs:
         run: int,
         losses: Mapping[str, float] | None = None,
     ) -> tuple[Trace, tuple[Violation, ...]]:
-        """`losses` are drawn unless they are given."""
+        """Fly one run and judge it. `losses` are drawn unless they are given."""
         if self.faults:
             return self.plan, self.faults
-        dice = Dice(uncertainty, seed, run)
-        losses = dice.losses(self.plan.scenario) if losses is None else losses
-        operation = Operation(self._briefing, dice, self._reaim, losses)
-        trace = operation.run()
-        found = [*findings(trace), *self._unserved(trace, operation.let_down)]
+        plan, dispersions = self.plan, Dispersions(uncertainty, seed, run)
+        losses = dispersions.losses(plan.scenario) if losses is None else losses
+        guided = Guided(self._flight_plan, dispersions, self._reaim, losses)
+        fleet = dispersions.fleet(plan.scenario)
+        trace = run_flight(World(fleet, plan.schedule, plan.tolerances, guided, paths=plan.paths))
+        found = [*findings(trace), *self._unserved(trace, guided.shorted)]
         # A craft goes astray only after another fault, and then lets its partners down.
         astray = any(finding.rule == "missed-rendezvous" for finding in found)
         effects = {*WHEREABOUTS, UNSERVED} if astray else WHEREABOUTS
@@ -77,6 +84,7 @@ class Runs:
         return trace, violations(found, own, trace) if found else ()
 
     def outcome(self, trace: Trace, faults: Sequence[Violation]) -> Outcome:
+        """What the statistics need of one run."""
         flown, planned = _progress(trace), self._planned
         late_s = (
             max((flown[a][0] - planned[a][0] for a in batch if a in flown), default=0.0)
@@ -94,6 +102,7 @@ class Runs:
                 h.fuel_kg if h.lost_s is None else math.nan for h in trace.craft.values()
             ),
             end_s=trace.end_s,
+            life_s=fleet_life_s(trace),
             lost=tuple(craft for craft in lost if self.plan.craft[craft].lost_s is None),
             unserved=tuple(craft for craft in trace.craft if craft in unserved),
             in_trouble=tuple(dict.fromkeys(f.craft for f in faults if f.rule != UNSERVED)),
@@ -102,9 +111,9 @@ class Runs:
         )
 
     def _unserved(
-        self, trace: Trace, let_down: Mapping[str, tuple[int, float]]
+        self, trace: Trace, shorted: Mapping[str, tuple[int, float]]
     ) -> Iterator[Finding]:
-        for craft, (action, failed_s) in let_down.items():
+        for craft, (action, failed_s) in shorted.items():
             history, planned_kg = trace.craft[craft], self.plan.craft[craft].fuel_kg
             short = history.fuel_kg < planned_kg - trace.tolerances.fuel_kg
             if short and history.lost_s is None and history.craft.kind == "satellite":
@@ -118,12 +127,19 @@ class Runs:
                 yield Finding(UNSERVED, craft, t_s, action, message, repair, *values)
 
 
+def fleet_life_s(trace: Trace) -> float:
+    """When the first satellite runs dry. One that is lost with fuel to spare does not count."""
+    craft = trace.craft
+    lives = (t for c, t in lives_s(trace).items() if craft[c].dry_s or craft[c].lost_s is None)
+    return min(lives, default=math.inf)
+
+
 def _progress(trace: Trace) -> dict[int, tuple[float, float]]:
     """When each action ended, and what it burnt."""
     burnt_kg: dict[int, float] = defaultdict(float)
     for entry in trace.ledger:
-        if entry.partner is None:
+        if entry.is_burn and entry.action is not None:
             burnt_kg[entry.action] -= entry.change_kg
-    ends = [(move.action, trace.done_s(move)) for move in trace.moves]
+    ends = [(move.action, move.done_s) for move in trace.moves]
     ends += [(pumping.action, pumping.end_s) for pumping in trace.pumpings]
     return {action: (end_s, burnt_kg[action]) for action, end_s in ends}

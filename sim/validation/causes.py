@@ -8,14 +8,15 @@ from dataclasses import replace
 
 from sim.engine.trace import Trace
 from sim.schedule.actions import actors, span_s, target
+from sim.validation.finding import Finding
 from sim.validation.result import Violation
 from sim.validation.rules import FUEL_RULES, RULES
-from sim.validation.rules.finding import Finding
 
 # These all say "the craft is not where the plan thinks it is".
 WHEREABOUTS = {
     *("overlap", "missed-rendezvous", "partner-away", "early-departure", "not-docked", "not-home")
 }
+_AFTER_EACH_REFILL = ("out-of-fuel", "runs-dry")
 _RULE_ORDER = {rule: order for order, rule in enumerate(RULES)}
 
 
@@ -53,7 +54,10 @@ def _as_forgiven(finding: Finding, true: Finding | None) -> Finding:
     return replace(finding, message=f"Even with the other faults mended: {finding.message}")
 
 
-def _key(finding: Finding) -> tuple[str, str, int | None]:
+def _key(finding: Finding) -> tuple[str, str, object]:
+    """What tells one fault from another, and stays the same from flight to flight."""
+    if finding.rule == "runs-dry":
+        return finding.rule, finding.craft, finding.stretch
     at_the_end = finding.rule in ("not-home", "required-fuel")
     return finding.rule, finding.craft, None if at_the_end else finding.action
 
@@ -69,7 +73,7 @@ class _Blame:
 
     def direct_cause(self, finding: Finding) -> int | None:
         # A tank that runs dry again after a refill is a new fault: an empty one carries no debt.
-        topics = self._topics(finding)[finding.rule == "out-of-fuel" :]
+        topics = self._topics(finding)[finding.rule in _AFTER_EACH_REFILL :]
         return min((self._by_topic[t] for t in topics if t in self._by_topic), default=None)
 
     def upstream_cause(self, finding: Finding) -> int:
@@ -81,7 +85,7 @@ class _Blame:
         self._spread(finding.t_s)
         for topic in self._topics(finding):
             self._by_topic.setdefault(topic, cause)
-        if finding.rule in WHEREABOUTS or finding.rule in ("out-of-fuel", "not-allowed"):
+        if finding.rule in WHEREABOUTS or finding.rule in ("out-of-fuel", "not-allowed", "thrust"):
             for craft in self._involved(finding):
                 self._by_craft.setdefault(craft, cause)
 
@@ -91,7 +95,8 @@ class _Blame:
             actions = (finding.action, *finding.related)
             return [("place", action) for action in actions if action is not None]
         if finding.rule in FUEL_RULES:
-            return [("fuel", finding.craft), ("stretch", (finding.craft, finding.stretch))]
+            tank = finding.craft, bool(finding.stretch and finding.stretch[0])
+            return [("fuel", tank), ("stretch", (finding.craft, finding.stretch))]
         if finding.rule == "not-allowed":
             return [("forbidden", (finding.craft, finding.repair))]
         if finding.rule == "deadline":

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 
 from scenarios.earth import RADIUS_M
+from scenarios.times import in_mission_units
+from sim.engine.ledger import TankLog
 from sim.engine.trace import Pumping, Trace
 from sim.tolerances import Tolerances
+from sim.validation.finding import distance, kg, seconds
 from sim.validation.result import Caution
-from sim.validation.rules.finding import distance, kg, seconds
 
 _MANY_MISSES = 20  # In tolerances.
 
 
 def cautions(trace: Trace) -> tuple[Caution, ...]:
+    """All the warnings on a flight."""
     checks = (
         _losses,
         _loose_tolerances,
         _free_rides,
         _low_paths,
         _low_tanks,
+        _undelivered,
         _waste,
         _crowded_ports,
         _taken_ports,
@@ -94,6 +99,20 @@ def _low_tanks(trace: Trace) -> _Found:
             yield "below-reserve", craft, text
 
 
+def _undelivered(trace: Trace) -> _Found:
+    for depot in trace.scenario.depots:
+        launches = [entry for entry in trace.craft[depot.id].ledger if entry.kind == "delivery"]
+        short = [e for e in launches if e.wanted_kg - e.change_kg > trace.tolerances.fuel_kg]
+        if short:
+            left_kg = sum(entry.wanted_kg - entry.change_kg for entry in short)
+            text = (
+                f"{depot.id} cannot take {kg(left_kg)} of what is launched to it, in {len(short)} "
+                f"of {len(launches)} launches; the first is at "
+                f"{in_mission_units(short[0].t_s, trace.scenario)}."
+            )
+            yield "undelivered", depot.id, text
+
+
 def _waste(trace: Trace) -> _Found:
     if not trace.moves and not trace.pumpings:
         yield "empty", None, "The schedule does nothing."
@@ -102,21 +121,26 @@ def _waste(trace: Trace) -> _Found:
         dealings[pumping.giver].append(pumping)
         dealings[pumping.receiver].append(pumping)
     for craft, history in trace.craft.items():
-        spent_kg = history.craft.fuel_kg - history.fuel_kg
+        spent_kg = -sum(entry.change_kg for entry in history.ledger if entry.is_burn)
         if history.moves and not dealings[craft] and spent_kg > 0:
             yield "only-burns", craft, f"{craft} burns {kg(spent_kg)} and transfers nothing."
     for pumping in trace.pumpings:
         pair = [trace.craft[pumping.giver], trace.craft[pumping.receiver]]
         lone = all(len(dealings[each.craft.id]) == 1 for each in pair)
-        spent_kg = sum(each.craft.fuel_kg - each.fuel_kg for each in pair)
-        gains = any(each.fuel_kg > each.craft.fuel_kg for each in pair)
-        if lone and not gains and spent_kg > trace.tolerances.fuel_kg:
+        changes_kg = [_gain_kg(tank) for each in pair for tank in each.tanks] if lone else [0.0]
+        spent_kg = -sum(changes_kg)
+        if max(changes_kg) <= 0 and spent_kg > trace.tolerances.fuel_kg:
             yield (
                 "only-burns",
                 pumping.giver,
                 f"{pumping.giver} and {pumping.receiver} only burn fuel: they spend "
                 f"{kg(spent_kg)} and neither ends with more than it had.",
             )
+
+
+def _gain_kg(tank: TankLog) -> float:
+    """What the plan's actions add to a tank, leaving out its use and its launches."""
+    return sum(entry.change_kg for entry in tank.ledger if entry.action is not None)
 
 
 def _crowded_ports(trace: Trace) -> _Found:
@@ -140,11 +164,16 @@ def _crowded_ports(trace: Trace) -> _Found:
 
 def _taken_ports(trace: Trace) -> _Found:
     dock_s, slack_s = trace.scenario.operations.dock_s, trace.tolerances.time_s
-    for move in trace.moves if dock_s else ():
-        for entry in trace.craft[move.to].ledger if move.docked else ():
-            overlap_s = min(entry.t_s, move.arrive_s + dock_s) - max(entry.start_s, move.arrive_s)
-            if overlap_s > slack_s:
-                text = (
-                    f"{move.craft} docks with {move.to} during its transfer with {entry.partner}."
-                )
+    timed: dict[str, list[Pumping]] = defaultdict(list)
+    for pumping in sorted(trace.pumpings, key=lambda each: each.end_s) if dock_s else ():
+        if pumping.together and pumping.end_s - pumping.start_s > slack_s:
+            timed[pumping.giver].append(pumping)
+            timed[pumping.receiver].append(pumping)
+    for move in (each for each in trace.moves if each.docked and each.to in timed):
+        transfers = timed[move.to]
+        following = bisect_right(transfers, move.arrive_s + slack_s, key=lambda each: each.end_s)
+        for pumping in transfers[following : following + 1]:
+            if pumping.start_s < move.done_s - slack_s:
+                partner = pumping.receiver if pumping.giver == move.to else pumping.giver
+                text = f"{move.craft} docks with {move.to} during its transfer with {partner}."
                 yield "port-turnaround", move.to, text

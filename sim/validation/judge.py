@@ -10,17 +10,23 @@ from contextlib import contextmanager
 
 from scenarios.io.checking import FORMAT
 from scenarios.model import Scenario
-from sim.engine.flight import Flight
+from sim.dynamics.checks import check_work
+from sim.engine.executive import AsWritten
+from sim.engine.flight import run
 from sim.engine.trace import Trace
-from sim.schedule.actions import Schedule
+from sim.engine.world import World
+from sim.schedule.actions import Leg, Schedule
 from sim.schedule.json_format import schedule_text
-from sim.schedule.order import agenda
+from sim.schedule.order import Timetable
 from sim.tolerances import Tolerances
 from sim.validation.causes import violations
 from sim.validation.cautions import cautions
+from sim.validation.life import lives_s
 from sim.validation.margins import margins
+from sim.validation.occupancy import Occupancy
 from sim.validation.result import InputFile, Result, RuleCheck, Violation, with_trace
 from sim.validation.rules import RULES, findings, unchecked
+from sim.validation.rules.engines import engine_time_s
 
 
 @contextmanager
@@ -41,29 +47,35 @@ def fly(
 ) -> tuple[Trace, tuple[Violation, ...]]:
     """The trace and what is wrong in it. Windows must have been filled by now."""
     tolerances = tolerances or Tolerances()
-    steps = agenda(schedule, tolerances.time_s)
-    trace = Flight(scenario, schedule, tolerances, steps=steps).run()
+    if scenario.dynamics != "two-body":
+        check_work(
+            scenario, sum(a.arrive_s - a.depart_s for a in schedule.actions if isinstance(a, Leg))
+        )
+    timetable = Timetable(schedule, tolerances.time_s, (each.t_s for each in scenario.launches))
+    trace = run(World(scenario, schedule, tolerances, AsWritten(schedule, timetable)))
     flown = findings(trace)
     if not flown:
         return trace, ()
-    again = Flight(scenario, schedule, tolerances, forgiving=True, steps=steps, paths=trace.paths)
-    forgiven = findings(again.run())
-    return trace, violations(flown, forgiven, trace)
+    executive = AsWritten(schedule, timetable)
+    again = World(scenario, schedule, tolerances, executive, forgiving=True, paths=trace.paths)
+    return trace, violations(flown, findings(run(again)), trace)
 
 
 def burnt_kg(trace: Trace) -> float:
-    return 0.0 - math.fsum(e.change_kg for e in trace.ledger if e.kind not in ("give", "receive"))
+    """All burns, dockings, entries and exits."""
+    return 0.0 - math.fsum(entry.change_kg for entry in trace.ledger if entry.is_burn)
 
 
 @without_collection()
 def verdict(trace: Trace, faults: tuple[Violation, ...], given: Schedule, version: str) -> Result:
-    """`given` is the schedule as the user wrote it, before its windows were filled."""
+    """Gather the result. `given` is the schedule as written, before its windows were filled."""
     scenario = trace.scenario
     broken, reasons = {fault.rule for fault in faults}, unchecked(trace)
     rules = dict.fromkeys(RULES, RuleCheck(status="passed"))
     rules |= {rule: RuleCheck(status="not checked", reason=why) for rule, why in reasons.items()}
     rules |= dict.fromkeys(broken, RuleCheck(status="broken"))
     histories = trace.craft.items()
+    launches = [entry for entry in trace.ledger if entry.kind == "delivery"]
     result = Result(
         format=FORMAT,
         valid=not faults,
@@ -83,8 +95,35 @@ def verdict(trace: Trace, faults: tuple[Violation, ...], given: Schedule, versio
         tolerances=trace.tolerances,
         version=version,
         inputs=fingerprints(scenario, given),
+        dynamics=scenario.dynamics,
+        used_kg=0.0 - math.fsum(e.change_kg for e in trace.ledger if e.kind == "use"),
+        delivered_kg=math.fsum(entry.change_kg for entry in launches),
+        undelivered_kg=math.fsum(entry.wanted_kg - entry.change_kg for entry in launches),
+        away_s=Occupancy(trace).away_s(),
+        life_s={craft: t_s for craft, t_s in lives_s(trace).items() if math.isfinite(t_s)},
+        final_cargo_kg={craft: h.cargo.final_kg for craft, h in histories if h.cargo},
+        burnt_by_propellant_kg=_burnt_by_propellant_kg(trace),
+        engine_hours=_engine_hours(trace),
     )
     return with_trace(result, trace)
+
+
+def _burnt_by_propellant_kg(trace: Trace) -> dict[str, float]:
+    burnt: dict[str, float] = {}
+    for history in trace.craft.values():
+        if (name := history.craft.propellant) and history.craft.kind != "depot":
+            spent_kg = sum(entry.change_kg for entry in history.ledger if entry.is_burn)
+            burnt[name] = burnt.get(name, 0.0) - spent_kg
+    return burnt
+
+
+def _engine_hours(trace: Trace) -> dict[str, float]:
+    hours = {}
+    for name, history in trace.craft.items():
+        firings = [firing for move in history.moves for firing in move.firings]
+        if history.craft.thrust_n < math.inf or any(each.burn.duration_s for each in firings):
+            hours[name] = sum(engine_time_s(each, history.craft) for each in firings) / 3600
+    return hours
 
 
 def fingerprints(scenario: Scenario, schedule: Schedule) -> dict[str, InputFile]:
@@ -95,9 +134,7 @@ def fingerprints(scenario: Scenario, schedule: Schedule) -> dict[str, InputFile]
 
     origin = schedule.origin
     return {
-        "scenario": InputFile(
-            file=scenario.file, sha256=scenario.file_sha256 or digest(repr(scenario))
-        ),
+        "scenario": InputFile(file=scenario.file, sha256=scenario.sha256),
         "schedule": InputFile(
             file=origin.file if origin else "",
             sha256=origin.sha256 if origin else digest(schedule_text(schedule)),

@@ -3,75 +3,119 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
+from sim.dynamics.drain import Drain
+from sim.engine.ledger import TankLog
 from sim.engine.trace import Trace
+from sim.validation.finding import describe
 from sim.validation.result import Extreme, Link, Margins
-from sim.validation.rules.finding import describe
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_LIMIT = -1  # The node that stands for the deadline, and for a tank that must not run dry.
 
 
-@dataclass(slots=True, eq=False)
-class _Task:
+class _Task(NamedTuple):
     action: int
     craft: tuple[str, ...]
     start_s: float
     end_s: float
     pumps: bool
-    docks: bool = False
-    after: list[tuple[_Task, float]] = field(default_factory=list)  # Each with the gap it needs.
-    slack_s: float = math.inf
+    docks: bool
 
 
 def margins(trace: Trace) -> Margins:
+    """The closest approaches to the limits on fuel, height and time."""
     tasks = _tasks(trace)
+    graph = _precedence(tasks, trace)
     slack_s = dict.fromkeys(trace.craft, trace.scenario.duration_s)
-    for task in tasks:
-        for craft in task.craft:
-            slack_s[craft] = min(slack_s[craft], task.slack_s)
+    for action, room_s in _slack_s(graph).items():
+        for craft in tasks[action].craft:
+            slack_s[craft] = min(slack_s[craft], room_s)
+    histories = trace.craft.values()
     return Margins(
-        least_fuel_kg=_least_fuel(trace),
+        least_fuel_kg=_least(history.tank for history in histories),
+        least_cargo_kg=_least(history.cargo for history in histories if history.cargo),
         lowest_altitude_km=_lowest_altitude(trace),
         slack_s=slack_s,
-        critical_chain=_chain(tasks, trace),
+        critical_chain=_critical_chain(tasks, graph, trace),
     )
 
 
 def action_slack_s(trace: Trace) -> dict[int, float]:
-    """How late each action could end without any other breaking the deadline."""
-    return {task.action: task.slack_s for task in _tasks(trace)}
+    """How late each action could end before the deadline breaks or a tank runs dry."""
+    return _slack_s(_precedence(_tasks(trace), trace))
 
 
-def _tasks(trace: Trace) -> list[_Task]:
-    """The actions in the order flown, each linked to those that it must wait for."""
-    operations = trace.scenario.operations
-    moves = [
-        _Task(m.action, (m.craft,), m.depart_s, trace.done_s(m), False, m.docked)
-        for m in trace.moves
+def _tasks(trace: Trace) -> dict[int, _Task]:
+    """The moves and the transfers by action, in the order flown."""
+    tasks = [
+        _Task(m.action, (m.craft,), m.depart_s, m.done_s, False, m.docked) for m in trace.moves
     ]
-    pumpings = [
-        _Task(p.action, (p.giver, p.receiver), p.start_s, p.end_s, True) for p in trace.pumpings
+    tasks += [
+        _Task(p.action, (p.giver, p.receiver), p.start_s, p.end_s, True, False)
+        for p in trace.pumpings
     ]
-    tasks = sorted(moves + pumpings, key=lambda task: trace.ranks[task.action])
+    return {task.action: task for task in sorted(tasks, key=lambda each: trace.ranks[each.action])}
+
+
+def _precedence(tasks: dict[int, _Task], trace: Trace) -> nx.DiGraph[int]:
+    """An edge leads from each action to one that it waits for, with the idle time between them.
+
+    This is the network of the critical path method (Kelley and Walker, 1959).
+    """
+    import networkx as nx
+
+    operations, room_s = trace.scenario.operations, _room_s(tasks, trace)
+    edges = [(_LIMIT, action, spare_s) for action, spare_s in room_s.items()]
     latest: dict[str, _Task] = {}
-    for task in tasks:
+    for task in tasks.values():
         for craft in task.craft:
             if earlier := latest.get(craft):
                 docking = task.pumps and not (earlier.pumps or earlier.docks)
                 undocking = not task.pumps and (earlier.pumps or earlier.docks)
                 gap_s = docking * operations.dock_s + undocking * operations.undock_s
-                task.after.append((earlier, gap_s))
+                edges.append((task.action, earlier.action, task.start_s - earlier.end_s - gap_s))
             latest[craft] = task
-    for task in reversed(tasks):
-        task.slack_s = max(0.0, min(task.slack_s, trace.scenario.duration_s - task.end_s))
-        for earlier, gap_s in task.after:
-            idle_s = task.start_s - earlier.end_s - gap_s
-            earlier.slack_s = min(earlier.slack_s, task.slack_s + idle_s)
-    return tasks
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_node(_LIMIT)
+    graph.add_weighted_edges_from(edges, weight="idle_s")
+    return graph
 
 
-def _chain(tasks: list[_Task], trace: Trace) -> tuple[Link, ...]:
+def _room_s(tasks: dict[int, _Task], trace: Trace) -> dict[int, float]:
+    """How late each action could be for its own sake."""
+    scenario = trace.scenario
+    room_s = {action: scenario.duration_s - task.end_s for action, task in tasks.items()}
+    for docking in trace.dockings:
+        if docking.occasion == "end" and docking.action is not None:
+            room_s[docking.action] = min(room_s[docking.action], docking.needed_s - docking.end_s)
+    for entry in trace.ledger if scenario.has_use else ():
+        craft = scenario.by_id[entry.craft]
+        if entry.kind == "receive" and entry.action is not None and craft.kind != "depot":
+            lasts_s = Drain.of(craft).lasts_s(entry.before_kg, craft.reserve_kg, entry.carried_kg)
+            room_s[entry.action] = min(room_s[entry.action], math.inf if entry.cargo else lasts_s)
+    return room_s
+
+
+def _slack_s(graph: nx.DiGraph[int]) -> dict[int, float]:
+    """An action's slack is the least idle time on any way from it to a limit."""
+    import networkx as nx
+
+    lengths = nx.single_source_dijkstra_path_length(
+        graph, _LIMIT, weight=lambda _, __, edge: max(0.0, edge["idle_s"])
+    )
+    return {action: float(length) for action, length in lengths.items() if action != _LIMIT}
+
+
+def _critical_chain(
+    tasks: dict[int, _Task], graph: nx.DiGraph[int], trace: Trace
+) -> tuple[Link, ...]:
     links = []
-    task = max(reversed(tasks), key=lambda each: each.end_s, default=None)
+    task = max(reversed(tasks.values()), key=lambda each: each.end_s, default=None)
     while task:
         links.append(
             Link(
@@ -82,18 +126,24 @@ def _chain(tasks: list[_Task], trace: Trace) -> tuple[Link, ...]:
                 end_s=task.end_s,
             )
         )
-        task = max(task.after, key=lambda p: p[0].end_s + p[1])[0] if task.after else None
+        idle_s = {earlier: edge["idle_s"] for earlier, edge in graph[task.action].items()}
+        task = tasks[min(idle_s, key=idle_s.__getitem__)] if idle_s else None
     return tuple(reversed(links))
 
 
-def _least_fuel(trace: Trace) -> Extreme | None:
-    by_id = trace.scenario.by_id
-    spent = [e for e in trace.ledger if e.change_kg < 0 and math.isfinite(e.before_kg)]
-    if not spent:
+def _least(tanks: Iterable[TankLog]) -> Extreme | None:
+    """The tank that a burn, a gift or station-keeping brings closest to its reserve."""
+    levels = (
+        (entry.after_kg - tank.reserve_kg, entry.t_s, entry, tank)
+        for tank in tanks
+        for entry in tank.ledger
+        if entry.change_kg < 0 and not (entry.kind == "use" and tank.craft.kind == "depot")
+    )
+    least = min(levels, key=lambda level: level[:2], default=None)
+    if least is None or math.isinf(least[0]):
         return None
-    entry = min(spent, key=lambda each: each.after_kg - by_id[each.craft].reserve_kg)
-    reserve_kg = by_id[entry.craft].reserve_kg
-    return Extreme(craft=entry.craft, t_s=entry.t_s, value=entry.after_kg, limit=reserve_kg)
+    _, t_s, entry, tank = least
+    return Extreme(craft=entry.craft, t_s=t_s, value=entry.after_kg, limit=tank.reserve_kg)
 
 
 def _lowest_altitude(trace: Trace) -> Extreme | None:

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Literal
 
-from scenarios.errors import InputError, Problem
+from scenarios.errors import InputError, Problem, quoted, suggest
+from scenarios.model import DynamicsName
 from sim.engine.trace import Trace
 from sim.tolerances import Tolerances
+from sim.validation import views
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 Status = Literal["passed", "broken", "not checked"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Violation:
+    """One breach of a rule, with the values `needed` and `found` in `unit`, and a repair."""
+
     rule: str
     craft: str
     t_s: float
@@ -38,6 +45,8 @@ class Caution:
 
 @dataclass(frozen=True, kw_only=True)
 class RuleCheck:
+    """How one rule fared."""
+
     status: Status
     reason: str = ""  # Why it was not checked.
 
@@ -65,14 +74,19 @@ class Link:
 
 @dataclass(frozen=True, kw_only=True)
 class Margins:
-    least_fuel_kg: Extreme | None  # After any burn or gift, against the reserve.
+    """How much room a valid plan has left."""
+
+    least_fuel_kg: Extreme | None  # After any burn, gift or station-keeping, against the reserve.
     lowest_altitude_km: Extreme | None
     slack_s: dict[str, float]  # How late each craft could run without breaking the deadline.
     critical_chain: tuple[Link, ...]
+    least_cargo_kg: Extreme | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class InputFile:
+    """What was judged."""
+
     file: str  # Empty if the input was made in memory.
     sha256: str
 
@@ -87,7 +101,7 @@ class PlanNotes:
     remarks: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """The verdict, the fuel and the margins of one schedule."""
 
@@ -110,6 +124,50 @@ class Result:
     version: str
     inputs: dict[str, InputFile]
     plan: PlanNotes | None = None
+    # Results stored by the first release lack the rest.
+    dynamics: DynamicsName = "two-body"
+    used_kg: float = 0.0  # Station-keeping and boil-off.
+    delivered_kg: float = 0.0
+    undelivered_kg: float = 0.0  # Launched, and did not fit.
+    away_s: dict[str, float] = field(default_factory=dict)  # Out of its slot, by satellite.
+    life_s: dict[str, float] = field(default_factory=dict)  # Of satellites with a rate of use.
+    final_cargo_kg: dict[str, float] = field(default_factory=dict)
+    burnt_by_propellant_kg: dict[str, float] = field(default_factory=dict)  # Named ones only.
+    engine_hours: dict[str, float] = field(default_factory=dict)  # Of real engines only.
+
+    def __repr__(self) -> str:
+        causes = sum(fault.follows is None for fault in self.violations)
+        verdict = "valid" if self.valid else f"invalid, {causes} fault{'s' * (causes != 1)}"
+        lost = f", {len(self.lost)} craft lost" * bool(self.lost)
+        figures = f"{self.burnt_kg:.2f} kg burnt, {self.dynamics}"
+        return f"<Result for {quoted(self.scenario)}: {verdict}{lost}; {figures}>"
+
+    def table(self, name: Literal["ledger", "craft", "violations"]) -> views.Rows:
+        """Return the rows of a table as dictionaries, which `pandas.DataFrame` takes."""
+        if name == "violations":
+            return [asdict(fault) for fault in self.violations]
+        if name == "ledger":
+            return views.ledger_rows(trace_of(self))
+        if name == "craft":
+            extras = {
+                "away_s": self.away_s,
+                "life_s": self.life_s,
+                "engine_hours": self.engine_hours,
+            }
+            return [
+                row | {key: values.get(row["craft"]) for key, values in extras.items()}
+                for row in views.craft_rows(trace_of(self))
+            ]
+        fix = suggest(str(name), ("ledger", "craft", "violations"))
+        raise InputError(Problem("", "table", f"{quoted(name)} is unknown", fix))
+
+    def state(self, craft: str, t_s: float) -> views.CraftState:
+        """Return a craft's `position_m`, `velocity_mps`, `fuel_kg` and `cargo_kg` after `t_s`."""
+        return views.state_of(trace_of(self), craft, t_s)
+
+    def graph(self) -> nx.DiGraph[str]:
+        """Return who gave whom how much, as a NetworkX graph with `fuel_kg` on each edge."""
+        return views.transfer_graph(trace_of(self))
 
 
 def with_trace(result: Result, trace: Trace) -> Result:
@@ -119,8 +177,9 @@ def with_trace(result: Result, trace: Trace) -> Result:
 
 
 def trace_of(result: Result) -> Trace:
+    """The flight behind a result; an InputError if the result was read from a file."""
     trace: Trace | None = getattr(result, "_trace", None)
     if trace is None:
         cause = "a stored result does not hold the flight"
-        raise InputError(Problem("", "result", cause, "Simulate its schedule again to draw it"))
+        raise InputError(Problem("", "result", cause, "Simulate its schedule again"))
     return trace

@@ -20,10 +20,12 @@ def json_text(document: object) -> str:
 
 
 def result_text(result: Result) -> str:
+    """The text of result.json."""
     return json_text(asdict(result))
 
 
 def read_result(path: Path) -> Result:
+    """Read a result.json of this or any earlier release."""
     checker = Checker(str(path))
     document = parse_json(decode(read_bytes(path), str(path)), checker)
     checker.finish()

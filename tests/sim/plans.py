@@ -45,7 +45,7 @@ def pairs(count, **top):
 
 def shifted(action, by_s):
     """The same action, later."""
-    names = [name for name in action.__slots__ if name.endswith("_s")]
+    names = [name for name in action.__slots__ if name.endswith("_s") and name != "duration_s"]
     moved = replace(action, **{name: getattr(action, name) + by_s for name in names})
     if isinstance(action, Leg):
         return replace(moved, burns=tuple(shifted(burn, by_s) for burn in action.burns))

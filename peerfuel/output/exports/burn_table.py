@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from scenarios.io.tables.writer import Line
-from sim.dynamics.kepler import Conic
+from sim.dynamics.trajectory import Trajectory
 from sim.dynamics.vectors import dot, local_frame
-from sim.engine.trace import Entry, Trace
-from sim.schedule.actions import Burn, Leg
+from sim.engine.trace import Trace
+from sim.schedule.actions import Burn
 
 _HEADER = (
     *("craft", "kind", "action", "t_s", "utc", "dv_mps", "radial_mps", "along_mps", "normal_mps"),
@@ -21,37 +20,25 @@ _HEADER = (
 def burn_lines(trace: Trace, epoch: datetime | None) -> Iterator[Line]:
     """The header, then the burns in order. Entries, exits and dockings have a size only."""
     yield _HEADER
-    fired: Counter[int] = Counter()
-    latest: dict[str, tuple[float, Conic]] = {}
-    for entry in trace.ledger:
-        if entry.kind in ("give", "receive"):
-            continue
+    firings = {move.action: iter(move.firings) for move in trace.moves}
+    for entry in (each for each in trace.ledger if each.is_burn):
         direction: list[float | None] = [None] * 6
-        leg = trace.schedule.actions[entry.action]
-        if entry.kind == "burn" and isinstance(leg, Leg) and leg.burns:
-            burn = leg.burns[fired[entry.action]]
-            direction = [*burn.dv_mps, None, None, None]
-            if path := _path_before(entry, fired[entry.action] == 0, latest, trace):
-                direction[3:] = _inertial(burn, path)
-                latest[entry.craft] = entry.t_s, path.after_burn(burn.t_s, burn.dv_mps)
-            fired[entry.action] += 1
+        if entry.kind == "burn" and entry.action is not None:
+            firing = next(firings[entry.action])
+            direction = [*firing.burn.dv_mps, *_inertial(firing.burn, firing.before)]
         moment = epoch + timedelta(seconds=entry.t_s) if epoch else None
         utc = f"{moment:%Y-%m-%dT%H:%M:%S.%f}Z" if moment else None
-        head = entry.craft, entry.kind, entry.action + 1, entry.t_s, utc, entry.dv_mps
+        head = (
+            entry.craft,
+            entry.kind,
+            None if entry.action is None else entry.action + 1,
+            entry.t_s,
+            utc,
+            entry.dv_mps,
+        )
         yield [*head, *direction, abs(entry.change_kg), entry.after_kg]
 
 
-def _path_before(
-    entry: Entry, first: bool, latest: dict[str, tuple[float, Conic]], trace: Trace
-) -> Conic | None:
-    """The trace keeps no arc between two burns of one instant, so that one is carried along."""
-    history = trace.craft[entry.craft]
-    if first:
-        return next(move.origin for move in history.moves if move.action == entry.action)
-    t_s, path = latest.get(entry.craft, (0.0, None))
-    return path if t_s == entry.t_s else history.arc_at((t_s + entry.t_s) / 2).conic
-
-
-def _inertial(burn: Burn, path: Conic) -> list[float]:
+def _inertial(burn: Burn, path: Trajectory) -> list[float]:
     axes = local_frame(*path.state(burn.t_s))
     return [dot(burn.dv_mps, (axes[0][k], axes[1][k], axes[2][k])) for k in range(3)]

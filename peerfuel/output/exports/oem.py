@@ -12,7 +12,7 @@ from peerfuel._version import VERSION
 from scenarios.earth import MU_M3PS2, RADIUS_M
 from scenarios.errors import InputError, Problem
 from scenarios.model import Craft
-from sim.dynamics.kepler import Conic
+from sim.dynamics.trajectory import Trajectory
 from sim.engine.trace import History, Trace
 
 MAX_STATES = 3_000_000
@@ -27,7 +27,7 @@ _RESERVED = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)  # By 
 class Segment:
     """One arc of free flight, and how many steps it is sampled in."""
 
-    conic: Conic
+    conic: Trajectory
     start_tick: int
     end_tick: int
     steps: int
@@ -54,16 +54,16 @@ def state_count(arcs: Mapping[str, Sequence[Segment]]) -> int:
 def _segments(history: History, end_s: float, step_s: float | None) -> Iterator[Segment]:
     arcs = history.arcs
     # A departure without a burn begins a new arc in the trace, but not a new path.
-    turns = [arc for k, arc in enumerate(arcs) if k == 0 or arc.conic is not arcs[k - 1].conic]
+    turns = [arc for k, arc in enumerate(arcs) if k == 0 or arc.path is not arcs[k - 1].path]
     for arc, until_s in zip(turns, [*(arc.start_s for arc in turns[1:]), end_s], strict=True):
         first, last = round(arc.start_s * _TICKS_PER_S), round(until_s * _TICKS_PER_S)
-        if arc.conic and last - first >= _DEGREE:
-            longest_s = max(step_s or _fine_step_s(arc.conic, arc.start_s, until_s), 1e-3)
+        if arc.path and last - first >= _DEGREE:
+            longest_s = max(step_s or _fine_step_s(arc.path, arc.start_s, until_s), 1e-3)
             steps = max(_DEGREE, math.ceil((until_s - arc.start_s) / longest_s))
-            yield Segment(arc.conic, first, last, steps)
+            yield Segment(arc.path, first, last, steps)
 
 
-def _fine_step_s(conic: Conic, start_s: float, end_s: float) -> float:
+def _fine_step_s(conic: Trajectory, start_s: float, end_s: float) -> float:
     """The step for the fastest part of the arc, and finer as the path departs from a circle."""
     radius_m, when_s = conic.lowest(start_s, end_s)
     speed_mps = math.hypot(*conic.state(when_s)[1])

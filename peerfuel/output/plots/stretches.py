@@ -10,7 +10,7 @@ from typing import cast
 from peerfuel.output.plots import colors
 from peerfuel.output.resting import resting, slot_owners
 from scenarios.model import Craft
-from sim.dynamics.kepler import Conic
+from sim.engine.places import Place
 from sim.engine.trace import Arc, History, Move, Trace
 from sim.schedule.actions import Leg
 from sim.validation.result import Result
@@ -71,12 +71,12 @@ def stretches(trace: Trace, end_s: float) -> dict[str, list[Stretch]]:
 
 
 def _whereabouts(
-    history: History, trace: Trace, end_s: float, owners: dict[Conic | None, Craft]
+    history: History, trace: Trace, end_s: float, owners: dict[Place | None, Craft]
 ) -> Iterator[Stretch]:
     legs = {move.action: move for move in history.moves}
     ends = [*(arc.start_s for arc in history.arcs[1:]), end_s]
     for arc, until_s in zip(history.arcs, ends, strict=True):
-        if arc.conic is None or until_s <= arc.start_s:
+        if arc.path is None or until_s <= arc.start_s:
             continue
         if history.lost_s is not None and arc.start_s >= history.lost_s:
             yield Stretch("lost", arc.start_s, until_s)
@@ -99,13 +99,13 @@ def _joined(pieces: Iterator[Stretch]) -> list[Stretch]:
 def _on_leg(arc: Arc, until_s: float, move: Move, trace: Trace) -> Stretch:
     burns = cast(Leg, trace.schedule.actions[move.action]).burns
     done = burns and move.reached and arc.start_s >= max(burn.t_s for burn in burns)
-    kind = "coast" if arc.conic is move.origin or done else "flight"
+    kind = "coast" if arc.place is not None or done else "flight"
     label = "to its slot" if move.to == f"slot:{move.craft}" else f"to {move.to}"
     return Stretch(kind, arc.start_s, until_s, label, move.action)
 
 
 def _at_rest(
-    arc: Arc, until_s: float, history: History, trace: Trace, owners: dict[Conic | None, Craft]
+    arc: Arc, until_s: float, history: History, trace: Trace, owners: dict[Place | None, Craft]
 ) -> Iterator[Stretch]:
     """Cut where the craft that it rests with comes or goes."""
     others = resting(trace, history, arc.start_s, owners).others
@@ -114,7 +114,7 @@ def _at_rest(
     for start_s, end_s in pairwise((arc.start_s, *inner, until_s)):
         rest = resting(trace, history, start_s, owners)
         if rest.kind == "home" and (
-            arc.conic is history.arcs[0].conic or history.craft.kind != "satellite"
+            arc.place == history.craft.orbit or history.craft.kind != "satellite"
         ):
             yield Stretch("home", start_s, end_s)
         else:
@@ -123,14 +123,12 @@ def _at_rest(
 
 def _operations(trace: Trace) -> Iterator[tuple[str, Stretch]]:
     dock_s, undock_s = trace.scenario.operations.dock_s, trace.scenario.operations.undock_s
-    dockings = [(move.craft, move.to, move.arrive_s) for move in trace.moves if move.docked]
+    dockings = [(each.payer, each.partner, each.start_s) for each in trace.dockings]
     for pumping in trace.pumpings:
         if pumping.together:
             span = pumping.start_s, pumping.end_s
             yield pumping.giver, Stretch("pumping", *span, f"to {pumping.receiver}")
             yield pumping.receiver, Stretch("pumping", *span, f"from {pumping.giver}")
-            if pumping.docking_from_s is not None:
-                dockings.append((pumping.giver, pumping.receiver, pumping.docking_from_s))
     for one, other, start_s in dockings:
         for craft, partner in ((one, other), (other, one)):
             span = round(start_s, 3), round(start_s + dock_s, 3)

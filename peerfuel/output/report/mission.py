@@ -74,12 +74,14 @@ def mission_data(result: Result, trace: Trace) -> Json:
 def _craft(history: History, doings: list[Stretch], conics: dict[Conic, int], end_s: float) -> Json:
     craft, moves = history.craft, history.moves
     arrived = {move.action for move in moves if move.reached}
-    places = {history.arcs[0].conic, *(move.reached for move in moves)}
+    places = {history.arcs[0].place, *(move.reached for move in moves)}
     arcs = [
         [
             round(arc.start_s, 4),
-            None if arc.conic is None else conics.setdefault(arc.conic, len(conics)),
-            int(arc.conic not in places and arc.leg not in arrived),  # Astray.
+            None if arc.path is None else conics.setdefault(arc.path, len(conics)),
+            int(
+                (arc.place is None or arc.place not in places) and arc.leg not in arrived
+            ),  # Astray.
         ]
         for arc in history.arcs
     ]
@@ -100,7 +102,7 @@ def _craft(history: History, doings: list[Stretch], conics: dict[Conic, int], en
         "burns": [
             [entry.kind, *_rounded(entry.t_s, entry.dv_mps, -entry.change_kg)]
             for entry in history.ledger
-            if entry.partner is None
+            if entry.is_burn
         ],
         "lowest_s": _rounded(*(move.lowest_s for move in moves if math.isfinite(move.lowest_m))),
     }

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from peerfuel.studies.stress.study import Loss
 from sim.engine.trace import Trace
-from sim.stress.dice import scaled
+from sim.stress.dispersions import scaled
 from sim.stress.runs import Runs
 
 _MOST_MOMENTS = 24

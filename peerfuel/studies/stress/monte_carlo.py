@@ -15,6 +15,7 @@ from planners.guidance.pilot import Pilot
 from scenarios.model import Uncertainty
 from sim.stress.runs import Outcome, Runs
 from sim.validation.judge import verdict
+from sim.validation.life import alone_s
 from sim.validation.result import Result, trace_of, with_trace
 
 _ACTIONS_PER_BATCH = 400  # Worth sending to a worker, yet done within a second.
@@ -57,6 +58,7 @@ def stress(
         if not tally.count:
             raise
         interrupted = True
+    life_s, life_quantiles_s = tally.life_s()
     return Study(
         format=planned.format,
         scenario=planned.scenario,
@@ -86,6 +88,11 @@ def stress(
         tolerances=planned.tolerances,
         version=planned.version,
         inputs=planned.inputs,
+        dynamics=planned.dynamics,
+        lost=planned.lost,
+        life_s=life_s,
+        life_quantiles_s=life_quantiles_s,
+        alone_s=min(map(alone_s, flights.plan.scenario.satellites)) if life_s else None,
     )
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from scenarios.model import Uncertainty
+from scenarios.model import DynamicsName, Uncertainty
 from sim.tolerances import Tolerances
 from sim.validation.result import InputFile, Violation
 
@@ -39,6 +39,8 @@ class Failure:
 
 @dataclass(frozen=True, kw_only=True)
 class Checkpoint:
+    """How far the runs had strayed from the plan by one of its times."""
+
     t_s: float  # As planned.
     late_s: Spread
     extra_burnt_kg: Spread
@@ -56,6 +58,8 @@ class Loss:
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
+    """The statistics of many runs of one plan."""
+
     format: int
     scenario: str
     plan_valid: bool
@@ -84,3 +88,9 @@ class Study:
     tolerances: Tolerances
     version: str
     inputs: dict[str, InputFile]
+    dynamics: DynamicsName = "two-body"
+    lost: dict[str, float] = field(default_factory=dict)  # What the plan itself declares lost.
+    # Where tanks drain: when the first satellite runs dry, within the mission or after it.
+    life_s: Spread | None = None
+    life_quantiles_s: tuple[float, ...] = ()  # At each whole per cent from 0 to 100.
+    alone_s: float | None = None  # The same without refueling, and without errors.

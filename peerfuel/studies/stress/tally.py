@@ -9,8 +9,8 @@ from statistics import NormalDist
 import numpy as np
 
 from peerfuel.studies.stress.study import Checkpoint, Failure, Spread
-from sim.stress.runs import Outcome, Runs
-from sim.validation.rules.finding import describe
+from sim.stress.runs import Outcome, Runs, fleet_life_s
+from sim.validation.finding import describe
 
 MOST_PERCENTILE_RUNS = 10_000  # The runs are independent, so the first ones stand for all.
 _MOST_VALUES = 10_000_000
@@ -25,12 +25,14 @@ def wilson_interval(hits: int, trials: int) -> tuple[float, float]:
 
 
 class Tally:
+    """Counts outcomes, and keeps the figures of the first ones for percentiles."""
+
     def __init__(self, runs: Runs, expected: int) -> None:
         self._runs = runs
         self.count = self.valid = self.with_loss = self.valid_with_loss = self.unserved = 0
         self._causes: Counter[tuple[str, int | None]] = Counter()
         self._first_runs: dict[tuple[str, int | None], int] = {}
-        width = 1 + len(runs.plan.craft) + 2 * len(runs.checkpoints_s)
+        width = 2 + len(runs.plan.craft) + 2 * len(runs.checkpoints_s)
         self._rows = np.empty((min(expected, MOST_PERCENTILE_RUNS, _MOST_VALUES // width), width))
 
     @property
@@ -40,6 +42,7 @@ class Tally:
     def add(self, outcome: Outcome) -> None:
         if self.count < len(self._rows):
             row = outcome.end_s, *outcome.final_kg, *outcome.late_s, *outcome.extra_kg
+            row += (outcome.life_s,)
             self._rows[self.count] = row
         self.count += 1
         self.with_loss += bool(outcome.lost)
@@ -73,6 +76,15 @@ class Tally:
 
     def end_s(self) -> Spread:
         return self._spread(0, self._runs.plan.end_s)
+
+    def life_s(self) -> tuple[Spread | None, tuple[float, ...]]:
+        """The spread of the fleet's life, and its value at each whole per cent."""
+        lives_s = self._rows[: self.kept, -1]
+        lives_s, planned_s = lives_s[np.isfinite(lives_s)], fleet_life_s(self._runs.plan)
+        if not len(lives_s) or math.isinf(planned_s):
+            return None, ()
+        each_s = np.percentile(lives_s, np.arange(101)).tolist()
+        return Spread(planned_s, *(each_s[n] for n in (5, 25, 50, 75, 95))), tuple(each_s)
 
     def final_fuel_kg(self) -> dict[str, Spread]:
         """Depots without a limit are left out, and so are craft that no run spares."""

@@ -7,13 +7,16 @@ from collections.abc import Callable, Iterator
 
 from sim.engine.trace import Trace
 from sim.schedule.actions import Leg
-from sim.validation.rules import fuel, motion, permissions, timing
-from sim.validation.rules.finding import Finding
+from sim.validation.finding import Finding
+from sim.validation.rules import engines, fuel, motion, permissions, slots, timing
 
 # Faults of one instant are listed in this order, which puts causes before their effects.
 RULES: dict[str, Callable[[Trace], Iterator[Finding]]] = {
     "not-allowed": permissions.not_allowed,
+    "propellant": permissions.propellant,
     "overlap": timing.overlap,
+    "thrust": engines.thrust,
+    "runs-dry": fuel.runs_dry,
     "out-of-fuel": fuel.out_of_fuel,
     "missed-rendezvous": motion.missed_rendezvous,
     "partner-away": motion.partner_away,
@@ -25,15 +28,16 @@ RULES: dict[str, Callable[[Trace], Iterator[Finding]]] = {
     "capacity": fuel.capacity,
     "min-altitude": motion.min_altitude,
     "unavailable": permissions.unavailable,
-    "max-away": motion.max_away,
+    "max-away": slots.max_away,
     "deadline": timing.deadline,
-    "not-home": motion.not_home,
+    "not-home": slots.not_home,
     "required-fuel": fuel.required_fuel,
 }
-FUEL_RULES = ("out-of-fuel", "reserve", "required-fuel")
+FUEL_RULES = ("out-of-fuel", "reserve", "runs-dry", "required-fuel")
 
 
 def findings(trace: Trace) -> list[Finding]:
+    """All that is wrong in a trace, rule by rule."""
     return [finding for rule in RULES.values() for finding in rule(trace)]
 
 
@@ -43,19 +47,30 @@ def unchecked(trace: Trace) -> dict[str, str]:
     craft = scenario.craft
     limits = {
         "reserve": ("reserve_kg", any(each.reserve_kg for each in craft)),
-        "capacity": ("capacity_kg", any(each.capacity_kg < math.inf for each in craft)),
+        "capacity": (
+            "capacity_kg",
+            any(min(c.capacity_kg, c.cargo_capacity_kg) < math.inf for c in craft),
+        ),
         "flow-rate": ("flow_kgps", any(each.flow_kgps < math.inf for each in craft)),
         "required-fuel": ("required_kg", any(each.required_kg is not None for each in craft)),
-        "unavailable": ("unavailable_s", any(each.unavailable_s for each in craft)),
-        "max-away": ("max_away", scenario.operations.max_away is not None),
+        "unavailable": ("unavailable_s", any(c.unavailable_s or c.no_contact_s for c in craft)),
+        "max-away": (
+            "max_away",
+            scenario.operations.max_away is not None or any(c.max_away_s < math.inf for c in craft),
+        ),
+        "thrust": ("thrust_n", any(each.thrust_n < math.inf for each in craft)),
+        "propellant": ("propellant", any(c.propellant or c.cargo_propellant for c in craft)),
+        "runs-dry": ("rate of use", scenario.has_use),
         "min-altitude": ("altitude floor", scenario.min_altitude_m is not None),
     }
     unfilled = any(isinstance(leg, Leg) and leg.burns is None for leg in trace.schedule.actions)
     if unfilled or trace.refusals:
         reason = "an action could not be flown, so its fuel and path are unknown"
         reasons = dict.fromkeys((*FUEL_RULES, "capacity", "min-altitude"), reason)
-    excused = [c for c in craft if c.required_kg and trace.craft[c.id].lost_s is not None]
-    if excused:
+    lost = [each for each in craft if trace.craft[each.id].lost_s is not None]
+    if spared := [c for c in lost if c.kind != "depot" and (c.use_mps2 or c.use_kgps)]:
+        reasons["runs-dry"] = f"{spared[0].id} is declared lost, and used no fuel after that"
+    if excused := [each for each in lost if each.required_kg]:
         reasons["required-fuel"] = f"{excused[0].id} is declared lost, and was not held to it"
     absent = {
         rule: f"the scenario has no {key}" for rule, (key, used) in limits.items() if not used

@@ -2,40 +2,99 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
+from sim.dynamics.vectors import Vector, blend, dot, local_frame
 from sim.engine.trace import History, Move, Trace
-from sim.validation.rules.finding import Finding, distance, seconds
-from sim.validation.rules.slots import Slots
+from sim.validation.finding import Finding, distance, seconds
+from sim.validation.rules.rounding import rounding_advice
 
 _ROUNDING_M = 1e-3  # An orbit that lies exactly on the floor is not below it.
+_RADIAN_S = 800.0  # Of the lowest orbit. No burn closes a gap more cheaply by taking longer.
+_REAL_LEG = 2.0  # A real leg burns this many times what closing its miss would take.
+_NOTHING: Vector = (0.0, 0.0, 0.0)
 
 
 def missed_rendezvous(trace: Trace) -> Iterator[Finding]:
+    """Each leg ends within the tolerances of its target, and gets no distance from them."""
     limits = trace.tolerances
     for move in trace.moves:
-        if move.target_away or trace.within(move.miss_m, move.miss_mps):
+        if move.target_away or limits.within(move.miss_m, move.miss_mps):
             continue
         message = (
             f"{move.craft} misses {move.to} by {distance(move.miss_m)} and "
             f"{move.miss_mps:.3f} m/s; it must be within {limits.position_m:g} m and "
             f"{limits.velocity_mps:g} m/s."
         )
-        repair = "Correct the leg's burns, or remove them to have the cheapest ones filled in."
+        repair = (
+            f"Run `peerfuel refine` to aim the burns again for {trace.scenario.dynamics} dynamics, "
+            "or remove them to have the cheapest ones filled in."
+        )
         if getattr(trace.schedule.actions[move.action], "burns", ()) is None:
             repair = "No transfer fits this window. Give the leg more time."
-        too_far = not move.miss_m <= limits.position_m
-        values = (
-            (limits.position_m, move.miss_m, "m")
-            if too_far
-            else (limits.velocity_mps, move.miss_mps, "m/s")
-        )
-        yield Finding(
-            "missed-rendezvous", move.craft, move.arrive_s, move.action, message, repair, *values
-        )
+        elif advice := rounding_advice(move, trace):
+            message, repair = f"{message} {advice[0]}", advice[1]
+        yield _missed(move, message, repair, move.miss_m, move.miss_mps, trace)
+    for history in trace.craft.values():
+        if crawl := _crawl(history, trace):
+            yield crawl
+
+
+def _missed(
+    move: Move, message: str, repair: str, miss_m: float, miss_mps: float, trace: Trace
+) -> Finding:
+    limits, where = trace.tolerances, (move.craft, move.arrive_s, move.action)
+    if not miss_m <= limits.position_m:
+        return Finding("missed-rendezvous", *where, message, repair, limits.position_m, miss_m, "m")
+    speeds = limits.velocity_mps, miss_mps, "m/s"
+    return Finding("missed-rendezvous", *where, message, repair, *speeds)
+
+
+def _crawl(history: History, trace: Trace) -> Finding | None:
+    """A miss is forgiven as the error of a real leg. Those of any other legs add up."""
+    limits, gap, drift, count = trace.tolerances, _NOTHING, _NOTHING, 0
+    for move in history.moves:
+        if move.kind != "leg" or not (move.reached and limits.within(move.miss_m, move.miss_mps)):
+            continue
+        # The sizes first, which spares nearly every leg the work of finding directions.
+        far_m, fast_mps = math.hypot(*gap) + move.miss_m, math.hypot(*drift) + move.miss_mps
+        time_s = min(move.arrive_s - move.depart_s, _RADIAN_S)
+        dv_mps = sum(firing.burn.size_mps for firing in move.firings)
+        if time_s > 0 and dv_mps >= _REAL_LEG * (fast_mps + far_m / time_s):
+            gap, drift, count = _NOTHING, _NOTHING, 0
+            continue
+        offset, speed = _miss_vectors(move, trace)
+        gap, drift, count = blend(1, gap, 1, offset), blend(1, drift, 1, speed), count + 1
+        far_m, fast_mps = math.hypot(*gap), math.hypot(*drift)
+        if count > 1 and not limits.within(far_m, fast_mps):
+            message = (
+                f"{move.craft} misses {move.to} by {distance(far_m)} and {fast_mps:.3f} m/s, "
+                f"counting the misses of {count} legs in a row that burn too little to cover them."
+            )
+            repair = "Replace these legs by one whose burns take the craft there."
+            return _missed(move, message, repair, far_m, fast_mps, trace)
+    return None
+
+
+def _miss_vectors(move: Move, trace: Trace) -> tuple[Vector, Vector]:
+    """The misses in position and velocity, in the target's turning frame."""
+    if move.reached is None or move.last_path is None:
+        return _NOTHING, _NOTHING
+    theirs, mine = (
+        trace.paths[move.reached].state(move.arrive_s),
+        move.last_path.state(move.arrive_s),
+    )
+    out, on, side = local_frame(*theirs)
+    gap, drift = blend(1, mine[0], -1, theirs[0]), blend(1, mine[1], -1, theirs[1])
+    return (
+        (dot(gap, out), dot(gap, on), dot(gap, side)),
+        (dot(drift, out), dot(drift, on), dot(drift, side)),
+    )
 
 
 def partner_away(trace: Trace) -> Iterator[Finding]:
+    """A craft that is flown to must be there to be met."""
     for move in trace.moves:
         if not move.target_away:
             continue
@@ -69,7 +128,10 @@ def partner_away(trace: Trace) -> Iterator[Finding]:
 
 
 def min_altitude(trace: Trace) -> Iterator[Finding]:
+    """No leg dips below the floor, anywhere on the path that was flown."""
     floor_m = trace.scenario.min_altitude_m
+    if floor_m is None and trace.scenario.dynamics != "two-body":
+        floor_m = 0.0  # The real Earth's field has no meaning under its surface.
     for move in trace.moves:
         if floor_m is not None and not move.lowest_m >= floor_m - _ROUNDING_M:
             floor_km, lowest_km = floor_m / 1e3, move.lowest_m / 1e3
@@ -93,94 +155,3 @@ def min_altitude(trace: Trace) -> Iterator[Finding]:
                 lowest_km,
                 "km",
             )
-
-
-def not_home(trace: Trace) -> Iterator[Finding]:
-    end_s = trace.scenario.duration_s
-    slots = Slots(trace)
-    # Those in their own slots come first, so that the newcomer is the one reported.
-    for history in sorted(trace.craft.values(), key=lambda each: each.conic is not slots.own(each)):
-        craft = history.craft
-        if history.lost_s is not None or craft.kind == "depot":
-            continue
-        if craft.orbit is None:
-            if history.conic is not None:
-                message, repair = f"{craft.id} has not left.", f"Add an exit for {craft.id}."
-                yield Finding("not-home", craft.id, end_s, _last(history), message, repair)
-            continue
-        home = trace.craft[craft.end_at].conic if craft.end_at else slots.own(history)
-        if craft.kind == "satellite":
-            if slots.take(slots.find(history, history.conic, end_s)):
-                continue
-        elif trace.close(history.conic, home, end_s):
-            continue
-        gap_m = history.conic.gap(home, end_s)[0] if history.conic and home else None
-        target = craft.end_at or f"slot:{craft.start_at or craft.id}"
-        message = f"{craft.id} ends {distance(gap_m or 0.0)} from {craft.end_at or 'its slot'}."
-        if craft.kind == "satellite" and trace.scenario.swap_slots:
-            message, target = f"{craft.id} ends without a slot of its own.", "the empty slot"
-        yield Finding(
-            "not-home",
-            craft.id,
-            end_s,
-            _last(history),
-            message,
-            f"Add a leg that takes {craft.id} to {target}.",
-            trace.tolerances.position_m,
-            gap_m,
-            "m",
-        )
-
-
-def max_away(trace: Trace) -> Iterator[Finding]:
-    limit = trace.scenario.operations.max_away
-    if limit is None:
-        return
-    slots = Slots(trace)
-    resting = {c.id: slots.own(trace.craft[c.id]) for c in trace.scenario.satellites}
-    for slot in resting.values():
-        slots.take(slot)
-    written_off = 0  # A lost satellite's slot stays empty through no fault of the plan.
-    for t_s, leaving, craft, move in _comings_and_goings(trace):
-        if move is None:
-            written_off += resting.get(craft) is None
-            continue
-        if leaving:
-            slots.leave(resting.pop(craft, None))
-        else:
-            resting[craft] = slots.find(trace.craft[craft], move.reached, t_s)
-            slots.take(resting[craft])
-        away = slots.empty - written_off
-        if leaving and away > limit:
-            message = f"When {move.craft} leaves, {away} slots are empty; the limit is {limit}."
-            repair = f"Hold {move.craft} until another satellite is back in a slot."
-            yield Finding(
-                "max-away",
-                move.craft,
-                move.depart_s,
-                move.action,
-                message,
-                repair,
-                limit,
-                away,
-                "satellites",
-            )
-
-
-def _comings_and_goings(trace: Trace) -> list[tuple[float, bool, str, Move | None]]:
-    """When each satellite leaves or arrives; one without a move is lost then."""
-    slack_s = trace.tolerances.time_s
-    events: list[tuple[float, bool, str, Move | None]] = []
-    for craft in trace.scenario.satellites:
-        history = trace.craft[craft.id]
-        for move in history.moves:
-            # Arrivals come first in an instant, but never before their own departure.
-            leaves_s = min(move.depart_s + slack_s, move.arrive_s - slack_s / 2)
-            events += [(leaves_s, True, craft.id, move), (move.arrive_s, False, craft.id, move)]
-        if history.lost_s is not None:
-            events.append((history.lost_s, False, craft.id, None))
-    return sorted(events, key=lambda event: event[:2])
-
-
-def _last(history: History) -> int | None:
-    return history.moves[-1].action if history.moves else None

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from scenarios.model import Craft
+from sim.engine.blackouts import Blackouts, first_clear_s
 from sim.engine.trace import Trace
 from sim.schedule.actions import actors
-from sim.validation.rules.finding import Finding, describe, seconds
+from sim.validation.finding import Finding, describe, seconds
 
-Span = tuple[float, float]
 _REFUSALS = {
     "lost": ("is lost by then", "Remove the action."),
     "outside": ("is outside the constellation then", "Put this between its enter and its exit."),
@@ -20,6 +19,7 @@ _REFUSALS = {
 
 
 def not_allowed(trace: Trace) -> Iterator[Finding]:
+    """Each craft does only what its kind, its state and its keys permit."""
     by_id, actions = trace.scenario.by_id, trace.schedule.actions
     faults = [(r.craft, r.t_s, r.action, *_REFUSALS[r.reason]) for r in trace.refusals]
     faults += [
@@ -37,74 +37,85 @@ def not_allowed(trace: Trace) -> Iterator[Finding]:
         yield Finding("not-allowed", craft, t_s, action, message, repair)
 
 
+def propellant(trace: Trace) -> Iterator[Finding]:
+    """Fuel passes only between tanks whose names agree."""
+    by_id = trace.scenario.by_id
+    for pumping in trace.pumpings:
+        giver, receiver = by_id[pumping.giver], by_id[pumping.receiver]
+        if not giver.can_trade_with(receiver):
+            given, held = giver.propellant_for(receiver), receiver.propellant_for(giver)
+            message = f"{giver.id} would pump {given} into the {held} tank of {receiver.id}."
+            repair = f"Take the fuel from a craft that holds {held}, or give {giver.id} such cargo."
+            yield Finding("propellant", giver.id, pumping.start_s, pumping.action, message, repair)
+
+
 def unavailable(trace: Trace) -> Iterator[Finding]:
-    slack_s = trace.tolerances.time_s
-    for craft, start_s, end_s, action in _engagements(trace):
-        if span := blackout(trace.scenario.by_id[craft], start_s, end_s, slack_s):
-            from_s, to_s = span
-            message = (
-                f"{describe(trace.schedule.actions[action])} while {craft} is unavailable, "
-                f"from {seconds(from_s)} to {seconds(to_s)}."
-            )
-            party = [
-                trace.scenario.by_id[each]
-                for each in {craft, *actors(trace.schedule.actions[action])}
-            ]
-            clear_s = first_clear_s(party, to_s, end_s - start_s, slack_s)
-            arrives = craft not in actors(trace.schedule.actions[action])
-            repair = f"{'Arrive' if arrives else 'Begin'} at {seconds(clear_s)}"
-            repair += f", or finish before {seconds(from_s)}." if from_s else "."
-            t_s = max(start_s, from_s)
-            yield Finding("unavailable", craft, t_s, action, message, repair, clear_s, start_s, "s")
-    yield from _no_time_to_dock(trace)
+    """No craft acts during a blackout. It may coast through `no_contact_s`."""
+    slack_s, craft = trace.tolerances.time_s, trace.scenario.craft
+    restricted = [each for each in craft if each.unavailable_s or each.no_contact_s]
+    if not restricted:
+        return
+    acting = {each.id: Blackouts.for_acting(each, slack_s) for each in restricted}
+    coasting = {each.id: Blackouts(each.unavailable_s, slack_s) for each in restricted}
+    reported: set[tuple[str, int]] = set()
+    for name, start_s, end_s, index, acts in _engagements(trace):
+        blackouts = acting if acts else coasting
+        hit = blackouts[name].during(start_s, end_s) if name in blackouts else None
+        if hit is None or (name, index) in reported:
+            continue
+        reported.add((name, index))
+        (from_s, to_s), action = hit, trace.schedule.actions[index]
+        state = "unavailable" if hit in coasting[name].intervals else "out of contact"
+        what = f"{describe(action)}{f' and {acts}' * (acts in ('burns', 'docks'))}"
+        message = f"{what} while {name} is {state}, from {seconds(from_s)} to {seconds(to_s)}."
+        party = [blackouts[each] for each in {name, *actors(action)} if each in blackouts]
+        clear_s = first_clear_s(party, to_s, end_s - start_s)
+        verb = {"burns": "Burn", "docks": "Arrive", "hosts": "Arrive"}.get(acts, "Begin")
+        repair = f"{verb} at {seconds(clear_s)}"
+        repair += f", or finish before {seconds(from_s)}." if from_s else "."
+        t_s = max(start_s, from_s)
+        yield Finding("unavailable", name, t_s, index, message, repair, clear_s, start_s, "s")
+    yield from _no_time_to_dock(trace, acting)
 
 
-def blackout(craft: Craft, start_s: float, end_s: float, slack_s: float) -> Span | None:
-    """The first of the craft's blackouts that the stretch overlaps."""
-    for from_s, to_s in craft.unavailable_s:
-        begins_inside = from_s - slack_s <= start_s < to_s - slack_s
-        if begins_inside or (start_s < from_s < min(end_s, to_s) - slack_s):
-            return from_s, to_s
-    return None
-
-
-def first_clear_s(party: Sequence[Craft], start_s: float, length_s: float, slack_s: float) -> float:
-    """The first time from `start_s` at which the whole party is available for `length_s`."""
-    while spans := [s for c in party if (s := blackout(c, start_s, start_s + length_s, slack_s))]:
-        start_s = max(to_s for _, to_s in spans)
-    return start_s
-
-
-def _no_time_to_dock(trace: Trace) -> Iterator[Finding]:
+def _no_time_to_dock(trace: Trace, acting: dict[str, Blackouts]) -> Iterator[Finding]:
     """Craft that wait side by side may dock whenever both are available for long enough."""
     dock_s, slack_s = trace.scenario.operations.dock_s, trace.tolerances.time_s
-    for pumping in trace.pumpings if dock_s else ():
-        if pumping.docking_from_s is None or pumping.start_s < pumping.docked_s - slack_s:
+    for docking in trace.dockings:
+        needed_s, at_the_end = docking.needed_s, docking.occasion == "end"
+        if docking.occasion == "arrival" or needed_s < docking.end_s - slack_s:
+            continue  # It is judged with its leg, or is too late even without blackouts.
+        pair = {each: acting[each] for each in (docking.payer, docking.partner) if each in acting}
+        ready_s = first_clear_s(list(pair.values()), docking.start_s, dock_s) + dock_s
+        if needed_s >= ready_s - slack_s or not (dock_s or at_the_end):
             continue
-        pair = [trace.scenario.by_id[craft] for craft in (pumping.giver, pumping.receiver)]
-        ready_s = first_clear_s(pair, pumping.docking_from_s, dock_s, slack_s) + dock_s
-        if pumping.start_s < ready_s - slack_s:
-            absent = next(c for c in pair if blackout(c, pumping.docking_from_s, ready_s, slack_s))
-            yield Finding(
-                "unavailable",
-                absent.id,
-                pumping.start_s,
-                pumping.action,
-                f"{pumping.giver} and {pumping.receiver} need {seconds(dock_s)} to dock before "
-                f"their transfer, and {absent.id} is not available for so long.",
-                f"Begin at {seconds(ready_s)} or later.",
-                ready_s,
-                pumping.start_s,
-                "s",
+        absent = next(name for name, each in pair.items() if each.during(docking.start_s, ready_s))
+        message = (
+            f"{docking.payer} and {docking.partner} need {seconds(dock_s)} to dock before "
+            f"{'the mission ends' if at_the_end else 'their transfer'}, "
+            f"and {absent} is not available for so long."
+        )
+        repair = f"Begin at {seconds(ready_s)} or later."
+        if at_the_end:
+            from_s = (pair[absent].during(docking.start_s, ready_s) or (0.0, 0.0))[0]
+            repair = (
+                f"Arrive by {seconds(max(0.0, from_s - dock_s))}, "
+                f"or lengthen the mission to {seconds(ready_s)}."
             )
+        where = absent, needed_s, docking.action
+        yield Finding("unavailable", *where, message, repair, ready_s, needed_s, "s")
 
 
-def _engagements(trace: Trace) -> Iterator[tuple[str, float, float, int]]:
-    """Each stretch in which a craft flies, is docked with, or pumps."""
+def _engagements(trace: Trace) -> Iterator[tuple[str, float, float, int, str]]:
+    """Each stretch in which a craft is busy, with how it acts; empty if it may just be coasting."""
     for move in trace.moves:
-        yield move.craft, move.depart_s, trace.done_s(move), move.action
+        craft, index = move.craft, move.action
+        yield craft, move.depart_s, move.done_s, index, "" if move.kind == "leg" else move.kind
+        for firing in move.firings:
+            yield craft, firing.burn.t_s, firing.end_s, index, "burns"
         if move.docked:
-            yield move.to, move.arrive_s, trace.done_s(move), move.action
+            yield craft, move.arrive_s, move.done_s, index, "docks"
+            yield move.to, move.arrive_s, move.done_s, index, "hosts"
     for pumping in trace.pumpings:
         for craft in (pumping.giver, pumping.receiver):
-            yield craft, pumping.start_s, pumping.end_s, pumping.action
+            yield craft, pumping.start_s, pumping.end_s, pumping.action, "pumps"

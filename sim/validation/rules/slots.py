@@ -1,61 +1,86 @@
-"""Keeps count of which satellites' slots are held."""
+"""Rules on being in a slot, and at home in the end."""
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
+import math
 from collections import Counter
-from functools import cached_property
-from operator import itemgetter
+from collections.abc import Iterator
 
-from sim.dynamics.kepler import Conic
-from sim.dynamics.vectors import dot
+from scenarios.model import DAY_S, Orbit
+from sim.engine.places import Place
 from sim.engine.trace import History, Trace
+from sim.validation.finding import Finding, distance, seconds
+from sim.validation.occupancy import Occupancy, Slots
 
-_SKEW = (0.48, 0.6, 0.64)  # A direction along which no usual constellation lines up.
+
+def not_home(trace: Trace) -> Iterator[Finding]:
+    """In the end each satellite has a slot to itself, and each servicer has left or returned."""
+    end_s, slots, taken = trace.scenario.duration_s, Slots(trace), Counter[Orbit]()
+    # Those in their own slots come first, so that the newcomer is the one reported.
+    for history in sorted(trace.craft.values(), key=lambda each: each.place != each.craft.orbit):
+        craft, place = history.craft, history.place
+        last = history.moves[-1].action if history.moves else None
+        if history.lost_s is not None or craft.kind == "depot":
+            continue
+        if craft.orbit is None:
+            if place is not None:
+                message, repair = f"{craft.id} has not left.", f"Add an exit for {craft.id}."
+                yield Finding("not-home", craft.id, end_s, last, message, repair)
+            continue
+        homes, target = _homes(history, trace)
+        if craft.kind != "satellite":
+            if any(trace.close(place, home, end_s) for home in homes):
+                continue
+        elif slot := slots.find(craft, place, end_s):
+            taken[slot] += 1
+            if taken[slot] <= slots.size[slot]:
+                continue
+        gap_m = trace.gap(place, homes[0], end_s)[0] if place and homes[0] else None
+        message = f"{craft.id} ends {distance(gap_m or 0.0)} from {craft.end_at or 'its slot'}."
+        if craft.kind == "satellite" and trace.scenario.swap_slots:
+            message, target = f"{craft.id} ends without a slot of its own.", "the empty slot"
+        repair = f"Add a leg that takes {craft.id} to {target}."
+        values = trace.tolerances.position_m, gap_m, "m"
+        yield Finding("not-home", craft.id, end_s, last, message, repair, *values)
 
 
-class Slots:
-    def __init__(self, trace: Trace) -> None:
-        self._trace = trace
-        self._size = Counter(self.own(trace.craft[c.id]) for c in trace.scenario.satellites)
-        self._held: Counter[Conic] = Counter()
-        self.empty = len(trace.scenario.satellites)
+def _homes(history: History, trace: Trace) -> tuple[list[Place | None], str]:
+    """The places where a craft may end, and the name that a leg to the first would give.
 
-    def own(self, history: History) -> Conic | None:
-        return history.arcs[0].conic
+    If its `end_at` is lost, a servicer may end in that craft's slot, or where a leg to it led.
+    """
+    craft = history.craft
+    if craft.end_at is None:
+        return [craft.orbit], f"slot:{craft.start_at or craft.id}"
+    host = trace.craft[craft.end_at]
+    if host.lost_s is None:
+        return [host.place], craft.end_at
+    bound_for = host.moves[-1].bound_for if host.moves else None
+    return [host.craft.orbit, host.place, bound_for], f"slot:{craft.end_at}"
 
-    def find(self, history: History, conic: Conic | None, t_s: float) -> Conic | None:
-        """The slot at `conic` that counts for this satellite, if there is one."""
-        trace, own = self._trace, self.own(history)
-        if trace.close(conic, own, t_s):
-            return own
-        if conic is None or not trace.scenario.swap_slots:
-            return None
-        if conic in self._size:
-            return conic
-        here, reach_m = self._height_m(conic), trace.tolerances.position_m
-        first = bisect_left(self._sorted, here - reach_m, key=itemgetter(0))
-        last = bisect_right(self._sorted, here + reach_m, key=itemgetter(0))
-        return next((s for _, s in self._sorted[first:last] if trace.close(conic, s, t_s)), None)
 
-    def take(self, slot: Conic | None) -> bool:
-        """Whether there was room."""
-        if slot is None:
-            return False
-        self._held[slot] += 1
-        had_room = self._held[slot] <= self._size[slot]
-        self.empty -= had_room
-        return had_room
-
-    def leave(self, slot: Conic | None) -> None:
-        if slot is not None:
-            self.empty += self._held[slot] <= self._size[slot]
-            self._held[slot] -= 1
-
-    @cached_property
-    def _sorted(self) -> list[tuple[float, Conic]]:
-        """Lets a point be compared with a few slots and not with all."""
-        return sorted(((self._height_m(s), s) for s in self._size if s), key=itemgetter(0))
-
-    def _height_m(self, conic: Conic) -> float:
-        return dot(_SKEW, conic.state(self._trace.scenario.duration_s)[0])
+def max_away(trace: Trace) -> Iterator[Finding]:
+    """No more than `max_away` satellites are out at once, and none beyond its `max_away_days`."""
+    limit, by_id = trace.scenario.operations.max_away, trace.scenario.by_id
+    if limit is None and all(each.max_away_s == math.inf for each in trace.scenario.satellites):
+        return
+    occupancy = Occupancy(trace)
+    for move, away in occupancy.departures:
+        if limit is not None and away > limit:
+            message = f"When {move.craft} leaves, {away} slots are empty; the limit is {limit}."
+            repair = f"Hold {move.craft} until another satellite is back in a slot."
+            where = move.craft, move.depart_s, move.action
+            yield Finding("max-away", *where, message, repair, limit, away, "satellites")
+    for craft, start_s, end_s, action in occupancy.absences:
+        longest_s, away_s = by_id[craft].max_away_s, end_s - start_s
+        if away_s > longest_s + trace.tolerances.time_s:
+            message = (
+                f"{craft} is out of its slot for {away_s / DAY_S:.6g} days at a stretch; "
+                f"its limit is {longest_s / DAY_S:g}."
+            )
+            repair = (
+                f"Be back by {seconds(start_s + longest_s)}, "
+                f"or leave {seconds(away_s - longest_s)} later."
+            )
+            where = craft, start_s + longest_s, action
+            yield Finding("max-away", *where, message, repair, longest_s, away_s, "s")

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 
 from sim.engine.trace import Move, Pumping, Trace
 from sim.schedule.actions import Lost
-from sim.validation.rules.finding import Finding, describe, distance, kg, seconds
+from sim.validation.finding import Finding, describe, distance, kg, seconds
 
 
 def not_docked(trace: Trace) -> Iterator[Finding]:
+    """Two craft must be docked when their transfer starts, and stay together until it ends."""
     for pumping in trace.pumpings:
+        pair = f"{pumping.giver} and {pumping.receiver}"
+        if pumping.parted:
+            yield _parted(pumping, pair, trace)
+            continue
         if pumping.together and pumping.start_s >= pumping.docked_s - trace.tolerances.time_s:
             continue
-        pair = f"{pumping.giver} and {pumping.receiver}"
         ready_s: float | None = None
         if pumping.together:
             message, ready_s = f"{pair} are still docking", pumping.docked_s
@@ -44,7 +47,23 @@ def not_docked(trace: Trace) -> Iterator[Finding]:
         )
 
 
+def _parted(pumping: Pumping, pair: str, trace: Trace) -> Finding:
+    return Finding(
+        "not-docked",
+        pumping.giver,
+        pumping.start_s,
+        pumping.action,
+        f"{pair} are on different orbits, which take them {distance(pumping.gap_m)} apart "
+        "while they dock and pump.",
+        "Add a leg that takes one of them to the other, and one that brings it home.",
+        trace.tolerances.position_m,
+        pumping.gap_m,
+        "m",
+    )
+
+
 def early_departure(trace: Trace) -> Iterator[Finding]:
+    """No craft leaves before its docking, transfer and undocking are over."""
     held = {m: (m.free_s, m.held_by) for m in trace.moves if m.free_s > m.depart_s}
     for pumping in trace.pumpings:
         if left := _left_too_soon(pumping):
@@ -76,6 +95,7 @@ def early_departure(trace: Trace) -> Iterator[Finding]:
 
 
 def overlap(trace: Trace) -> Iterator[Finding]:
+    """A craft flies one leg at a time."""
     by_action = {move.action: move for move in trace.moves}
     for move in trace.moves:
         if move.during is not None:
@@ -96,6 +116,7 @@ def overlap(trace: Trace) -> Iterator[Finding]:
 
 
 def port_busy(trace: Trace) -> Iterator[Finding]:
+    """A craft takes part in one transfer at a time."""
     for pumping in trace.pumpings:
         if pumping.port_taken:
             craft, holder = pumping.port_taken
@@ -116,8 +137,9 @@ def port_busy(trace: Trace) -> Iterator[Finding]:
 
 
 def deadline(trace: Trace) -> Iterator[Finding]:
+    """Everything ends within the mission."""
     limit_s = trace.scenario.duration_s
-    ends = [(trace.done_s(move), move.craft, move.action) for move in trace.moves]
+    ends = [(move.done_s, move.craft, move.action) for move in trace.moves]
     ends += [(each.end_s, each.giver, each.action) for each in trace.pumpings]
     # A loss after the end must not excuse a craft from being home at the end.
     ends += [
@@ -125,7 +147,11 @@ def deadline(trace: Trace) -> Iterator[Finding]:
         for index, action in enumerate(trace.schedule.actions)
         if isinstance(action, Lost)
     ]
-    docks = {move.action for move in trace.moves if trace.done_s(move) > move.arrive_s}
+    docks = {move.action for move in trace.moves if move.done_s > move.arrive_s}
+    for docking in trace.dockings:
+        if docking.occasion == "end" and docking.action is not None:
+            ends.append((docking.end_s, docking.payer, docking.action))
+            docks.add(docking.action)
     for end_s, craft, action in ends:
         if end_s > limit_s + trace.tolerances.time_s:
             late = seconds(end_s - limit_s)
@@ -136,35 +162,35 @@ def deadline(trace: Trace) -> Iterator[Finding]:
 
 
 def flow_rate(trace: Trace) -> Iterator[Finding]:
+    """No transfer is faster than either partner's plumbing.
+
+    What the tolerances forgive adds up until the plumbing has stood idle for as long, or many
+    short transfers would beat it.
+    """
     by_id, limits = trace.scenario.by_id, trace.tolerances
-    at_once: dict[tuple[str, int], float] = defaultdict(float)
+    behind: dict[str, tuple[float, float]] = {}  # Each craft's last end, and kg still owed then.
     for pumping in trace.pumpings:
-        slower = min(by_id[pumping.giver], by_id[pumping.receiver], key=lambda c: c.flow_kgps)
-        taken_s, pumped_kg = pumping.end_s - pumping.start_s, pumping.wanted_kg
-        if slower.flow_kgps == math.inf or not pumped_kg:
-            continue
-        if taken_s <= limits.time_s:  # The transfers of one instant share its allowance.
-            instant = slower.id, round(pumping.start_s / limits.time_s)
-            pumped_kg = at_once[instant] = at_once[instant] + pumped_kg
-        if pumped_kg > slower.flow_kgps * (taken_s + limits.time_s) + limits.fuel_kg:
-            needed_s = pumping.wanted_kg / slower.flow_kgps
+        taken_s = pumping.end_s - pumping.start_s
+        pair = sorted((by_id[pumping.giver], by_id[pumping.receiver]), key=lambda c: c.flow_kgps)
+        for craft in pair:
+            if craft.flow_kgps == math.inf:
+                break
+            last_s, owed_kg = behind.get(craft.id, (0.0, 0.0))
+            owed_kg = max(0.0, owed_kg - craft.flow_kgps * max(0.0, pumping.start_s - last_s))
+            owed_kg += pumping.wanted_kg - craft.flow_kgps * taken_s
+            if owed_kg <= craft.flow_kgps * limits.time_s + limits.fuel_kg:
+                behind[craft.id] = pumping.end_s, owed_kg
+                continue
+            behind.pop(craft.id, None)
+            needed_s = pumping.wanted_kg / craft.flow_kgps
             message = (
                 f"{kg(pumping.wanted_kg)} takes {seconds(needed_s)} through the "
-                f"{slower.flow_kgps:g} kg/s plumbing of {slower.id}, "
-                f"and is given {seconds(taken_s)}."
+                f"{craft.flow_kgps:g} kg/s plumbing of {craft.id}, and is given {seconds(taken_s)}."
             )
             repair = f"End the transfer at {seconds(pumping.start_s + needed_s)} or later."
-            yield Finding(
-                "flow-rate",
-                slower.id,
-                pumping.start_s,
-                pumping.action,
-                message,
-                repair,
-                needed_s,
-                taken_s,
-                "s",
-            )
+            where = craft.id, pumping.start_s, pumping.action
+            yield Finding("flow-rate", *where, message, repair, needed_s, taken_s, "s")
+            break
 
 
 def _on_its_way(pumping: Pumping) -> Move | None:

@@ -8,7 +8,10 @@ import pytest
 from planners.guidance.pilot import Pilot
 from planners.legs.router import Request, Router
 from scenarios.model import Orbit
+from sim.dynamics.course import Course
 from sim.dynamics.kepler import Conic
+from sim.dynamics.models import TWO_BODY
+from sim.dynamics.trajectory import Body
 from sim.schedule.actions import Burn
 from sim.stress.guidance import Sortie
 from sim.tolerances import Tolerances
@@ -21,9 +24,11 @@ BURNS = hop("", "", 0, 30).burns  # Whole revolutions: singular radially and out
 
 def flown(burns=BURNS, target=AHEAD, *, late_s=0.0, slack_s=1e6, error_mps=(0, 0, 0)):
     """How much later and dearer than planned the craft arrives."""
-    paths, arrive_s = [Conic.of(HOME)], burns[-1].t_s
+    course, arrive_s = Course(TWO_BODY, Conic.of(HOME), 0.0, Body(100, 2943)), burns[-1].t_s
     sortie = Sortie(
-        path=lambda: paths[-1],
+        course=course,
+        mass_kg=lambda: 100,
+        thrust_n=math.inf,
         target=Conic.of(target),
         burns=burns,
         ends=(HOME, target),
@@ -39,9 +44,9 @@ def flown(burns=BURNS, target=AHEAD, *, late_s=0.0, slack_s=1e6, error_mps=(0, 0
         real = Burn(
             burn.t_s, tuple(x + share * e for x, e in zip(burn.dv_mps, error_mps, strict=True))
         )
-        paths.append(paths[-1].after_burn(real.t_s, real.dv_mps))
+        course.fly([real])
         spent_mps, now_s = spent_mps + real.size_mps, burn.t_s
-    assert Tolerances().within(*paths[-1].gap(sortie.target, max(now_s, arrive_s)))
+    assert Tolerances().within(*course.path.gap(sortie.target, max(now_s, arrive_s)))
     return now_s - arrive_s, spent_mps
 
 

@@ -9,9 +9,11 @@ import pytest
 
 from peerfuel import api
 from scenarios.errors import InputError
-from sim.engine.flight import Flight
+from sim.engine.executive import AsWritten
+from sim.engine.flight import run
+from sim.engine.world import World
 from sim.schedule.actions import Enter, Exit, Leg, Lost, Schedule, Transfer
-from sim.schedule.order import agenda
+from sim.schedule.order import Timetable
 from sim.tolerances import Tolerances
 from sim.validation.result import trace_of
 from tests.sim.plans import causes, fleet, hop, judge, scaled, shifted, visit
@@ -72,12 +74,19 @@ def test_emptying_a_tank_in_awkward_floats_is_valid_and_overdrawing_it_is_not():
 
 
 def test_a_stalled_process_never_looks_like_a_finished_plan():
-    class Stalling(Flight):
-        def live(self, vehicle, steps):
-            yield self.env.event()
+    class Stalling(AsWritten):
+        def cue(self, craft, index):
+            yield self.clock.event()
 
-    with pytest.raises(RuntimeError, match="stalled with s1, s2 waiting"):
-        Stalling(fleet(), Schedule(tuple(PLAN)), Tolerances()).run()
+    class NeverArriving(AsWritten):
+        def arrival(self, move):
+            yield self.clock.event()
+
+    schedule = Schedule(tuple(PLAN))
+    for kind in (Stalling, NeverArriving):
+        executive = kind(schedule, Timetable(schedule, 1e-3))
+        with pytest.raises(RuntimeError, match="stalled with s1 waiting"):
+            run(World(fleet(), schedule, Tolerances(), executive))
 
 
 def test_what_happens_exactly_at_the_deadline_is_flown_and_judged():
@@ -114,7 +123,7 @@ def test_a_host_that_comes_in_the_same_instant_is_there_for_its_visitor():
     scenario = fleet(servicers=[tanker(id="a"), tanker(id="b")])
     actions = [Enter("a", "b", 0), Enter("b", "s1", 0), Exit("a", 9), Exit("b", 9)]
     assert judge(scenario, actions).valid
-    assert [step.craft[0] for step in agenda(Schedule(tuple(actions)), 1e-3)][:2] == ["b", "a"]
+    assert Timetable(Schedule(tuple(actions)), 1e-3).in_order()[:2] == [1, 0]
 
 
 @pytest.mark.parametrize("factor", [1.0, 0.98])

@@ -10,10 +10,12 @@ import pytest
 from peerfuel import api
 from planners.guidance.pilot import Pilot
 from scenarios.model import Uncertainty
+from sim.engine.flight import run
+from sim.engine.world import World
 from sim.schedule.actions import Burn, Enter, Exit, Lost, Schedule, Transfer
-from sim.stress.briefing import Briefing
-from sim.stress.dice import Dice, scaled
-from sim.stress.operation import Operation
+from sim.stress.dispersions import Dispersions, scaled
+from sim.stress.flight_plan import FlightPlan
+from sim.stress.guided import Guided
 from sim.stress.runs import Runs
 from sim.validation.result import trace_of
 from sim.validation.rules import findings
@@ -71,7 +73,7 @@ def runs(request):
     return runs_of(*PLANS[request.param]())
 
 
-class Loaded(Dice):
+class Loaded(Dispersions):
     """No errors but the listed delays of the first departures."""
 
     def __init__(self, *delays_s):
@@ -84,7 +86,8 @@ class Loaded(Dice):
 
 def delayed(scenario, actions, *delays_s):
     plan = runs_of(scenario, actions).plan
-    return plan, Operation(Briefing(plan), Loaded(*delays_s), Pilot(scenario), {}).run()
+    guided = Guided(FlightPlan(plan), Loaded(*delays_s), Pilot(scenario), {})
+    return plan, run(World(scenario, plan.schedule, plan.tolerances, guided, paths=plan.paths))
 
 
 def test_without_uncertainty_a_run_is_the_plain_flight(runs):
@@ -218,7 +221,7 @@ def test_guidance_is_not_trusted():
 
 def test_the_draws_have_the_documented_sizes():
     given, count = Uncertainty(loss_chance=0.25), 4000
-    dice, scenario = Dice(given, 0, 1), pairs(400)[0]
+    dice, scenario = Dispersions(given, 0, 1), pairs(400)[0]
     burns = [dice.executed(Burn(0, (60.0, 80.0, 0.0))) for _ in range(count)]
     full = dice.fleet(scenario).craft[::2]
     measured = {

@@ -322,5 +322,5 @@ def test_a_rule_without_a_limit_is_not_shown_as_passed():
     assert list(rules) == list(RULES)
     assert {rule for rule, check in rules.items() if check.status == "not checked"} == {
         *("reserve", "capacity", "flow-rate", "required-fuel"),
-        *("unavailable", "max-away", "min-altitude"),
+        *("unavailable", "max-away", "min-altitude", "thrust", "propellant", "runs-dry"),
     }

@@ -10,6 +10,8 @@ from sim.schedule.actions import Action, Enter, Exit, Leg, Transfer
 
 @dataclass(slots=True)
 class Finding:
+    """One breach of a rule. `needed` and `found` are in `unit`."""
+
     rule: str
     craft: str
     t_s: float
@@ -20,15 +22,16 @@ class Finding:
     found: float | None = None
     unit: str = ""
     related: tuple[int | None, ...] = ()  # Other actions that take part in the fault.
-    stretch: int | None = None  # For a tank run down: the action that had last filled it.
+    stretch: tuple[bool, int] | None = None  # For a tank run down: if cargo, and refills so far.
 
 
 def kg(mass_kg: float) -> str:
+    """A mass, in words."""
     return f"{mass_kg:.2f} kg"
 
 
 def kg_at_least(mass_kg: float) -> str:
-    """Rounded up, so that a repair by this much is enough."""
+    """A mass rounded up, so that a repair by this much is enough."""
     if not mass_kg < 1e12:
         return "over a billion tonnes"
     digits = 2 if mass_kg >= 0.1 else 6
@@ -36,14 +39,17 @@ def kg_at_least(mass_kg: float) -> str:
 
 
 def seconds(t_s: float) -> str:
+    """A time as a schedule would give it, to the millisecond."""
     return f"{t_s:.3f}".rstrip("0").rstrip(".") + " s"
 
 
 def distance(length_m: float) -> str:
+    """A distance in metres, or in kilometres if it is long."""
     return f"{length_m:.1f} m" if length_m < 1e4 else f"{length_m / 1e3:.0f} km"
 
 
 def describe(action: Action) -> str:
+    """An action in a few words, such as "s1 flies to s2"."""
     if isinstance(action, Leg):
         home = action.to == f"slot:{action.craft}"
         return f"{action.craft} flies to {'its slot' if home else action.to}"

@@ -1,0 +1,39 @@
+"""The places where craft rest. They are values: craft at equal places are together."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from scenarios.model import Orbit
+from sim.dynamics.trajectory import Dynamics, Trajectory
+
+
+class Drift(NamedTuple):
+    """A path that the scenario does not name: after a miss, a loss or a meeting in mid-flight."""
+
+    craft: str
+    number: int
+
+
+Place = Orbit | Drift  # A slot or a point beside one goes by its elements.
+
+
+class Paths(dict[Place, Trajectory]):
+    """The trajectory of each place, made when it is first asked for."""
+
+    def __init__(self, dynamics: Dynamics, known: Mapping[Place, Trajectory]) -> None:
+        super().__init__(known)
+        self.dynamics = dynamics
+
+    def __missing__(self, place: Place) -> Trajectory:
+        if isinstance(place, Drift):
+            raise KeyError(place)
+        path = self[place] = self.dynamics.slot(place)
+        return path
+
+    def drift(self, craft: str, path: Trajectory, t_s: float) -> Drift:
+        """A new place that goes on from `path` at `t_s`, under gravity alone."""
+        place = Drift(craft, len(self))
+        self[place] = self.dynamics.coast(t_s, path.state(t_s), None)
+        return place

@@ -1,0 +1,281 @@
+"""The executive of craft that keep to the order of their plan, but wait, re-aim and give up."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import cast
+
+import simpy
+
+from scenarios.model import Launch, Orbit, Scenario
+from sim.dynamics import rocket
+from sim.dynamics.course import Course
+from sim.engine.blackouts import first_clear_s
+from sim.engine.clock import Clock, Process, Wait
+from sim.engine.executive import Executive, Failure
+from sim.engine.places import Place
+from sim.engine.spacecraft import Spacecraft
+from sim.engine.trace import Move
+from sim.schedule.actions import Action, Burn, Enter, Exit, Leg, Lost, Transfer, span_s
+from sim.schedule.order import Moment, Phase, moment_at, postponed
+from sim.stress.dispersions import Dispersions
+from sim.stress.flight_plan import FlightPlan, Milestone, Visit
+from sim.stress.guidance import Order, Reaim, Sortie
+from sim.stress.metering import Metering
+from sim.validation.rules.engines import THRUST_ROUNDING
+
+
+class Guided(Executive):
+    """`losses` gives the time at which each unlucky craft fails.
+
+    `shorted` collects the craft that miss fuel, with the first transfer to fail each, and when.
+    """
+
+    waits = stops_when_full = True
+
+    def __init__(
+        self, plan: FlightPlan, dispersions: Dispersions, reaim: Reaim, losses: Mapping[str, float]
+    ) -> None:
+        super().__init__(plan.plan.schedule, plan.timetable)
+        self.shorted: dict[str, tuple[int, float]] = {}
+        self._plan, self._dispersions, self._reaim, self._losses = plan, dispersions, reaim, losses
+        self._metering = Metering(plan, dispersions)
+        self._operations, self._slack_s = plan.plan.scenario.operations, plan.plan.tolerances.time_s
+        self._launches = dispersions.launches(plan.plan.scenario)
+        self._off: set[int] = set()
+        self._attended: set[int] = set()
+        self._failed_dockings: dict[tuple[frozenset[str], float], int] = {}
+        self._idle_since_s: dict[str, float] = {}
+
+    def take_command(self, clock: Clock, fleet: Mapping[str, Spacecraft]) -> None:
+        super().take_command(clock, fleet)
+        self._reached: dict[Milestone, simpy.Event] = defaultdict(clock.event)
+
+    def duties(self) -> Mapping[str, Iterable[int]]:
+        return self._plan.actions_of
+
+    def cue(self, craft: Spacecraft, index: int) -> Wait[Action | None]:
+        action: Action | None = self.actions[index]
+        if index in self._off:
+            return None
+        if isinstance(action, Transfer) and index not in self._attended:
+            self._attended.add(index)  # Whichever comes second begins it for both.
+            yield self._reached[index, True]
+            return None
+        if isinstance(action, Transfer):
+            action = yield from self._cue_transfer(index, action)
+        elif isinstance(action, Leg):
+            action = yield from self._cue_leg(craft, index, action)
+        elif isinstance(action, Exit):
+            action = replace(action, t_s=(yield from self._cast_off(craft, index, action.t_s)))
+        elif isinstance(action, Enter):
+            action = replace(action, t_s=(yield from self._wait((index, True), action.t_s)))
+        return None if index in self._off else action
+
+    def begun(self, craft: Spacecraft, index: int, process: simpy.Process | None) -> Process:
+        self._reach((index, False))
+        if process:
+            yield process
+        self._reach((index, True))
+        if isinstance(self.actions[index], Leg) and not craft.history.moves[-1].reached:
+            self._abandon(craft)
+
+    def burns(self, craft: Spacecraft, move: Move) -> Iterator[tuple[Moment, Burn]]:
+        arrival, tolerances = self.timetable.ends[move.action], self._plan.plan.tolerances
+        for burn, closed_loop in self._orders(craft, self._plan.visits[move.action], move):
+            moment = moment_at(burn.t_s, Phase.BURN)
+            on_time = burn.t_s <= move.arrive_s + self._slack_s
+            real = burn if closed_loop else self._dispersions.executed(burn)
+            yield min(moment, arrival) if on_time else moment, _within_thrust(real, craft)
+            spent = craft.history.ledger[-1]
+            if spent.wanted_kg + spent.change_kg > tolerances.fuel_kg:
+                return  # The tank is dry.
+
+    def arrival(self, move: Move) -> Wait[float]:
+        planned_s = cast(Leg, self.actions[move.action]).arrive_s
+        return (yield from self._wait((move.action, True), planned_s))
+
+    def end_of(self, index: int, end_s: float) -> Moment:
+        return self._moment((index, True), end_s)
+
+    def meeting_place(self, move: Move) -> Place | None:
+        """Craft fly to the planned meeting point, whether or not their partner makes it."""
+        return self._plan.visits[move.action].move.reached
+
+    def losses(self) -> Iterator[Failure]:
+        for craft, t_s in self._losses.items():
+            yield Failure(moment_at(t_s, Phase.LOSE), Lost(craft, t_s), None)
+        yield from super().losses()
+
+    def after_loss(self, craft: Spacecraft, declared: bool) -> None:
+        if declared and craft.port:
+            self._call_off(craft.port.action, as_planned=True)
+        self._abandon(craft)
+
+    def launches(self, scenario: Scenario) -> Iterable[tuple[Moment, Launch]]:
+        for planned, real in self._launches:
+            on_time = real.t_s == planned.t_s
+            yield (
+                self.timetable.launch(real.t_s) if on_time else moment_at(real.t_s, Phase.LAUNCH),
+                real,
+            )
+
+    def _planned_s(self, milestone: Milestone) -> float:
+        return span_s(self.actions[milestone[0]])[milestone[1]]
+
+    def _moment(self, milestone: Milestone, t_s: float) -> Moment:
+        planned = (self.timetable.ends if milestone[1] else self.timetable.starts)[milestone[0]]
+        return planned if t_s == self._planned_s(milestone) else postponed(planned, t_s)
+
+    def _wait(self, milestone: Milestone, ready_s: float) -> Wait[float]:
+        """Wait for what must come first, and for `ready_s`; return the time then."""
+        yield from self._partners(milestone)
+        t_s, planned_s = max(ready_s, self.clock.now_s), self._planned_s(milestone)
+        if abs(t_s - planned_s) <= self._slack_s:
+            t_s = planned_s
+        yield self.clock.at(self._moment(milestone, t_s))
+        return t_s
+
+    def _partners(self, milestone: Milestone) -> Process:
+        for earlier in self._plan.waits.get(milestone, ()):
+            if not self._reached[earlier].triggered:
+                yield self._reached[earlier]
+
+    def _cast_off(self, craft: Spacecraft, index: int, planned_s: float) -> Wait[float]:
+        ready_s = max(planned_s, craft.free_s, self.clock.now_s)
+        ready_s += self._dispersions.departure_delay_s()
+        yield from self._partners((index, False))
+        ready_s = max(ready_s, craft.free_s)
+        if ready_s != self._planned_s((index, False)):  # The plan may coast out in a blackout.
+            ready_s = first_clear_s([self._plan.blackouts[craft.craft.id]], ready_s, 0.0)
+        return (yield from self._wait((index, False), ready_s))
+
+    def _cue_leg(self, craft: Spacecraft, index: int, leg: Leg) -> Wait[Leg]:
+        visit = self._plan.visits[index]
+        # After a visit that was left out, the next leg has the time of both.
+        planned_s = self._idle_since_s.pop(leg.craft, leg.depart_s)
+        if self._plan.blackouts[leg.craft].during(planned_s, leg.depart_s):
+            planned_s = leg.depart_s
+        t_s = yield from self._cast_off(craft, index, planned_s)
+        if index not in self._off and self._pointless(craft, visit):
+            self._idle_since_s[leg.craft] = planned_s
+            for action in (index, *(pumping.action for pumping in visit.transfers)):
+                self._call_off(action)
+        elif craft.place == visit.move.reached != visit.move.origin and not visit.transfers:
+            self._call_off(index)  # It never left the place to which it was to return.
+        return replace(leg, depart_s=t_s)
+
+    def _pointless(self, craft: Spacecraft, visit: Visit) -> bool:
+        """Whether the partners are gone, or the craft lacks the fuel for which it would go."""
+        live = [pumping for pumping in visit.transfers if pumping.action not in self._off]
+        if visit.is_last or not visit.transfers:
+            return False
+        if not live or craft.craft.id not in self.shorted:
+            return not live
+        fuel_kg = craft.tank.level_at(self.clock.now_s)
+        if any(pumping.receiver == craft.craft.id for pumping in live):
+            return fuel_kg - craft.craft.reserve_kg < visit.cost_kg
+        if craft.cargo and all(self._plan.given[pumping.action].cargo for pumping in live):
+            return craft.cargo.level_kg <= 0
+        return visit.before_kg - fuel_kg >= sum(pumping.moved_kg for pumping in live)
+
+    def _orders(self, craft: Spacecraft, visit: Visit, move: Move) -> Iterator[Order]:
+        leg, target = cast(Leg, self.actions[move.action]), visit.move.reached
+        if target is None:  # The plan declares the craft lost on this leg.
+            late_s = move.depart_s - leg.depart_s
+            return (Order(replace(burn, t_s=burn.t_s + late_s)) for burn in leg.burns or ())
+        named = isinstance(move.origin, Orbit) and isinstance(target, Orbit)
+        sortie = Sortie(
+            course=cast(Course, craft.course),
+            mass_kg=lambda: craft.mass_kg(self.clock.now_s),
+            thrust_n=craft.craft.thrust_n,
+            target=self._plan.plan.paths[target],
+            burns=leg.burns if move.origin == visit.move.origin else None,
+            ends=cast("tuple[Orbit, Orbit]", (move.origin, target)) if named else None,
+            ready_s=move.depart_s,
+            arrive_s=leg.arrive_s,
+            latest_s=visit.latest_s,
+            tolerances=self._plan.plan.tolerances,
+        )
+        return self._reaim(sortie)
+
+    def _cue_transfer(self, index: int, transfer: Transfer) -> Wait[Transfer]:
+        given, metering = self._dispersions.uncertainty, self._metering
+        pair = self.fleet[transfer.giver], self.fleet[transfer.receiver]
+        later = max(pair, key=lambda each: each.arrived_s)
+        meeting, failures = (frozenset((transfer.giver, transfer.receiver)), later.arrived_s), 0
+        docked_s = later.arrived_s + self._operations.dock_s
+        if meeting not in self._failed_dockings and later.history.moves:
+            failures = self._failed_dockings[meeting] = self._dispersions.failed_dockings()
+            docked_s += failures * (given.retry_s + self._operations.dock_s)
+            docked_s += self._dispersions.docking_delay_s()
+        ready_s = max(transfer.start_s, docked_s, self.clock.now_s)
+        if metering.to_level:
+            ready_s = yield from self._await_stock(index, pair, ready_s)
+        short = transfer.giver in self.shorted, transfer.receiver in self.shorted
+        booked_s = max(ready_s, transfer.end_s)
+        fuel_kg, cut = metering.amount(index, pair, booked_s, short)
+        if cut:
+            self.shorted.setdefault(transfer.receiver, (index, self.clock.now_s))
+        elif metering.to_level:
+            self.shorted.pop(transfer.receiver, None)
+        pumping_s = metering.pumping_s(index, fuel_kg)
+        party = [self._plan.blackouts[each.craft.id] for each in pair]
+        t_s = yield from self._wait((index, False), first_clear_s(party, ready_s, pumping_s))
+        for _ in range(0 if index in self._off else failures):
+            retry_mps = given.retry_dv_mps + self._operations.docking_dv_mps
+            later.burn("docking", retry_mps, index, t_s, t_s)
+        if self._failed_dockings.get(meeting) == given.docking_attempts or fuel_kg < 0:
+            self._call_off(index)
+        late = t_s + pumping_s > transfer.end_s + self._slack_s
+        end_s = t_s + pumping_s if late else max(t_s, transfer.end_s)
+        return replace(transfer, start_s=t_s, end_s=end_s, fuel_kg=fuel_kg)
+
+    def _await_stock(
+        self, index: int, pair: tuple[Spacecraft, Spacecraft], ready_s: float
+    ) -> Wait[float]:
+        """Wait until the transfer is due, and then for late launches if the depot needs them."""
+        ready_s = yield from self._wait((index, False), ready_s)
+        due_s, depot = self._planned_s((index, False)) + self._slack_s, pair[0].craft.id
+        for planned, real in sorted(self._launches, key=lambda each: each[1]):
+            if planned.to == depot and planned.t_s <= due_s and real.t_s > ready_s + self._slack_s:
+                wanted_kg = self._metering.wanted_kg(index, *pair, ready_s)
+                if self._metering.spare_kg(index, *pair, ready_s) < wanted_kg:
+                    ready_s = yield from self._wait((index, False), real.t_s)
+        return ready_s
+
+    def _abandon(self, craft: Spacecraft) -> None:
+        """Release all who count on a craft that is lost or adrift."""
+        for action in self._plan.actions_of.get(craft.craft.id, ()):
+            if not self._reached[action, True].triggered:
+                self._call_off(action)
+
+    def _call_off(self, action: int, *, as_planned: bool = False) -> None:
+        if action in self._off:
+            return
+        self._off.add(action)
+        self._reach((action, False))
+        self._reach((action, True))
+        if (pumping := self._plan.pumpings.get(action)) and not as_planned:
+            self.shorted.setdefault(pumping.receiver, (action, self.clock.now_s))
+
+    def _reach(self, milestone: Milestone) -> None:
+        if not self._reached[milestone].triggered:
+            self._reached[milestone].succeed()
+
+
+def _within_thrust(burn: Burn, craft: Spacecraft) -> Burn:
+    """An engine gives no more than its thrust, whatever is asked of it."""
+    mass_kg, size_mps, engine = craft.mass_kg(burn.t_s), burn.size_mps, craft.craft
+    if not burn.duration_s:
+        return burn
+    left_kg = mass_kg - engine.thrust_n * burn.duration_s / engine.exhaust_velocity_mps
+    if left_kg <= 0:
+        return burn
+    most_mps = rocket.delta_v_mps(mass_kg, left_kg, engine.exhaust_velocity_mps)
+    if size_mps <= most_mps * (1 + THRUST_ROUNDING / 2):
+        return burn
+    x, y, z = (part * most_mps / size_mps for part in burn.dv_mps)
+    return replace(burn, dv_mps=(x, y, z))

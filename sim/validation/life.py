@@ -1,0 +1,29 @@
+"""How long a craft lasts before station-keeping takes it down to its reserve."""
+
+from __future__ import annotations
+
+from scenarios.model import Craft
+from sim.dynamics.drain import Drain
+from sim.engine.trace import History, Trace
+
+
+def alone_s(craft: Craft) -> float:
+    """Its life if it is never refueled and never burns; infinite without a rate of use."""
+    carried_kg = craft.dry_mass_kg + (craft.cargo_kg or 0.0)
+    return Drain.of(craft).lasts_s(craft.fuel_kg, craft.reserve_kg, carried_kg)
+
+
+def life_s(history: History, end_s: float) -> float:
+    """When it first ran dry or was lost, or else how long what it holds at `end_s` lets it last."""
+    craft = history.craft
+    if history.dry_s or history.lost_s is not None:
+        return history.dry_s[0] if history.dry_s else history.lost_s or 0.0
+    carried_kg = craft.dry_mass_kg + (history.cargo.final_kg if history.cargo else 0.0)
+    return end_s + Drain.of(craft).lasts_s(history.fuel_kg, craft.reserve_kg, carried_kg)
+
+
+def lives_s(trace: Trace) -> dict[str, float]:
+    """The life of each satellite that has a rate of use."""
+    scenario = trace.scenario
+    users = (each for each in scenario.satellites if each.use_mps2 or each.use_kgps)
+    return {each.id: life_s(trace.craft[each.id], scenario.duration_s) for each in users}
