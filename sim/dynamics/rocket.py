@@ -17,7 +17,8 @@ Number = TypeVar("Number", bound="float | NDArray[np.float64]")
 
 def mass_ratio(dv_mps: Number, exhaust_mps: Number | float) -> Number:
     """The mass before a burn over the mass after it. A float overflows beyond a ratio of 1e308."""
-    return cast("Number", math.e ** (dv_mps / exhaust_mps))  # type: ignore[operator]
+    # No cast, so that Numba can compile this too.
+    return math.e ** (dv_mps / exhaust_mps)  # type: ignore[operator, return-value]
 
 
 def burnt_share(dv_mps: Number, exhaust_mps: Number | float) -> Number:

@@ -50,7 +50,7 @@ def kernel(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
         compiled = variant(arguments[-1] is None)
         if compiled.overloads:
             return compiled(*arguments)
-        with stage("Compiling numerical flight, for this first use only"):
+        with stage("Compiling, for this first use only"):
             try:
                 return compiled(*arguments)
             except OSError:  # The cache could not be saved, but the code is ready in memory.
