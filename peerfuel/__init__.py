@@ -12,6 +12,7 @@ check_siblings()
 
 if TYPE_CHECKING:
     from peerfuel.api import load, load_result, load_schedule, plan, replan, save, simulate
+    from peerfuel.fleets import import_fleet, walker
     from peerfuel.output.plots.timeline import plot
     from peerfuel.studies.comparison import compare
     from peerfuel.studies.lifetime import lifetime
@@ -43,6 +44,7 @@ __all__ = [
     "Transfer",
     "changed_scenario",
     "compare",
+    "import_fleet",
     "lifetime",
     "load",
     "load_result",
@@ -55,11 +57,13 @@ __all__ = [
     "simulate",
     "stress",
     "sweep",
+    "walker",
 ]
 # Where each name is found, if not in peerfuel.api.
 _HOMES = {
     **dict.fromkeys(("Burn", "Enter", "Exit", "Leg", "Lost", "Transfer"), "sim.schedule.actions"),
     **dict.fromkeys(("changed_scenario", "make_scenario"), "scenarios.io.in_memory"),
+    **dict.fromkeys(("import_fleet", "walker"), "peerfuel.fleets"),
     "InputError": "scenarios.errors",
     "NoPlanError": "planners.errors",
     "compare": "peerfuel.studies.comparison",

@@ -7,12 +7,11 @@ from datetime import datetime, timedelta
 
 from sgp4.api import SGP4_ERRORS, WGS72, Satrec
 
-from scenarios.earth import MU_M3PS2, RADIUS_M
+from scenarios.earth import MU_M3PS2, RADIUS_M, REENTRY_M
 from scenarios.fleets.element_set import SGP4_ORIGIN, Elements, Unusable
 from scenarios.fleets.member import State
 from scenarios.model import Orbit
 
-_REENTRY_KM = 100.0
 _MAX_DRAG_SHIFT_KM = 100.0
 _CHECKS_ON_THE_WAY = 8
 _MINUTE = timedelta(minutes=1)
@@ -108,6 +107,6 @@ def _survives(satellite: Satrec, minutes: float) -> bool:
         if error not in (0, 1, 6):  # Those two are how a decay shows.
             raise Unusable(f"SGP4 fails: {SGP4_ERRORS[error]}", "stale" if step else "damaged")
         perigee_km = (satellite.am * (1 - satellite.em) - 1) * satellite.radiusearthkm
-        if error or not math.isfinite(position[0]) or perigee_km < _REENTRY_KM:
+        if error or not math.isfinite(position[0]) or perigee_km < REENTRY_M / 1e3:
             return False
     return True

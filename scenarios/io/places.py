@@ -6,14 +6,12 @@ import math
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from scenarios.earth import RADIUS_M
+from scenarios.earth import RADIUS_M, REENTRY_M
 from scenarios.elements import osculating_orbit, with_mean_axis
 from scenarios.geostationary import GEOSTATIONARY_RADIUS_M, geostationary_orbit
 from scenarios.io.checking import Checker, Keys
 from scenarios.io.rivals import SHAPE, STATE
 from scenarios.model import DynamicsName, Frame, Orbit
-
-_REENTRY_M = 100e3
 
 
 @dataclass(frozen=True)
@@ -102,10 +100,10 @@ def _clears_the_earth(orbit: Orbit, setting: Setting, place: str, checker: Check
     height_m = orbit.semi_major_axis_m * (1 - orbit.eccentricity) - RADIUS_M
     if height_m <= 0:
         cause = f"the orbit runs inside the Earth, {-height_m / 1e3:.0f} km below the surface"
-    elif height_m < _REENTRY_M and setting.dynamics != "two-body":
+    elif height_m < REENTRY_M and setting.dynamics != "two-body":
         cause = (
             f"the orbit re-enters: its perigee is {height_m / 1e3:.0f} km up, and "
-            f"{setting.dynamics} dynamics need {_REENTRY_M / 1e3:.0f} km"
+            f"{setting.dynamics} dynamics need {REENTRY_M / 1e3:.0f} km"
         )
     else:
         return True

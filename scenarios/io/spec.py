@@ -171,7 +171,7 @@ class DeliverySpec(Spec):
 
     to: Id = Field(description="A depot's id")
     day: Days = Field(description="From the start of the mission")
-    every_days: Annotated[Days, Field(ge=1e-9)] | None = Field(
+    every_days: Annotated[float, Field(ge=1e-9, le=1e6)] | None = Field(
         None, description="Default: only once"
     )
     fuel_kg: Kilograms

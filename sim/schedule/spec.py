@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from scenarios.io.checking import Id, Kilograms, Seconds, Spec
-from scenarios.limits import MAX_ACTIONS, MAX_BURNS_PER_LEG, MAX_SPEED_MPS
+from scenarios.limits import MAX_ACTIONS, MAX_BURNS_PER_LEG, MAX_DURATION_S, MAX_SPEED_MPS
 
 Component = Annotated[float, Field(ge=-MAX_SPEED_MPS, le=MAX_SPEED_MPS)]
 
@@ -16,7 +16,7 @@ class BurnSpec(Spec):
     """An impulse in the craft's own frame, or with duration_s a burn of constant thrust."""
 
     t_s: Seconds
-    duration_s: Annotated[Seconds, Field(gt=0)] | None = Field(
+    duration_s: Annotated[float, Field(gt=0, le=2 * MAX_DURATION_S)] | None = Field(
         None, description="Default: an impulse"
     )
     dv_mps: list[Component] = Field(

@@ -118,7 +118,9 @@ class Layout:
 
     def keys(self, cells: Sequence[Cell]) -> set[str]:
         """The keys of the fields that a row would give if it were the header."""
-        columns = (self._column_of(cell) for cell in cells[:_HEADER_CELLS] if isinstance(cell, str))
+        columns = (
+            self._column_of(cell) for cell in cells[:_HEADER_CELLS] if not isinstance(cell, float)
+        )
         return {column.field.key for column in columns if column}
 
     def lacks(self, keys: set[str]) -> list[str]:

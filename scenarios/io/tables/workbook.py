@@ -122,7 +122,7 @@ def _tags(xml: bytes, name: str) -> Iterator[dict[str, str]]:
 
 
 def _is_hidden(tag: dict[str, str], size: str) -> bool:
-    return tag.get("hidden") in ("1", "true") or float(tag.get(size) or 1) == 0
+    return tag.get("hidden") in ("1", "true") or float(tag.get(size) or 1) < 0.5
 
 
 def _hidden_rows(xml: bytes) -> set[int]:

@@ -7,6 +7,7 @@ from sgp4.io import fix_checksum
 
 from scenarios.errors import InputError
 from scenarios.fleets.catalogue import read_catalogue
+from scenarios.fleets.dates import parse_utc
 from scenarios.fleets.formation import formation
 from sim.dynamics.kepler import Conic
 from sim.dynamics.vectors import dot, local_frame
@@ -255,3 +256,56 @@ def test_spares_and_transfer_orbits_are_strays(read):
     assert reasons["1"] == "42 km below plane 1"
     assert reasons["2"].startswith("eccentricity 0.720")
     assert reasons["3"].startswith("in no plane")
+
+
+@pytest.mark.parametrize("form", ["json", "csv", "xml", "kvn"])
+@pytest.mark.parametrize("key", ["decay_date", "user_defined_decay_date"])
+def test_a_decay_date_counts_in_every_format(read, form, key):
+    sets = [element_set(**{key: ""}), element_set(90002, **{key: "28 Feb 2026"})]
+    assert "decayed: its DECAY_DATE is 2026-02-28" in only_remark(read(FORMATS[form](sets)))
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_special_perturbations_are_not_run_through_sgp4(read, form):
+    catalogue = read(FORMATS[form]([element_set(), element_set(90002, ephemeris_type=6)]))
+    assert "unsupported: ephemeris type 6 is special perturbations" in only_remark(catalogue)
+    assert catalogue.members[0].designator == "2025-901A"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '[{"error":"Slow down, it\'s busy."}]',
+        '{"status": 429, "message": "Slow down, it\'s busy."}',
+        "<html><head><title>Slow down, it&#39;s busy.</title></head><body><hr></body></html>",
+    ],
+)
+def test_a_failed_download_shows_the_servers_own_message(read, text):
+    with pytest.raises(InputError, match="the server's message \"Slow down, it's busy"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("26 Apr 2026", "2026-04-26"),
+        ("26-APR-2026 3:04:05.5", "2026-04-26T03:04:05.5"),
+        ("Sun, 26 April 2026 03:04:05 GMT", "2026-04-26T03:04:05"),
+        ("Apr 6, 2026 12:04:05 AM", "2026-04-06T00:04:05"),
+        ("4/26/2026 3:04:05 PM", "2026-04-26T15:04:05"),
+        ("26/04/2026", "2026-04-26"),
+        ("06.04.2026 03:04", "2026-04-06T03:04"),
+        ("2026/4/6", "2026-04-06"),
+        ("2026-116T03:04:05Z", "2026-04-26T03:04:05"),
+        ("2026-04-26T05:04:05+02:00", "2026-04-26T03:04:05"),
+        ("2016-12-31T23:59:60.5", "2017-01-01T00:00:00.5"),
+        ("2025-12-31T23:59:60.5", None),  # That day had no leap second.
+        ("2016-12-31T12:59:60", None),
+        ("04/06/2026", None),
+        ("26-Apr-26", None),
+        ("31 Apr 2026", None),
+        ("26 Abc 2026", None),
+    ],
+)
+def test_a_date_is_read_if_it_can_mean_only_one_moment(text, meant):
+    assert parse_utc(text) == (meant and datetime.fromisoformat(meant).replace(tzinfo=UTC))

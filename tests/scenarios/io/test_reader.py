@@ -7,8 +7,9 @@ from scenarios.errors import InputError, InputWarning
 from scenarios.io.bundled import examples
 from scenarios.io.files import write_atomically
 from scenarios.limits import MAX_CRAFT, MAX_SCENARIO_BYTES
-from tests.support import ROOT, ring, shared, tanker
+from tests.support import ROOT, SAMPLES, ring, shared, tanker
 
+EVERY_KEY = SAMPLES / "format-1" / "every-key" / "scenario.toml"
 RING6 = examples(".toml")["ring6"].read_text().replace("Six empty", "Six émpty")
 
 
@@ -143,3 +144,66 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     with pytest.raises(InputError, match="No space left"):
         write_atomically(tmp_path / "plan.json", "new")
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"plan.json": "old"}
+
+
+def test_the_stored_sample_of_every_key_opens_whole():
+    scenario, year_s = peerfuel.load(EVERY_KEY), 365.25 * 86400
+    east, state, _, tug, depot = scenario.craft
+    assert (scenario.dynamics, scenario.aim) == ("full", "required")
+    assert scenario.duration_s == 2.5 * year_s
+    assert (east.use_mps2, state.use_kgps) == pytest.approx((48 / year_s, 12.5 / year_s))
+    assert (east.max_away_s, east.no_contact_s) == (20 * 86400, ((3600, 7200),))
+    assert (east.designator, east.propellant, east.cargo_kg) == ("2025-901A", "hydrazine", None)
+    assert (state.area_m2, state.drag_coefficient, state.reflectivity) == (40.5, 2.4, 1.5)
+    assert (tug.thrust_n, tug.cargo_kg, tug.cargo_capacity_kg) == (0.09, 300, 400)
+    assert (tug.propellant, tug.cargo_propellant, tug.orbit) == ("xenon", "hydrazine", depot.orbit)
+    assert scenario.launches == tuple((8.64e6 + n * year_s, "depot", 720) for n in range(3))
+    errors = scenario.uncertainty
+    assert (errors.use_error, errors.launch_delay_s) == (0.1, 7 * 86400)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"full"', '"J3"', "dynamics: 'J3' is not known here. Write 'two-body', 'j2' or 'full'"),
+        ("epoch = 2026-04-27T12:00:00Z", "", "epoch: full dynamics need an epoch"),
+        ("epoch = 2026-04-27T12:00:00Z", "", "(east) and 1 more: longitude_deg needs an epoch"),
+        ("area_m2 = 40.5", "", "satellite 1 (east) and 3 more: area_m2 is missing"),
+        ("duration_years = 2.5", "duration_years = 31", "limit of 30 years"),
+        ("= 19.2", "= 19.2\nphase_deg = 3", "phase_deg and longitude_deg exclude each other"),
+        ("fuel_kg = 90", "fuel_kg = 90\nraan_deg = 3", "raan_deg and position_km exclude"),
+        ("velocity_kmps = [0.001, 3.0746, 0.002]", "", "velocity_kmps is missing"),
+        ("3.0746", "3074.6", "it escapes or falls straight down. Give position_km in km"),
+        ("3.0746", "0.3", "runs inside the Earth"),
+        ("phase_deg = 40", "altitude_km = 90", "the orbit re-enters: its perigee is 90 km up"),
+        ("year = 48", "year = -48", "(east), use_mps_per_year: -48 is out of range"),
+        ("year = 5\n", "year = -5\n", "(depot), use_kg_per_year: -5 is out of range"),
+        ("use_kg_per_year = 5\n", "use_mps_per_year = 5\n", "boil-off as use_kg_per_year"),
+        ("fuel_kg = 500", "cargo_kg = 500", "a depot has one tank"),
+        ("thrust_n = 0.09", "thrust_n = 0", "thrust_n: 0 is out of range. It must be above 0"),
+        ("cargo_kg = 300", "cargo_kg = 401", "more than the cargo_capacity_kg of 400"),
+        ("fuel_kg = 60", 'fuel_kg = 60\ncargo_propellant = "xenon"', "has no cargo tank"),
+        ('"xenon"', '"Hydrazine"', "'Hydrazine' is written 'hydrazine' in satellite 1"),
+        ('to = "depot"', 'to = "dpot"', "to: unknown depot 'dpot'. The nearest known one is"),
+        ('to = "depot"', 'to = "tug"', "delivery 1, to: tug is a servicer, not a depot"),
+        ("365.25", "0.001", "813,126 launches, and the limit is 10,000"),
+        ("365.25", "0", "delivery 1, every_days: 0 is out of range"),
+        ("[[deliveries]]", "[deliveries]", "Begin each delivery with [[deliveries]]"),
+    ],
+)
+def test_a_mistake_in_dynamics_years_or_engines_is_named(tmp_path, old, new, words):
+    assert words in str(refusal(tmp_path, EVERY_KEY.read_text("utf-8").replace(old, new)))
+
+
+def test_only_craft_that_can_fly_need_an_area():
+    parked = {"fuel_kg": 1, "can_move": False}
+    keys = {"dynamics": "full", "epoch": "2026-01-01", "depots": [{"id": "d"}]}
+    assert ring(parked, {"fuel_kg": 1, "area_m2": 2}, **keys).craft[0].area_m2 is None
+
+
+def test_a_key_of_a_craft_overrides_the_rival_keys_of_the_defaults():
+    defaults = {"altitude_km": 900, "inclination_deg": 50, "cargo_propellant": "xenon"}
+    state = {"fuel_kg": 1, "position_km": [7000, 0, 0], "velocity_kmps": [0, 7.6, 0]}
+    first, second = ring(state, {"fuel_kg": 1, "cargo_capacity_kg": 9}, defaults=defaults).craft
+    assert (first.orbit.inclination_rad, first.cargo_propellant) == (0, None)
+    assert (second.cargo_kg, second.cargo_propellant) == (0, "xenon")

@@ -1,0 +1,91 @@
+"""Craft placed by a true state, by a longitude, or by paced elements."""
+
+import math
+import random
+
+import pytest
+from astropy import units
+from astropy.coordinates import GCRS, ITRS, TEME, TETE, CartesianRepresentation
+from astropy.time import Time
+from astropy.utils import iers
+
+from scenarios.earth import MU_M3PS2
+from scenarios.io.in_memory import with_dynamics
+from sim.dynamics.elements import secular_rates
+from sim.dynamics.kepler import Conic
+from sim.dynamics.models import dynamics_of
+from tests.support import ring
+
+EPOCH = "2020-03-05T07:30:00"
+CIRCULAR_KMPS = math.sqrt(MU_M3PS2 / 7e6) / 1e3
+AXES = {None: TEME, "TOD": TETE, "GCRF": GCRS, "EME2000": GCRS}
+
+
+def states():
+    for vy, vz in ((1, 0), (-1, 0), (0, 1), (1, 1e-13), (-1, 1e-9), (1.3, 0.4)):
+        yield [7000, 0, 0], [0, vy * CIRCULAR_KMPS, vz * CIRCULAR_KMPS]
+    chance = random.Random(4)
+    for _ in range(200):
+        position = [chance.choice((-1, 1)) * chance.uniform(6e3, 3e4) for _ in range(3)]
+        speed = math.sqrt(MU_M3PS2 / 1e9 / math.hypot(*position)) / math.hypot(*position[:2])
+        yield position, [-speed * position[1], speed * position[0], chance.uniform(-0.5, 0.5)]
+
+
+def test_a_true_state_comes_back_within_a_hundredth_of_a_millimetre():
+    given = list(states())
+    rows = [{"fuel_kg": 1, "position_km": r, "velocity_kmps": v} for r, v in given]
+    for craft, (position_km, velocity_kmps) in zip(ring(*rows).craft, given, strict=True):
+        position, velocity = Conic.of(craft.orbit).state(0.0)
+        assert craft.orbit.osculating
+        assert math.dist(position, [1e3 * part for part in position_km]) < 1e-5
+        assert math.dist(velocity, [1e3 * part for part in velocity_kmps]) < 1e-8
+
+
+def ground_point(scenario, days):
+    """The longitude and the latitude under the first slot, by Astropy."""
+    position = dynamics_of(scenario).slot(scenario.craft[0].orbit).state(days * 86400.0)[0]
+    start = Time(EPOCH)
+    with iers.conf.set_temp("auto_download", False):
+        fixed = AXES[scenario.frame](CartesianRepresentation(position * units.m), obstime=start)
+        inertial = fixed.transform_to(GCRS(obstime=start)).cartesian
+        now = start + days * units.day
+        point = GCRS(inertial, obstime=now).transform_to(ITRS(obstime=now)).spherical
+    return point.lon.deg, point.lat.deg
+
+
+def geostationary(frame=None, **keys):
+    top = {"epoch": EPOCH, "duration_days": 30} | ({"frame": frame} if frame else {})
+    return ring({"fuel_kg": 1, "area_m2": 9, "longitude_deg": 75} | keys, **top)
+
+
+@pytest.mark.parametrize("frame", AXES)
+@pytest.mark.parametrize("dynamics", ["two-body", "j2"])
+def test_a_slot_stays_over_its_longitude(frame, dynamics):
+    scenario = with_dynamics(geostationary(frame), dynamics)
+    for days in (0, 30.3):
+        assert ground_point(scenario, days) == pytest.approx((75, 0), abs=0.003)
+
+
+def test_under_full_dynamics_it_stays_where_the_earth_does_not_pull_it_along():
+    # 75 degrees east is a stable point. With the height for j2 it would drift 0.2 degrees.
+    longitude_deg, _ = ground_point(with_dynamics(geostationary("GCRF"), "full"), 30)
+    assert longitude_deg == pytest.approx(75, abs=0.05)
+
+
+def test_an_inclined_slot_swings_about_its_longitude():
+    scenario = with_dynamics(geostationary(inclination_deg=3, raan_deg=40), "j2")
+    points = [ground_point(scenario, 10 + quarter / 4) for quarter in range(4)]
+    assert [longitude for longitude, _ in points] == pytest.approx([75] * 4, abs=0.05)
+    assert max(latitude for _, latitude in points) > 2
+
+
+@pytest.mark.parametrize(("inclination_deg", "eccentricity"), [(0, 0), (53, 0), (98, 0.1)])
+def test_paced_elements_keep_their_pace_under_j2(inclination_deg, eccentricity):
+    keys = {"altitude_km": 1500, "inclination_deg": inclination_deg, "eccentricity": eccentricity}
+    paced = ring({"fuel_kg": 1} | keys, elements="paced")
+    mean = with_dynamics(paced, "j2").craft[0].orbit
+    cosine = math.cos(mean.inclination_rad)
+    rates = secular_rates(mean.semi_major_axis_m, eccentricity, cosine)
+    pace = math.tau / paced.craft[0].orbit.period_s
+    assert rates.phase + cosine * rates.raan == pytest.approx(pace, rel=1e-5)
+    assert abs(mean.semi_major_axis_m - paced.craft[0].orbit.semi_major_axis_m) > 400
