@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planners import deadline, request
+from planners.bounds.life import lasts_s, life_bound_s
 from planners.errors import NoPlanError
-from planners.life import lasts_s, life_bound_s
 from planners.plan import Options, Plan
 from planners.problem.margins import tightened
 from scenarios.model import YEAR_S, Craft, Scenario

@@ -8,14 +8,14 @@ from functools import partial
 from planners import auto, custom, deadline
 from planners.assembly.draft import Draft
 from planners.assembly.finish import finish
-from planners.bounds import with_bound
+from planners.bounds.gaps import with_bound
+from planners.bounds.proofs import disproof
 from planners.custom import Planner
-from planners.diagnosis import explained
+from planners.diagnosis.explanation import explained
 from planners.errors import NoPlanError, listed
 from planners.plan import Options, Plan, noted, with_remark
 from planners.problem.fleet import Fleet
 from planners.problem.margins import tightened
-from planners.proofs import disproof
 from planners.registry import STRATEGIES, applicable
 from planners.seeds import best_of_seeds
 from planners.strategy import Strategy

@@ -60,6 +60,9 @@ def offered_to_planners(jobs: int, scheduler: str | None) -> AbstractContextMana
     """Within the block, whatever planners spread goes to these processes or this cluster."""
     if jobs == 1 and scheduler is None:
         return planner_workers.using(None)
+    if scheduler is not None:
+        with _workers(list, jobs, scheduler):  # A wrong address should not wait for its first use.
+            pass
     at_once = _usable(jobs) if scheduler is None else math.inf
     mapper = partial(parallel_map, jobs=jobs, scheduler=scheduler)
     return planner_workers.using(planner_workers.Offer(mapper, at_once))

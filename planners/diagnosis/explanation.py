@@ -8,10 +8,11 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from planners import deadline, remedies
+from planners import deadline
+from planners.bounds.life import lasts_s
+from planners.diagnosis import remedies
+from planners.diagnosis.remedies import Lever, Switch
 from planners.errors import NoPlanError, OutOfTime, listed, listed_shortfalls
-from planners.life import lasts_s
-from planners.remedies import Lever, Switch
 from scenarios.io.progress import bar
 from scenarios.model import Scenario
 from scenarios.times import in_mission_units

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from planners.bounds.life import Tank, lasts_s, life_bound_s, pools, starting_together
 from planners.errors import NoPlanError, listed
-from planners.life import Tank, lasts_s, life_bound_s, pools, starting_together
 from scenarios.model import Scenario
 from scenarios.times import in_mission_units
 

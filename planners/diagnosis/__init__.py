@@ -1,0 +1,1 @@
+"""Why there is no plan, and which change to the scenario would give one."""
