@@ -7,6 +7,8 @@ import os
 import sys
 import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any, NoReturn, TextIO
 
@@ -58,7 +60,15 @@ class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # In the order of use, not of the alphabet.
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _closed_pipe_status():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
+        with _closed_pipe_status():
+            return self._invoke(ctx)
+
+    def _invoke(self, ctx: click.Context) -> Any:
         _escape_what_cannot_be_encoded()
         as_json = "--json" in ctx.args
         ctx.meta[_BEGAN] = time.monotonic()
@@ -79,10 +89,7 @@ class Commands(click.Group):
             if not as_json:
                 raise
             _fail(BAD_INPUT, error.format_message(), {"problems": []})
-        except BrokenPipeError:  # Click would exit with 1, which means a broken rule.
-            _discard(sys.stdout)
-            sys.exit(CLOSED_PIPE)
-        except (click.ClickException, click.exceptions.Exit, click.Abort):
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except Exception as error:
             # Python's own status for a crash is 1, which would read as "the plan breaks a rule".
@@ -90,6 +97,16 @@ class Commands(click.Group):
                 raise
             message = f"peerfuel failed: {error!r}. Set PEERFUEL_DEBUG=1 for details to report."
             _fail(OUR_FAULT, message, {} if as_json else None)
+
+
+@contextmanager
+def _closed_pipe_status() -> Iterator[None]:
+    """For what Click prints itself. It would exit with 1, which means a broken rule."""
+    try:
+        yield
+    except BrokenPipeError:
+        _discard(sys.stdout)
+        sys.exit(CLOSED_PIPE)
 
 
 def _escape_what_cannot_be_encoded() -> None:

@@ -54,14 +54,14 @@ class _Cluster:
 
 @contextmanager
 def cluster_workers(work: Work, address: str) -> Iterator[_Cluster]:
+    """Connect to the scheduler at `address` for the block. Its failures become InputErrors."""
     try:
         import distributed
     except ImportError:
         raise _refusal(
             "Dask is not installed", "Install peerfuel[cluster], or use --jobs"
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its errors are worded here.
-    with _connected(distributed, address) as client:
+    with _unlogged(), _connected(distributed, address) as client:
         try:
             yield _Cluster(client, work)
         except ImportError as error:
@@ -73,6 +73,23 @@ def cluster_workers(work: Work, address: str) -> Iterator[_Cluster]:
         except (CancelledError, OSError, distributed.client.ClosedClientError):
             cause = f"the connection to {quoted(address)} was lost"
             raise _refusal(cause, "Start the scheduler and run this again") from None
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """Dask logs tracebacks for the failures that are worded here.
+
+    Each of its loggers has a level and a handler of its own, so each must be silenced.
+    """
+    names = [name for name in logging.root.manager.loggerDict if name.startswith("distributed")]
+    loggers = [each for each in map(logging.getLogger, names) if not each.disabled]
+    for logger in loggers:
+        logger.disabled = True
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.disabled = False
 
 
 def _connected(distributed: Any, address: str) -> Any:

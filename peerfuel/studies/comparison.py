@@ -164,7 +164,7 @@ def _row(name: str, scenario: Scenario, result: Result) -> Row:
         end_s=result.end_s,
         final_fuel_kg=finals,
         away_s=away_s(result),
-        used_kg=getattr(result, "used_kg", 0.0),
+        used_kg=result.used_kg,
         lost=tuple(result.lost),
     )
 

@@ -57,4 +57,4 @@ def verdict_words(result: Result) -> str:
 
 def away_s(result: Result) -> float:
     """The time that satellites spend out of their slots, summed over them."""
-    return math.fsum(getattr(result, "away_s", {}).values())
+    return math.fsum(result.away_s.values())

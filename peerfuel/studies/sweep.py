@@ -152,5 +152,5 @@ def _measured(value: float, name: str, scenario: Scenario, found: Plan) -> Point
         burnt_kg=result.burnt_kg,
         end_s=result.end_s,
         away_s=away_s(result),
-        used_kg=getattr(result, "used_kg", 0.0),
+        used_kg=result.used_kg,
     )

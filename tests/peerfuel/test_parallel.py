@@ -10,14 +10,16 @@ import sys
 import time
 from contextlib import closing, contextmanager
 from itertools import islice
+from types import SimpleNamespace
 
 import pytest
 
 from peerfuel.parallel import cluster as parallel_cluster
+from peerfuel.parallel import mapping
 from peerfuel.parallel.mapping import parallel_map
 from peerfuel.studies.stress.tally import Tally
 from scenarios.errors import InputError
-from tests.support import cli, cli_json
+from tests.support import ROOT, cli, cli_json
 
 STRESS = "stress", "ring6", "ring6-relay", "--runs", 160, "--loss-table", 2
 
@@ -93,15 +95,25 @@ def test_a_cluster_without_workers_or_without_its_scheduler_is_a_clear_error(
     monkeypatch.setattr(parallel_cluster, "WITHOUT_WORKERS_S", 0.0)
     with pytest.raises(InputError, match="the cluster has no workers"):
         list(parallel_map(abs, [1], scheduler=address))
+    program = (
+        "import sys; from peerfuel.parallel.cluster import cluster_workers\n"
+        "try:\n"
+        f"    with cluster_workers(list, {address!r}) as cluster:\n"
+        "        answers = cluster.submit([1]); print('waiting', flush=True); answers()\n"
+        "except ValueError as error: sys.exit(str(error))"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", program], cwd=ROOT, **pipes) as client:
+        assert client.stdout.readline() == "waiting\n"
+        process.kill()
+        said = client.communicate(timeout=60)[1]
+    assert (said.count("\n"), "was lost" in said) == (1, True), said
 
-    def end_the_scheduler_while_waiting():
-        with parallel_cluster.cluster_workers(list, address) as cluster:
-            answers = cluster.submit([1])
-            process.kill()
-            answers()
 
-    with pytest.raises(InputError, match="was lost"):
-        end_the_scheduler_while_waiting()
+def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch):
+    monkeypatch.setattr(mapping, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(os, "cpu_count", lambda: 128)
+    assert mapping._usable(100) == 61
 
 
 def test_an_unreachable_scheduler_is_refused(monkeypatch):

@@ -114,7 +114,9 @@ def use_the_commands():
         outcome = CliRunner().invoke(main, shlex.split(command))
         facts.append(f"command {number}, {command.split()[0]}: exit {outcome.exit_code}")
         if "--json" in command:
-            facts += [f"{command.split()[0]}: key {key}" for key in keys(json.loads(outcome.stdout))]
+            facts += [
+                f"{command.split()[0]}: key {key}" for key in keys(json.loads(outcome.stdout))
+            ]
     return facts + [f"file {path.as_posix()}" for path in Path().rglob("*") if path.is_file()]
 
 
