@@ -20,7 +20,8 @@ from scenarios.errors import InputError, Problem
 from scenarios.io.checking import FORMAT
 from scenarios.io.in_memory import check_scenario
 from scenarios.model import YEAR_S, Craft, Scenario
-from sim.schedule.actions import Schedule, Transfer
+from sim.schedule.actions import Schedule
+from sim.validation.result import trace_of
 
 PEERS, SERVICER, MIXED = "peers alone", "servicer alone", "mixed"
 _NEAR_BOUND = 0.95  # From this share of the bound on, it is the fuel that ends a life.
@@ -167,7 +168,7 @@ def _row(name: str, variant: Scenario, life: Life, alone_s: float) -> Architectu
         gained_years=(life.life_s - alone_s) / YEAR_S,
         bound_years=search.bound_s(variant) / YEAR_S,
         launched_kg=aboard_kg + later_kg,
-        dockings=sum(isinstance(each, Transfer) for each in life.plan.schedule.actions),
+        dockings=len(trace_of(result).dockings),
         away_s=away_s(result),
         burnt_kg=result.burnt_kg,
         ended_by=life.ended_by,
