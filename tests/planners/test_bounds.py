@@ -40,8 +40,10 @@ def test_the_pooled_life_agrees_with_a_linear_program():
     rates = [each.use_mps2 / each.exhaust_velocity_mps for each in craft]
     fuel_kg, life_s = sum(each.fuel_kg for each in craft), 0.0
     while True:
-        held = linprog(rates, A_eq=[[1] * 12], b_eq=[fuel_kg], bounds=(10, 900))
-        flow_kgps = held.fun + 1500 * sum(rates)
+        held = linprog(
+            [YEAR_S * each for each in rates], A_eq=[[1] * 12], b_eq=[fuel_kg], bounds=(10, 900)
+        )
+        flow_kgps = held.fun / YEAR_S + 1500 * sum(rates)
         if fuel_kg - flow_kgps * step_s < 120:
             break
         fuel_kg, life_s = fuel_kg - flow_kgps * step_s, life_s + step_s
