@@ -1,0 +1,90 @@
+"""Each craft's state and manoeuvres, as CCSDS Orbit Parameter Messages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from peerfuel.output.exports import ccsds
+from peerfuel.output.exports.basis import Basis
+from peerfuel.output.exports.burn_table import FlownBurn, flown_burns
+from sim.dynamics.vectors import State
+from sim.engine.trace import History
+
+_STATE_KEYS = "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"
+
+
+class Stay(NamedTuple):
+    """A craft's time in orbit, from a state before any of its burns. It makes one message."""
+
+    history: History
+    start_s: float
+    state: State
+    mass_kg: float
+    burns: list[FlownBurn]
+
+
+def stays_of(history: History, start_s: float, end_s: float) -> Iterator[Stay]:
+    """One stay between the two times, or as many as a servicer has entries."""
+    burns = [burn for burn in flown_burns(history.ledger, history.moves) if burn.firing]
+    runs = [list(run) for _, run in groupby(history.arcs, key=lambda arc: arc.path is None)]
+    for run, until_s in zip(runs, [*(run[0].start_s for run in runs[1:]), math.inf], strict=True):
+        first_s, last_s = max(start_s, run[0].start_s), min(end_s, until_s)
+        own = [b for b in burns if b.t_s <= last_s and (b.t_s >= first_s or b.entry.t_s > first_s)]
+        path = history.arc_at(first_s).path
+        mass_kg = history.craft.dry_mass_kg + sum(tank.level_at(first_s) for tank in history.tanks)
+        if own and own[0].t_s <= first_s and (firing := own[0].firing):
+            first_s, path, mass_kg = own[0].t_s, firing.before, firing.mass_kg
+        if run[0].path and path and first_s <= last_s:
+            yield Stay(history, first_s, path.state(first_s), mass_kg, own)
+
+
+def opm_text(stay: Stay, basis: Basis) -> str:
+    """The message of one stay."""
+    craft = stay.history.craft
+    start, *stamps = basis.stamps([stay.start_s, *(burn.t_s for burn in stay.burns)])
+    lines = [*ccsds.header("OPM", craft, basis), "", *ccsds.metadata(craft, basis)]
+    lines += ["", f"EPOCH = {start}"]
+    for key, value in zip(_STATE_KEYS, basis.turned(stay.state).ravel() / 1e3, strict=True):
+        lines.append(_number(key, value, "km/s" if "DOT" in key else "km"))
+    if 0 < stay.mass_kg < math.inf:
+        lines += ["", _number("MASS", stay.mass_kg, "kg")]
+        if craft.area_m2 is not None:
+            lines += [
+                _number("SOLAR_RAD_AREA", craft.area_m2, "m**2"),
+                _number("SOLAR_RAD_COEFF", craft.reflectivity),
+                _number("DRAG_AREA", craft.area_m2, "m**2"),
+                _number("DRAG_COEFF", craft.drag_coefficient),
+            ]
+    for burn, stamp in zip(stay.burns, stamps, strict=True):
+        lines += _manoeuvre(burn, stamp)
+    if stay.burns:
+        lines += ["", _number("USER_DEFINED_EXHAUST_VELOCITY_MPS", craft.exhaust_velocity_mps)]
+    return "\n".join(lines) + "\n"
+
+
+def _manoeuvre(burn: FlownBurn, stamp: str) -> list[str]:
+    entry = burn.entry
+    # Transfers and dockings change the mass too, and the format has no place for them.
+    mass_kg = entry.before_kg + entry.carried_kg
+    return [
+        "",
+        f"COMMENT Action {(entry.action or 0) + 1}. The mass before this burn is {mass_kg:.6f} kg.",
+        f"MAN_EPOCH_IGNITION = {stamp}",
+        _number("MAN_DURATION", burn.duration_s, "s"),
+        _number("MAN_DELTA_MASS", -entry.wanted_kg, "kg"),
+        "MAN_REF_FRAME = RTN",
+        *(_number(f"MAN_DV_{k}", dv / 1e3, "km/s") for k, dv in enumerate(burn.dv_mps, 1)),
+    ]
+
+
+def _number(key: str, value: float, unit: str = "") -> str:
+    """With the 16 digits that the format allows, since a month of flight magnifies any rounding."""
+    text = f"{value:z.16g}"
+    if "e" in text:
+        text = f"{value:.15e}"
+    elif "." not in text:
+        text += ".0"
+    return f"{key} = {text}" + f" [{unit}]" * bool(unit)
