@@ -13,6 +13,7 @@ check_siblings()
 if TYPE_CHECKING:
     from peerfuel.api import load, load_result, load_schedule, plan, replan, save, simulate
     from peerfuel.fleets import import_fleet, walker
+    from peerfuel.output.exports.job import export
     from peerfuel.output.plots.timeline import plot
     from peerfuel.studies.comparison import compare
     from peerfuel.studies.lifetime import lifetime
@@ -44,6 +45,7 @@ __all__ = [
     "Transfer",
     "changed_scenario",
     "compare",
+    "export",
     "import_fleet",
     "lifetime",
     "load",
@@ -67,6 +69,7 @@ _HOMES = {
     "InputError": "scenarios.errors",
     "NoPlanError": "planners.errors",
     "compare": "peerfuel.studies.comparison",
+    "export": "peerfuel.output.exports.job",
     "lifetime": "peerfuel.studies.lifetime",
     "plot": "peerfuel.output.plots.timeline",
     "stress": "peerfuel.studies.robustness",

@@ -53,7 +53,9 @@ class Basis:
     @property
     def origin(self) -> str:
         """A sentence that names the program and the dynamics."""
-        return f"Flown by peerfuel {VERSION} with {self.dynamics} dynamics: {_FORCES[self.dynamics]}."
+        return (
+            f"Flown by peerfuel {VERSION} with {self.dynamics} dynamics: {_FORCES[self.dynamics]}."
+        )
 
     def stamps(self, times_s: ArrayLike) -> list[str]:
         """Times of the mission in UTC, to the microsecond."""

@@ -37,7 +37,9 @@ def czml_text(
     )
     about = " ".join((basis.origin, *basis.notes))
     name = f"{trace.scenario.name} ({basis.dynamics} dynamics)"
-    packets = [Packet(id="document", name=name, description=about, version=CZML_VERSION, clock=clock)]
+    packets = [
+        Packet(id="document", name=name, description=about, version=CZML_VERSION, clock=clock)
+    ]
     for craft, own in segments.items():
         history = trace.craft[craft]
         prominent = len(segments) <= _MOST_LABELLED or bool(history.moves)
@@ -61,18 +63,12 @@ def _packet(
         IntervalValue(start=start, end=end, value=_position(segment, basis, epoch))
         for segment, (start, end) in zip(segments, spans, strict=True)
     ]
-    present = spans[:1]
-    for start, end in spans[1:]:
-        joined = present[-1][1] == start
-        present.append((present.pop()[0] if joined else start, end))
     color = properties.Color(rgba=[*bytes.fromhex(_COLORS[craft.kind][1:]), 255])
     packet = Packet(
         id=craft.id,
         name=craft.name or craft.id,
         description=html.escape(f"The {craft.kind} {craft.id}. {basis.origin}", quote=False),
-        availability=TimeIntervalCollection(
-            values=[TimeInterval(start=start, end=end) for start, end in present]
-        ),
+        availability=TimeInterval(start=ends[0], end=ends[-1]),
         position=pieces[0].value if len(pieces) == 1 else TimeIntervalCollection(values=pieces),
         point=properties.Point(color=color, pixelSize=8 if history.moves else 5),
     )

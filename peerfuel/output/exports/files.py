@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -54,15 +53,8 @@ def _paths(
         if len(messages) > 1:
             cause = f"an {kind.upper()} file holds one craft, and there are {len(messages):,}"
             fix = f"Give a folder, such as -o {output.with_suffix('')}, or choose one with --craft"
-            if len({message.craft for message in messages}) == 1:
-                cause = f"the craft enters {len(messages):,} times, and each entry needs a file"
-                fix = f"Give a folder, such as -o {output.with_suffix('')}"
             raise InputError(Problem(str(output), "", cause, fix))
         return (output,) * len(messages)
     # Names come from the whole fleet, so that a craft's file is the same whichever are chosen.
-    stems, seen, paths = dict(zip(fleet, file_stems(fleet), strict=True)), Counter[str](), []
-    for message in messages:
-        seen[message.craft] += 1
-        again = f".{seen[message.craft]}" if seen[message.craft] > 1 else ""
-        paths.append(output / f"{stems[message.craft]}{again}.{kind}")
-    return tuple(paths)
+    stems = dict(zip(fleet, file_stems(fleet), strict=True))
+    return tuple(output / f"{stems[message.craft]}.{kind}" for message in messages)

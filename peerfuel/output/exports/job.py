@@ -70,7 +70,9 @@ def export(
     given = {"craft": chosen or None, "step": step, "start": start, "end": end}
     kind = _format(format, path, [name for name, value in given.items() if value is not None])
     step_s, start_s, end_s = (
-        None if given[name] is None else parse_time(str(given[name]), scenario.period_s, f"--{name}")
+        None
+        if given[name] is None
+        else parse_time(str(given[name]), scenario.period_s, f"--{name}")
         for name in ("step", "start", "end")
     )
     if step_s == 0:
@@ -151,16 +153,12 @@ def _parameters(trace: Trace, ids: list[str], basis: Basis, sampling: Sampling) 
     return [
         Message(craft, 1, partial(text, stay))
         for craft in ids
-        for stay in opm.stays_of(trace.craft[craft], sampling.start_s, sampling.end_s)
+        if (stay := opm.stay_of(trace.craft[craft], sampling.start_s, sampling.end_s))
     ]
 
 
 def _write_scene(
-    trace: Trace,
-    ids: list[str],
-    basis: Basis,
-    sampling: Sampling,
-    output: Path,
+    trace: Trace, ids: list[str], basis: Basis, sampling: Sampling, output: Path
 ) -> tuple[tuple[Path, ...], set[str]]:
     from peerfuel.output.exports import czml
 

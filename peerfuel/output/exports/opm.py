@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from itertools import groupby
 from typing import NamedTuple
 
 from peerfuel.output.exports import ccsds
@@ -26,19 +24,22 @@ class Stay(NamedTuple):
     burns: list[FlownBurn]
 
 
-def stays_of(history: History, start_s: float, end_s: float) -> Iterator[Stay]:
-    """One stay between the two times, or as many as a servicer has entries."""
-    burns = [burn for burn in flown_burns(history.ledger, history.moves) if burn.firing]
-    runs = [list(run) for _, run in groupby(history.arcs, key=lambda arc: arc.path is None)]
-    for run, until_s in zip(runs, [*(run[0].start_s for run in runs[1:]), math.inf], strict=True):
-        first_s, last_s = max(start_s, run[0].start_s), min(end_s, until_s)
-        own = [b for b in burns if b.t_s <= last_s and (b.t_s >= first_s or b.entry.t_s > first_s)]
-        path = history.arc_at(first_s).path
-        mass_kg = history.craft.dry_mass_kg + sum(tank.level_at(first_s) for tank in history.tanks)
-        if own and own[0].t_s <= first_s and (firing := own[0].firing):
-            first_s, path, mass_kg = own[0].t_s, firing.before, firing.mass_kg
-        if run[0].path and path and first_s <= last_s:
-            yield Stay(history, first_s, path.state(first_s), mass_kg, own)
+def stay_of(history: History, start_s: float, end_s: float) -> Stay | None:
+    """The craft's stay between two times; None if it is outside throughout."""
+    entry_s = next((arc.start_s for arc in history.arcs if arc.path), math.inf)
+    start_s = max(start_s, entry_s)
+    burns = [
+        burn
+        for burn in flown_burns(history.ledger, history.moves)
+        if burn.firing and burn.t_s <= end_s and (burn.t_s >= start_s or burn.entry.t_s > start_s)
+    ]
+    path = history.arc_at(start_s).path
+    mass_kg = history.craft.dry_mass_kg + sum(tank.level_at(start_s) for tank in history.tanks)
+    if burns and burns[0].t_s <= start_s and (firing := burns[0].firing):
+        start_s, path, mass_kg = burns[0].t_s, firing.before, firing.mass_kg
+    if not path or start_s > end_s:
+        return None
+    return Stay(history, start_s, path.state(start_s), mass_kg, burns)
 
 
 def opm_text(stay: Stay, basis: Basis) -> str:

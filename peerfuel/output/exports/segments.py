@@ -56,7 +56,9 @@ def segments_of(
             states += state_count({craft: segments})
         if states > MAX_STATES:
             cause = f"the paths need more than the limit of {MAX_STATES:,} states for one export"
-            fix = "Choose some craft with --craft, a part with --start and --end, or a longer --step"
+            fix = (
+                "Choose some craft with --craft, a part with --start and --end, or a longer --step"
+            )
             raise InputError(Problem("", "--format", cause, fix))
     return found
 

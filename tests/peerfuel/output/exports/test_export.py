@@ -14,14 +14,18 @@ from tqdm import tqdm
 
 from peerfuel import api
 from peerfuel.output.exports import oem
-from peerfuel.output.exports.oem import file_names
+from peerfuel.output.exports.ccsds import file_stems
+from scenarios.frames import from_gcrf
 from scenarios.io import progress
 from sim.dynamics.kepler import Conic
+from sim.dynamics.models import dynamics_of
 from sim.schedule.actions import Burn, Leg, Schedule, Transfer
 from tests.support import cli, ring_document
 
 MU_KM3PS2 = 398600.4418
 EPOCH = "2026-03-01T06:00:00"
+_START = datetime.fromisoformat(EPOCH)
+TURN = from_gcrf("EME2000", _START) @ from_gcrf("TEME", _START).T
 VISIT = Schedule(
     (
         Leg("s1", "s2", 0, 25_000),
@@ -84,7 +88,7 @@ def test_exported_burns_close_an_inclined_rendezvous_under_scipys_integrator():
     burns = rows("csv/burns.csv")
     assert max(abs(float(burn["normal_mps"])) for burn in burns) > 10
     visitor, host = (OrbitEphemerisMessage.open(f"oem/{name}.oem") for name in ("s1", "s2"))
-    home = np.concatenate(Conic.of(api.load("fleet.toml").craft[0].orbit).state(0)) / 1e3
+    home = np.ravel(Conic.of(api.load("fleet.toml").craft[0].orbit).state(0) @ TURN.T) / 1e3
     goals = {"1": (vector(host.states[0]), 25_000), "3": (home, 50_000)}
     state, now_s = home, 0.0
     for action, (target, arrive_s) in goals.items():
@@ -114,8 +118,7 @@ def test_an_oem_names_its_frame_and_breaks_at_each_burn():
     assert set(burn_times) <= set(starts) <= {*burn_times, 25_000, 50_000}
     assert seconds(list(segments[-1].states)[-1]) == 52_000
     for segment in segments:
-        assert segment.metadata["REF_FRAME"] == "TEME"
-        assert segment.metadata["REF_FRAME_EPOCH"].isot.startswith(EPOCH)
+        assert segment.metadata["REF_FRAME"] == "EME2000"
     assert Path("s1.oem").read_bytes().isascii()
 
 
@@ -123,17 +126,20 @@ def test_an_oem_names_its_frame_and_breaks_at_each_burn():
     ("radius_km", "eccentricity"),
     [(6900, 0), (7400, 0.03), (42164, 0), (26560, 0.02), (26560, 0.72)],
 )
-def test_interpolating_an_oem_is_good_to_a_metre(radius_km, eccentricity):
+@pytest.mark.parametrize("dynamics", ["two-body", "j2"])
+def test_interpolating_an_oem_is_good_to_a_metre(radius_km, eccentricity, dynamics):
     keys = {"fuel_kg": 1, "eccentricity": eccentricity, "inclination_deg": 60}
     orbit = {"radius_km": radius_km}
-    write(ring_document(keys, orbit=orbit, duration_orbits=1, epoch=EPOCH), Schedule(()))
+    top = {"duration_orbits": 1, "epoch": EPOCH, "dynamics": dynamics}
+    write(ring_document(keys, orbit=orbit, **top), Schedule(()))
     export("oem", "oem")
     scenario = api.load("fleet.toml")
     (segment,) = OrbitEphemerisMessage.open("oem/s1.oem")
     for share in (0.0005, 0.004, 0.01, 0.21, 0.5, 0.993):
         t_s = share * scenario.duration_s
         found = segment(segment.useable_start_time + TimeDelta(t_s, format="sec")).position
-        assert np.linalg.norm(1e3 * found - Conic.of(scenario.craft[0].orbit).state(t_s)[0]) < 1
+        flown = dynamics_of(scenario).slot(scenario.craft[0].orbit).state(t_s)[0]
+        assert np.linalg.norm(1e3 * found - TURN @ flown) < 1
 
 
 def test_without_an_epoch_the_dates_are_called_nominal():
@@ -152,7 +158,7 @@ def test_without_an_epoch_the_dates_are_called_nominal():
     assert "COMMENT The scenario has no epoch" in Path("a.oem").read_text()
     assert cli(*words, "--epoch", EPOCH).stderr.startswith("Note: The scenario has no frame")
     states = OrbitEphemerisMessage.open("a.oem").states
-    assert (states[0].frame, seconds(states[0])) == ("TEME", 0)
+    assert (states[0].frame, seconds(states[0])) == ("EME2000", 0)
     assert seconds(states[-1]) == 110678.825514  # The servicer's exit.
 
 
@@ -184,7 +190,7 @@ def test_an_invalid_plan_is_exported_as_it_flew_with_status_1():
     for kind in ("oem", "csv"):
         outcome = export(kind, "out")
         assert (outcome.exit_code, "not valid" in outcome.stderr) == (1, True)
-    assert len(list(OrbitEphemerisMessage.open("out/s1.oem"))) == 3
+    assert len(list(OrbitEphemerisMessage.open("out/s1.oem"))) == 4  # It drifts on after its leg.
     first, second, _ = (cells(row, "dv_x", "dv_y", "dv_z") for row in rows("out/burns.csv"))
     # The first burn has turned the plane, and the second's normal with it.
     assert np.degrees(np.arccos(first @ second / (900 * 50))) == pytest.approx(6.7, abs=0.1)
@@ -195,6 +201,8 @@ def test_an_invalid_plan_is_exported_as_it_flew_with_status_1():
     [
         (("oem", "out", "--step", "0.01"), "more than the limit of 3,000,000"),
         (("oem", "out", "--step", "0"), "the step is zero"),
+        (("opm", "out", "--step", "60"), "go with --format oem or czml"),
+        (("czml", "out", "--start", "2d"), "Give a start that is before the end"),
         (("oem", "out", "--craft", "s11"), "nearest known one is 's1'"),
         (("oem", "out", "--epoch", "2020-01-01"), "its own epoch"),
         (("oem", "x.oem"), "holds one craft, and there are 2. Give a folder, such as -o x,"),
@@ -215,8 +223,8 @@ def test_an_export_never_replaces_its_input():
 
 
 def test_file_names_are_safe_and_distinct():
-    names = file_names(["../a", "A", "a", "nul", "-x", "<b>"])
-    assert list(names.values()) == [f"{s}.oem" for s in ("___a", "A", "a-2", "nul-2", "_x", "_b_")]
+    stems = file_stems(["../a", "A", "a", "nul", "-x", "<b>"])
+    assert stems == ["___a", "A", "a-2", "nul-2", "_x", "_b_"]
 
 
 def test_the_scenario_names_the_frame():
