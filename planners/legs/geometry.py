@@ -38,9 +38,12 @@ class Points:
             )
             for o in orbits
         ]
-        semi_major_axis_m, e, inclination, raan, perigee, phase = (
-            np.array(rows, dtype=float).reshape(-1, 6).T
-        )
+        return cls.from_elements(np.array(rows, dtype=float).reshape(-1, 6))
+
+    @classmethod
+    def from_elements(cls, rows: Floats) -> Points:
+        """From a row for each orbit, with the elements in the order of `Orbit`."""
+        semi_major_axis_m, e, inclination, raan, perigee, phase = rows.T
         node = np.stack([np.cos(raan), np.sin(raan), 0 * raan], axis=-1)
         sin, cos = np.sin(inclination), np.cos(inclination)
         normal = np.stack([sin * node[:, 1], -sin * node[:, 0], cos], axis=-1)
@@ -94,10 +97,6 @@ class Pairing(NamedTuple):
     pole_y: Floats
     pole_z: Floats
 
-    @property
-    def tilt(self) -> Floats:
-        return self.plane_angle
-
     @classmethod
     def of(cls, origin: Points, target: Points) -> Pairing:
         node = np.cross(origin.normal, target.normal)
@@ -135,6 +134,36 @@ class Pairing(NamedTuple):
         """The common shape of this and `times`, and all of them laid flat."""
         shape, arrays = flat(*self, *times)
         return shape, Pairing(*arrays[: len(self)]), arrays[len(self) :]
+
+    def elements(self) -> tuple[Floats, Floats]:
+        """The origin's and the target's elements, on a last axis in the order of `Orbit`.
+
+        The Earth is taken to be round about its axis, so the origin's node is put at zero.
+        """
+        x, y, z = self.pole_x, self.pole_y, self.pole_z
+        cos, sin = np.cos(self.plane_angle), np.sin(self.plane_angle)
+        their_y, their_z = cos * y + sin * z, cos * z - sin * y
+        # How far the common line lies past each orbit's ascending node.
+        mine, theirs = np.arctan2(x, y), np.arctan2(x, their_y)
+        cos_0, sin_0, cos_1, sin_1 = np.cos(mine), np.sin(mine), np.cos(theirs), np.sin(theirs)
+        across = sin_1 * sin * (x * sin_0 + y * cos_0) + z * (sin_0 * cos_1 - cos_0 * sin_1 * cos)
+        raan = np.arctan2(across, cos_0 * cos_1 + sin_0 * sin_1 * cos)
+
+        def rows(orbit: Ellipse, inclination: Floats, raan: Floats, past: Floats) -> Floats:
+            size_m, e = orbit.axis * self.unit_m, np.hypot(orbit.ex, orbit.ey)
+            perigee = past + np.arctan2(orbit.ey, orbit.ex)
+            return np.stack([size_m, e, inclination, raan, perigee, past + orbit.phase], axis=-1)
+
+        return (
+            rows(self.origin, np.arctan2(np.hypot(x, y), z), 0 * raan, mine),
+            rows(self.target, np.arctan2(np.hypot(x, their_y), their_z), raan, theirs),
+        )
+
+    @property
+    def eccentricity(self) -> Floats:
+        """The greater of the two orbits'."""
+        mine, theirs = (self.origin_ex, self.origin_ey), (self.target_ex, self.target_ey)
+        return np.maximum(np.hypot(*mine), np.hypot(*theirs))
 
     @property
     def speed_mps(self) -> Floats:
@@ -186,7 +215,23 @@ class Motion(NamedTuple):
         return momentum * self.forward - 1, momentum * self.outward
 
     @property
+    def axis(self) -> Floats:
+        """The semi-major axis, which is negative for an escape."""
+        return 1 / (2 / self.radius - self.outward**2 - self.forward**2)
+
+    def scaled(self, factor: Floats) -> Motion:
+        """The state after a burn along the velocity that multiplies the speed by `factor`."""
+        return Motion(self.radius, factor * self.outward, factor * self.forward)
+
+    def lowest(self, sweep: Floats, end: Motion) -> Floats:
+        """The least radius on the way to `end`, which is `sweep` radians further on."""
+        e_cos, e_sin = self.eccentricity
+        passes_perigee = np.arctan2(-e_sin, e_cos) % (2 * np.pi) < sweep
+        return np.where(passes_perigee, self.perigee, np.minimum(self.radius, end.radius))
+
+    @property
     def perigee(self) -> Floats:
+        """The radius there."""
         return np.asarray((self.radius * self.forward) ** 2 / (1 + np.hypot(*self.eccentricity)))
 
     def onward(self, sweep: Floats | float) -> tuple[Motion, Floats]:
@@ -212,6 +257,19 @@ def mean_less_true(e_cos: Floats, e_sin: Floats) -> Floats:
     return np.asarray(-2 * np.arctan(e_sin / (1 + e_cos + root)) - root * e_sin / (1 + e_cos))
 
 
+def true_anomaly(eccentricity: Floats, mean: Floats) -> Floats:
+    """Kepler's equation for arrays, by Newton's method from Danby's start. Angles are within pi."""
+    eccentric = mean + 0.85 * eccentricity * np.sign(mean)
+    for _ in range(30):
+        error = eccentric - eccentricity * np.sin(eccentric) - mean
+        step = error / (1 - eccentricity * np.cos(eccentric))
+        eccentric = eccentric - step
+        if not (np.abs(step) > 1e-9).any():
+            break
+    across = np.sqrt(1 - eccentricity**2) * np.sin(eccentric)
+    return np.arctan2(across, np.cos(eccentric) - eccentricity)
+
+
 class Ellipse(NamedTuple):
     """A point's motion in its plane; angles count from the line of nodes."""
 
@@ -224,23 +282,24 @@ class Ellipse(NamedTuple):
     def period(self) -> Floats:
         return 2 * np.pi * self.axis**1.5
 
+    @property
+    def semi_latus(self) -> Floats:
+        return self.axis * (1 - self.ex**2 - self.ey**2)
+
+    def state(self, angle: Floats) -> Motion:
+        """The state at an angle."""
+        cos, sin = np.cos(angle), np.sin(angle)
+        return motion(self.semi_latus, self.ex * cos + self.ey * sin, self.ex * sin - self.ey * cos)
+
     def at_angle(self, angle: Floats) -> tuple[Motion, Floats]:
         """The state there, and one of the times at which it is passed."""
-        cos, sin = np.cos(angle), np.sin(angle)
-        e = self.ex * cos + self.ey * sin, self.ex * sin - self.ey * cos
-        state = motion(self.axis * (1 - self.ex**2 - self.ey**2), *e)
-        return state, (angle + mean_less_true(*e) - self.phase) * self.axis**1.5
+        state = self.state(angle)
+        return state, (angle + mean_less_true(*state.eccentricity) - self.phase) * self.axis**1.5
 
     def at_time(self, time: Floats) -> tuple[Motion, Floats]:
         """The state then, and its angle."""
         size, perigee = np.hypot(self.ex, self.ey), np.arctan2(self.ey, self.ex)
         mean = (self.phase + time / self.axis**1.5 - perigee + np.pi) % (2 * np.pi) - np.pi
-        anomaly = mean + 0.85 * size * np.sign(mean)
-        for _ in range(30):
-            step = (anomaly - size * np.sin(anomaly) - mean) / (1 - size * np.cos(anomaly))
-            anomaly = anomaly - step
-            if not (np.abs(step) > 1e-9).any():
-                break
-        true = np.arctan2(np.sqrt(1 - size**2) * np.sin(anomaly), np.cos(anomaly) - size)
+        true = true_anomaly(size, mean)
         state = motion(self.axis * (1 - size**2), size * np.cos(true), size * np.sin(true))
         return state, true + perigee

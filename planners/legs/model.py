@@ -28,7 +28,9 @@ class LegModel:
 
     def __init__(self, dynamics: Dynamics, min_altitude_m: float | None) -> None:
         self.dynamics, self.min_altitude_m = dynamics, min_altitude_m
-        self.floor_m = 0.0 if min_altitude_m is None else RADIUS_M + min_altitude_m  # A radius.
+        # A radius. Only a point mass may be flown through.
+        unbounded = min_altitude_m is None and self.two_body
+        self.floor_m = 0.0 if unbounded else RADIUS_M + (min_altitude_m or 0.0)
         self._solved: dict[LegRequest, LegSolution | None] = {}
 
     @classmethod
@@ -65,7 +67,11 @@ class LegModel:
             from planners.legs.finite import estimates  # Only now is Numba needed.
 
             return estimates.estimate(self, pairing, start_s, window_s, engine)
-        return transfers.estimate(pairing, start_s, window_s, self.floor_m)
+        if self.two_body:
+            return transfers.estimate(pairing, start_s, window_s, self.floor_m)
+        from planners.legs.j2 import estimates as oblate
+
+        return oblate.estimate(pairing, start_s, window_s, self.floor_m)
 
     def solve(
         self, requests: Sequence[LegRequest], mapper: Mapper = map
@@ -93,10 +99,17 @@ class LegModel:
 
     def _solve_batch(self, requests: Sequence[LegRequest]) -> list[LegSolution | None]:
         impulsive = [each for each in requests if math.isinf(each.thrust_n)]
-        found = iter(transfers.solve(impulsive, self.floor_m) if impulsive else [])
+        found = iter(self._solve_impulsive(impulsive))
         return [next(found) if math.isinf(r.thrust_n) else self._solve_finite(r) for r in requests]
 
     def _solve_finite(self, request: LegRequest) -> LegSolution | None:
         from planners.legs.finite.transfers import solve  # Only now is Numba needed.
 
         return solve(self, request)
+
+    def _solve_impulsive(self, requests: Sequence[LegRequest]) -> list[LegSolution | None]:
+        if self.two_body:
+            return transfers.solve(requests, self.floor_m) if requests else []
+        from planners.legs.j2 import solver
+
+        return [solver.solve(self.dynamics, request, self.floor_m) for request in requests]

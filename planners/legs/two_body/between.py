@@ -6,33 +6,54 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from planners.arrays import Floats, Ints, pick
+from planners.arrays import Bools, Floats, Ints, pick
 from planners.legs.geometry import Pairing
-from planners.legs.two_body import lambert, nodal
+from planners.legs.near_circles import time_free_dv
+from planners.legs.two_body import bielliptic, lambert, nodal, tangential
 from planners.legs.two_body.burns import Manoeuvre
 from planners.legs.two_body.ring_arcs import TAU, Arcs
 from planners.legs.two_body.ring_windows import cheapest_within
 
 # Waiting for the nodes wastes about an orbit, which beyond these windows no longer matters.
-_BRIEF, _LONG = 6 * TAU, 60 * TAU
+_HURRIED, _BRIEF, _LONG = 2.5 * TAU, 6 * TAU, 60 * TAU
 _NEARLY_A_RING = 1e-6
+_STEEP = 0.6  # Radians. Smaller plane changes between circles gain nothing by climbing.
 _COMPASS = np.array([[0, 1, -1, 0, 0, 1, -1, 1, -1], [0, 0, 0, 1, -1, 1, -1, -1, 1]])[..., None]
+# The departures and arrivals, as shares of the window, of the arcs that an estimate tries.
+_SPANS = np.array([(a, b) for a in range(4) for b in range(a + 2, 6)]).T[..., None] / 5
+
+ClosedForm = Callable[[Pairing, Floats, Floats, Floats], Manoeuvre]
 
 
 def estimate(
     pairing: Pairing, start: Floats, window: Floats, floor: Floats
 ) -> tuple[Floats, Floats]:
     """The cost, and the time from `start` to the arrival. `candidates` seldom does worse."""
+    end = start + window
     with np.errstate(all="ignore"):
-        found = nodal.on_nodes(pairing, start, start + window, floor, nodal.Design.all())
-    best = found.dv.argmin(axis=0)
-    dv, used = pick(found.dv.T, best), pick(found.impulses[-1].time.T, best) - start
-    near = (window < _BRIEF) & (pairing.mismatch < 0.02) | (pairing.mismatch < _NEARLY_A_RING)
-    rows = np.flatnonzero(near)
-    if len(rows):
+        found = nodal.on_nodes(pairing, start, end, floor, nodal.Design.all())
+        best = found.dv.argmin(axis=0)
+        dv, used = pick(found.dv.T, best), pick(found.impulses[-1].time.T, best) - start
+        near = (window < _BRIEF) & (pairing.mismatch < 0.02) | (pairing.mismatch < _NEARLY_A_RING)
+        near &= window > np.pi
+        hurried = ~near & (window < _HURRIED * np.maximum(1, pairing.target_axis) ** 1.5)
+        # The line of nodes serves as well where the shapes hardly differ, or the planes rule.
+        shaped = (pairing.reshaping > 0.1 * dv) | (pairing.eccentricity > 0.02) | np.isinf(dv)
+        kinds: tuple[tuple[ClosedForm, Bools], ...] = (
+            (tangential.reshaping, shaped & (window > np.pi)),
+            (bielliptic.far_out, _is_steep(pairing)),
+            (_some_arcs, hurried),
+        )
+        for kind, wanted in kinds:
+            if len(rows := np.flatnonzero(wanted)):
+                found = kind(pairing(rows), start[rows], end[rows], floor[rows]).cheapest()
+                cheaper = found.dv < dv[rows]
+                dv[rows[cheaper]] = found.dv[cheaper]
+                used[rows[cheaper]] = (found.arrival - start[rows])[cheaper]
+    if len(rows := np.flatnonzero(near)):
         ring = _as_ring(pairing(rows), start[rows], window[rows], floor[rows])
         rough = ring.dv + 2 * pairing.mismatch[rows]
-        cheaper = (rough < dv[rows]) & (window[rows] > np.pi)
+        cheaper = rough < dv[rows]
         dv[rows[cheaper]] = rough[cheaper]
         used[rows[cheaper]] = np.minimum(window[rows], np.maximum(ring.time, TAU) + 0.2)[cheaper]
     return dv, np.where(np.isfinite(dv), used, window)
@@ -44,17 +65,48 @@ def candidates(
     """The best manoeuvre of each kind, with the rows that it stands for."""
     every, end = np.arange(len(start)), start + window
     designs = nodal.Design.all()
-    for kind in (nodal.on_nodes, nodal.on_apsides):
-        chosen = kind(pairing, start, end, floor, designs).dv.argmin(axis=0)
-        design = nodal.Design(*(field[chosen, 0] for field in designs))
-        if kind is nodal.on_nodes:
-            design = _with_tuned_shares(pairing, start, end, floor, design)
-        yield every, kind(pairing, start, end, floor, design)
-    short = (window < _LONG) | (pairing.mismatch < _NEARLY_A_RING)
-    for arc, wanted in ((lambert.folded, short), (lambert.direct, window < _BRIEF)):
-        rows = np.flatnonzero(wanted & (window > 0))
-        if len(rows):
+    chosen = nodal.on_nodes(pairing, start, end, floor, designs).dv.argmin(axis=0)
+    design = nodal.Design(*(field[chosen, 0] for field in designs))
+    design = _with_tuned_shares(pairing, start, end, floor, design)
+    yield every, nodal.on_nodes(pairing, start, end, floor, design)
+    yield every, tangential.reshaping(pairing, start, end, floor).cheapest()
+    if len(rows := np.flatnonzero(_is_steep(pairing))):
+        yield (
+            rows,
+            bielliptic.far_out(pairing(rows), start[rows], end[rows], floor[rows]).cheapest(),
+        )
+    laps = window / np.maximum(1, pairing.target_axis) ** 1.5
+    short = (laps < _LONG) | (pairing.mismatch < _NEARLY_A_RING)
+    for arc, wanted in ((lambert.folded, short), (lambert.direct, laps < _BRIEF)):
+        if len(rows := np.flatnonzero(wanted & (window > 0))):
             yield rows, _best_arc(arc, pairing(rows), start[rows], window[rows], floor[rows])
+
+
+def nearly_least(pairing: Pairing, start: Floats, window: Floats) -> Floats:
+    """About the least that any leg can cost, by the theory of near circles; 0 where that fails.
+
+    The whole window is spent drifting, with no time lost in waiting for a node.
+    """
+    pace, speed = pairing.target_axis**-1.5, pairing.target_axis**-0.5
+    lead = (pairing.lead + (pace - 1) * (start + window / 2) + np.pi) % TAU - np.pi
+    drift = np.cbrt((1 + pace) / 2 + lead / np.maximum(window, 1e-9))
+    climb = np.abs(drift - 1) + np.abs(drift - speed)
+    along, across = pairing.target_ex - pairing.origin_ex, pairing.target_ey - pairing.origin_ey
+    turn = 2 * np.sin(pairing.plane_angle / 2) * np.minimum(1, speed)
+    least = time_free_dv(climb, turn, np.abs(along) / 2, np.abs(across) / 2)
+    least = np.where(pairing.mismatch < _NEARLY_A_RING, np.inf, least)  # It is the ring's leg.
+    close = (pairing.eccentricity < 0.01) & (climb < 0.02) & (pairing.plane_angle < 0.2)
+    return np.where(close | np.isinf(least), least, 0.0)
+
+
+def _is_steep(pairing: Pairing) -> Bools:
+    return np.asarray(pairing.plane_angle > _STEEP * (1 - pairing.eccentricity))
+
+
+def _some_arcs(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Manoeuvre:
+    leave, arrive = np.tile(start + _SPANS * (end - start), (1, 2, 1))
+    extra = np.repeat([0.0, 1.0], _SPANS.shape[1])[:, None]
+    return lambert.direct(pairing, leave, arrive, floor, extra)
 
 
 def _as_ring(pairing: Pairing, start: Floats, window: Floats, floor: Floats) -> Arcs:
@@ -94,7 +146,8 @@ def _best_arc(
     waits = (np.linspace(0, 1, 6)[:, None, None] * np.clip(window - times, 0, TAU)).reshape(
         -1, len(start)
     )
-    times = np.tile(times, (6, 1))
+    waits = np.concatenate([waits, _SPANS[0] * window])
+    times = np.concatenate([np.tile(times, (6, 1)), (_SPANS[1] - _SPANS[0]) * window])
     best = cost(waits, times).argmin(axis=0)
     wait, time = _descend(cost, pick(waits.T, best), pick(times.T, best), 0.1, rounds=14)
     extra = fly(wait, time, np.arange(2.0)[:, None]).dv.argmin(axis=0)

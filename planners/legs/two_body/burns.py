@@ -31,6 +31,45 @@ class Manoeuvre(NamedTuple):
         dv = sum((impulse.size for impulse in impulses[1:]), impulses[0].size)
         return cls(np.where(sound & np.isfinite(dv), dv, np.inf), impulses)
 
+    def cheapest(self) -> Manoeuvre:
+        """The best of the candidates that lie along the first axis."""
+        best = self.dv.argmin(axis=0), np.arange(self.dv.shape[1])
+        impulses = [
+            Impulse(*(np.broadcast_to(field, self.dv.shape)[best] for field in impulse))
+            for impulse in self.impulses
+        ]
+        return Manoeuvre(self.dv[best], impulses)
+
+    @property
+    def arrival(self) -> Floats:
+        """The time of the last burn."""
+        return np.asarray(
+            np.max(np.broadcast_arrays(*(each.time for each in self.impulses)), axis=0)
+        )
+
+
+def either(condition: Bools, if_true: Motion, otherwise: Motion) -> Motion:
+    """Choose between two states, element by element."""
+    return Motion(*(np.where(condition, a, b) for a, b in zip(if_true, otherwise, strict=True)))
+
+
+def turn_shares(changes: Sequence[tuple[Motion, Motion]], turn: Floats) -> list[Floats]:
+    """How to share a plane change among burns on the line of nodes, by reweighted least squares.
+
+    Each burn is given by the states before and after it. Slow, large burns take the most.
+    """
+    flat = [(b.forward - a.forward) ** 2 + (b.outward - a.outward) ** 2 for a, b in changes]
+    levers = [a.forward * b.forward for a, b in changes]
+    shares: list[Floats] = [0 * turn] * len(changes)
+    for _ in range(4):
+        weights = [
+            np.sqrt(square + lever * (share * turn) ** 2 + 1e-24) / lever
+            for square, lever, share in zip(flat, levers, shares, strict=True)
+        ]
+        total = sum(weights[1:], weights[0])
+        shares = [weight / total for weight in weights]
+    return shares
+
 
 def change(time: Floats, before: Motion, after: Motion, turn: Floats | float = 0.0) -> Impulse:
     """The burn between two states at one point; `turn` swings the plane about the radius."""

@@ -25,9 +25,9 @@ def folded(pairing: Pairing, start: Floats, end: Floats, floor: Floats, extra: F
     angle = (to_angle - from_angle) % _TAU
     begins, ends, sweep, lowest = _arc(leave.radius, reach.radius, angle, end - start, extra)
     turn, to_node = plane_change(start, begins, from_angle, pairing.plane_angle)
-    tilted = pairing.plane_angle > 1e-12
-    turn = turn._replace(time=np.where(tilted, turn.time, start))
-    sound = (lowest >= floor) & (~tilted | (to_node < sweep - 1e-3))
+    inclined = pairing.plane_angle > 1e-12
+    turn = turn._replace(time=np.where(inclined, turn.time, start))
+    sound = (lowest >= floor) & (~inclined | (to_node < sweep - 1e-3))
     return Manoeuvre.of([change(start, leave, begins), turn, change(end, ends, reach)], sound)
 
 
@@ -90,6 +90,5 @@ def _arc(
             break
         across, last, last_error = across - np.clip(step, -0.15, 0.15), across, error
     begins, ends = motion(p, *near), motion(p, *far)
-    passes_perigee = (whole > 0) | (np.arctan2(-near[1], near[0]) % _TAU < angle)
-    lowest = np.where(passes_perigee, begins.perigee, np.minimum(from_radius, to_radius))
+    lowest = begins.lowest(angle + whole, ends)
     return begins, ends, angle + whole, np.where(np.abs(error) < 1e-12, lowest, np.nan)

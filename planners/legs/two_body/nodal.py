@@ -14,7 +14,7 @@ import numpy as np
 
 from planners.arrays import Floats
 from planners.legs.geometry import Motion, Pairing
-from planners.legs.two_body.burns import Manoeuvre, change, plane_change
+from planners.legs.two_body.burns import Manoeuvre, change, either, turn_shares
 
 _TAU = 2 * np.pi
 
@@ -40,36 +40,7 @@ def on_nodes(
 ) -> Manoeuvre:
     """Along the line of nodes, sharing the plane change."""
     line = np.pi * design.side
-    return _manoeuvre(pairing, start, end, floor, design, line, pairing.plane_angle * np.cos(line))[
-        0
-    ]
-
-
-def on_apsides(
-    pairing: Pairing, start: Floats, end: Floats, floor: Floats, design: Design
-) -> Manoeuvre:
-    """Along the line that reshapes the orbit most cheaply, with a plane change of its own."""
-    ex, ey = pairing.target_ex - pairing.origin_ex, pairing.target_ey - pairing.origin_ey
-    line = np.pi * design.side + np.arctan2(ey, ex)
-    planar, phasing, hop = _manoeuvre(
-        pairing, start, end, floor, design, line, 0 * pairing.plane_angle
-    )
-    first = design.phase_first > 0
-    begun = np.where(first, planar.impulses[0].time, planar.impulses[1].time)
-    turn, _ = plane_change(begun, phasing, np.where(first, line, line + hop), pairing.plane_angle)
-    return Manoeuvre.of([*planar.impulses, turn], np.isfinite(planar.dv))
-
-
-def _manoeuvre(
-    pairing: Pairing,
-    start: Floats,
-    end: Floats,
-    floor: Floats,
-    design: Design,
-    line: Floats,
-    plane_angle: Floats,
-) -> tuple[Manoeuvre, Motion, Floats]:
-    """The burns, the phasing orbit where it begins, and the angle of the hop (pi or 0)."""
+    turn = pairing.plane_angle * np.cos(line)
     origin, target, first = pairing.origin, pairing.target, design.phase_first > 0
     leave, passed = origin.at_angle(line)
     t_leave = start + (passed - start) % origin.period
@@ -109,19 +80,24 @@ def _manoeuvre(
     spare = t_reach - t_leave - hop_time
     phasing = Motion(radius, outward, np.sqrt(phasing_speed(spare) ** 2 - outward**2))
 
-    def either(if_first: Motion, otherwise: Motion) -> Motion:
-        return Motion(*(np.where(first, a, b) for a, b in zip(if_first, otherwise, strict=True)))
-
+    changes = (
+        (leave, either(first, phasing, hop_begins)),
+        (either(first, phasing, hop_ends), either(first, hop_begins, phasing)),
+        (either(first, hop_ends, phasing), reach),
+    )
+    unlike = np.abs(pairing.target_axis - 1) + pairing.eccentricity > 0.02
+    if unlike.any():  # The burns are made at different speeds.
+        shares = turn_shares(changes, turn)
+        one, two = np.where(unlike, shares[0], one), np.where(unlike, 1 - shares[2], two)
     one, two = one + design.shift_first, np.where(hop > 0, two + design.shift_second, 1.0)
     impulses = [
-        change(t_leave, leave, either(phasing, hop_begins), one * plane_angle),
+        change(t_leave, *changes[0], one * turn),
         change(
             t_leave + np.where(first, spare, hop_time),
-            either(phasing, hop_ends),
-            either(hop_begins, phasing),
-            (two - one) * plane_angle * np.where(first, 1.0, flip),
+            *changes[1],
+            (two - one) * turn * np.where(first, 1.0, flip),
         ),
-        change(t_reach, either(hop_ends, phasing), reach, (1 - two) * plane_angle * flip),
+        change(t_reach, *changes[2], (1 - two) * turn * flip),
     ]
-    clear = np.minimum(phasing.perigee, hop_begins.perigee) >= floor
-    return Manoeuvre.of(impulses, clear & (spare > 0)), phasing, hop
+    clear = np.minimum(phasing.perigee, hop_begins.lowest(hop, hop_ends)) >= floor
+    return Manoeuvre.of(impulses, clear & (spare > 0))

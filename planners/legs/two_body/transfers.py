@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from planners.arrays import Floats, Ints
 from planners.legs.geometry import Pairing, Points
+from planners.legs.impulses import search, seeds
 from planners.legs.terms import Estimate, LegRequest, LegSolution
 from planners.legs.two_body import between
 from planners.legs.two_body.burns import Impulse, Manoeuvre
 from planners.legs.two_body.ring_windows import cheapest_within
+from sim.dynamics.models import TWO_BODY
 from sim.schedule.actions import Burn
 
 _CHUNK = 4096
 _SOLVE_CHUNK = 256
 _NEGLIGIBLE_MPS = 1e-9
+_SLIGHT_MPS = 0.3  # A saving that is not worth the optimizer's time.
 
 
 def estimate(
@@ -41,34 +45,76 @@ def estimate(
 
 
 def solve(requests: Sequence[LegRequest], floor_m: float) -> list[LegSolution | None]:
-    """Burns that close each rendezvous; None where nothing fits."""
-    origins, targets, earliest, latest = zip(*(each[:4] for each in requests), strict=True)
-    legs = Pairing.of(Points.of(origins), Points.of(targets))
+    """Burns that close each rendezvous; None where nothing fits.
+
+    Between different orbits the closed forms are optimized further, unless the theory of near
+    circles shows that little could be gained.
+    """
+    legs, start, window = _laid_out(requests)
+    enough_mps = between.nearly_least(legs, start, window) * legs.speed_mps * 1.002 + _SLIGHT_MPS
+    solutions = []
+    for request, options, enough in zip(
+        requests, kinds(requests, floor_m), enough_mps, strict=True
+    ):
+        best = options[0] if options else None
+        if best is None and not math.isinf(enough):
+            best = _optimized(request, options, floor_m) or best
+        solutions.append(best)
+    return solutions
+
+
+def kinds(requests: Sequence[LegRequest], floor_m: float) -> list[list[LegSolution]]:
+    """For each request, the best leg of each kind that fits, the cheapest first."""
+    legs, start, window = _laid_out(requests)
     rate, speed_mps, floor = legs.rate_ps, legs.speed_mps, floor_m / legs.unit_m
-    start, window = np.array(earliest) * rate, np.subtract(latest, earliest) * rate
-    solutions: list[LegSolution | None] = [None] * len(requests)
+    options: list[list[LegSolution]] = [[] for _ in requests]
     least = np.full(len(requests), np.inf)
 
     def offer(rows: Ints, found: Manoeuvre) -> None:
         table = np.array([np.broadcast_arrays(*each) for each in found.impulses])
         table = table.reshape(len(found.impulses), 4, len(rows))
-        # The simpler kinds come first, and keep their place unless they are really beaten.
-        for column in np.flatnonzero(found.dv < least[rows] * (1 - 1e-9)):
-            row = rows[column]
-            least[row] = found.dv[column]
-            solutions[row] = _solution(table[..., column], rate[row], speed_mps[row], requests[row])
+        for column in np.flatnonzero(found.dv < 3 * least[rows]):
+            row, dv = rows[column], found.dv[column]
+            solution = _solution(table[..., column], rate[row], speed_mps[row], requests[row])
+            # The simpler kinds come first, and keep their place unless they are really beaten.
+            if dv < least[row] * (1 - 1e-9):
+                least[row] = dv
+                options[row].insert(0, solution)
+            else:
+                options[row].append(solution)
 
     offer(np.flatnonzero(legs.same_point), Manoeuvre(np.zeros(legs.same_point.sum()), []))
-    rows = np.flatnonzero(legs.on_one_circle & (window >= 0))
-    dv, time, radial, along = cheapest_within(legs.lead[rows], window[rows], floor[rows])
-    first = Impulse(start[rows], radial, along, 0 * along)
-    offer(rows, Manoeuvre(dv, [first, first._replace(time=first.time + time, along=-along)]))
+    if len(rows := np.flatnonzero(legs.on_one_circle & (window >= 0))):
+        dv, time, radial, along = cheapest_within(legs.lead[rows], window[rows], floor[rows])
+        first = Impulse(start[rows], radial, along, 0 * along)
+        offer(rows, Manoeuvre(dv, [first, first._replace(time=first.time + time, along=-along)]))
     with np.errstate(all="ignore"):
-        for rows in _chunks(np.flatnonzero(~legs.on_one_circle), _SOLVE_CHUNK):
-            options = between.candidates(legs(rows), start[rows], window[rows], floor[rows])
-            for some, found in options:
+        for rows in _chunks(np.flatnonzero(~legs.on_one_circle & ~legs.same_point), _SOLVE_CHUNK):
+            for some, found in between.candidates(
+                legs(rows), start[rows], window[rows], floor[rows]
+            ):
                 offer(rows[some], found)
-    return solutions
+    return options
+
+
+def _laid_out(requests: Sequence[LegRequest]) -> tuple[Pairing, Floats, Floats]:
+    """The pairings, and the windows' starts and lengths in their units."""
+    origins, targets, earliest, latest = zip(*(each[:4] for each in requests), strict=True)
+    legs = Pairing.of(Points.of(origins), Points.of(targets))
+    return legs, np.array(earliest) * legs.rate_ps, np.subtract(latest, earliest) * legs.rate_ps
+
+
+def _optimized(
+    request: LegRequest, options: Sequence[LegSolution], floor_m: float
+) -> LegSolution | None:
+    """A leg that beats all the closed forms, if one is found from them."""
+    problem = search.posed(TWO_BODY, request, floor_m)
+    if problem is None:
+        return None
+    to_beat_mps = options[0].dv_mps * (1 - 1e-5) if options else math.inf
+    starts = [problem.from_schedule(each.burns) for each in options]
+    starts += seeds.lap_seeds(problem)
+    return search.best_leg(TWO_BODY, request, problem, starts, floor_m, to_beat_mps)
 
 
 def _chunks(rows: Ints, size: int) -> list[Ints]:

@@ -1,0 +1,170 @@
+"""Mean equinoctial elements, many at once, and how coasts and impulses change them.
+
+Between impulses the elements turn at J2's secular rates. An impulse acts on the mean ellipse as
+if that were the true one, which is exact for two bodies and good to about J2 otherwise. Circular
+and equatorial orbits are nothing special (Broucke and Cefola, Celestial Mechanics 5, 1972).
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planners.legs.geometry import mean_less_true, true_anomaly
+from scenarios.earth import MU_M3PS2
+from scenarios.model import Orbit
+from sim.dynamics.elements import secular_rates
+
+Values = Any  # A float or a complex number, or an array of them with one for each trial.
+
+
+class Elements(NamedTuple):
+    """A craft at one moment, in a `Frame`'s units. Longitudes keep count of whole turns."""
+
+    axis: Values  # Semi-major.
+    e: Values  # The eccentricity vector, as a complex number.
+    h: Values  # tan(inclination / 2) towards the ascending node, likewise.
+    mean_longitude: Values
+    true_longitude: Values
+    time: Values
+
+    def anomaly(self) -> tuple[Values, Values]:
+        """The eccentricity times the cosine and the sine of the true anomaly."""
+        turned = self.e * np.exp(-1j * self.true_longitude)
+        return turned.real, -turned.imag
+
+    def motion(self) -> tuple[Values, Values, Values]:
+        """The radius, and the outward and forward speeds."""
+        e_cos, e_sin = self.anomaly()
+        momentum = np.sqrt(self.axis * (1 - e_cos * e_cos - e_sin * e_sin))
+        forward = (1 + e_cos) / momentum
+        return momentum / forward, e_sin / momentum, forward
+
+    def after_impulse(self, radial: Values, along: Values, normal: Values) -> Elements:
+        """The elements just after an impulse. They are NaN if the craft escapes."""
+        heading = np.exp(1j * self.true_longitude)
+        turned = self.e / heading
+        e_cos, e_sin = turned.real, -turned.imag
+        momentum = np.sqrt(self.axis * (1 - e_cos * e_cos - e_sin * e_sin))
+        forward = (1 + e_cos) / momentum
+        level = np.hypot(forward + along, normal)
+        swing = normal / (level + forward + along)  # tan(half the plane's turn about the radius)
+        new_momentum = momentum * level / forward
+        new_cos, new_sin = new_momentum * level - 1, new_momentum * (e_sin / momentum + radial)
+        # The plane's turn is a Moebius map of h, and moves the zero of longitude too.
+        pivot = 1 - swing * self.h / heading
+        jump, back = 2 * np.arctan2(pivot.imag, pivot.real), pivot.conjugate()
+        slip = mean_less_true(new_cos, new_sin) - mean_less_true(e_cos, e_sin)
+        return Elements(
+            new_momentum * new_momentum / (1 - new_cos * new_cos - new_sin * new_sin),
+            (new_cos - 1j * new_sin) * heading * pivot / back,
+            (self.h + swing * heading) / back,
+            self.mean_longitude + jump + slip,
+            self.true_longitude + jump,
+            self.time,
+        )
+
+
+class Frame(NamedTuple):
+    """Units in which the origin's semi-major axis and mu are 1, and time counts from `start_s`."""
+
+    unit_m: float
+    start_s: float
+    j2: float
+    upside_down: bool  # Retrograde orbits are seen from the south, where they are regular.
+
+    @classmethod
+    def of(cls, origin: Orbit, target: Orbit, start_s: float, j2: float) -> Frame:
+        """The frame for a leg between two mean orbits."""
+        retrograde = math.cos(origin.inclination_rad) + math.cos(target.inclination_rad) < 0
+        return cls(origin.semi_major_axis_m, start_s, j2, retrograde)
+
+    @property
+    def speed_mps(self) -> float:
+        """The unit of speed."""
+        return math.sqrt(MU_M3PS2 / self.unit_m)
+
+    @property
+    def rate_ps(self) -> float:
+        """The units of time in a second."""
+        return self.speed_mps / self.unit_m
+
+    def time(self, t_s: Values) -> Values:
+        """A time of the mission in this frame's units."""
+        return (t_s - self.start_s) * self.rate_ps
+
+    def elements(self, orbit: Orbit, t_s: float) -> Elements:
+        """From mean elements whose angles are those of `t_s`."""
+        inclination, raan, zero = orbit.inclination_rad, orbit.raan_rad, orbit.raan_rad
+        if self.upside_down:
+            inclination, raan, zero = math.pi - inclination, math.pi - raan, -raan
+        e = cmath.rect(orbit.eccentricity, zero + orbit.perigee_rad)
+        longitude = math.remainder(zero + orbit.phase_rad, math.tau)
+        return Elements(
+            np.float64(orbit.semi_major_axis_m / self.unit_m),
+            np.complex128(e),
+            np.complex128(cmath.rect(math.tan(inclination / 2), raan)),
+            longitude,
+            _true_longitude(e, longitude),
+            self.time(t_s),
+        )
+
+    def rates(self, craft: Elements) -> tuple[Values, Values, Values]:
+        """Of the node, the longitude of perigee and the mean longitude."""
+        if not self.j2:
+            return 0.0, 0.0, craft.axis**-1.5
+        cos_inclination = 2 / (1 + abs(craft.h) ** 2) - 1
+        node, perigee, phase = secular_rates(
+            craft.axis * self.unit_m, abs(craft.e), cos_inclination, self.j2
+        )
+        unit_s = 1 / self.rate_ps
+        return node * unit_s, (node + perigee) * unit_s, (node + phase) * unit_s
+
+    def after_sweep(self, craft: Elements, sweep: Values) -> Elements:
+        """The craft when it has coasted through `sweep` radians of true longitude."""
+        rates, longitude = self.rates(craft), craft.true_longitude + sweep
+        turned = craft.e * np.exp(1j * (rates[1] * sweep / rates[2] - longitude))
+        mean_longitude = longitude + mean_less_true(turned.real, -turned.imag)
+        elapsed = (mean_longitude - craft.mean_longitude) / rates[2]
+        return self._drifted(craft, rates, elapsed, longitude)
+
+    def mean_at(self, craft: Elements, time: Values) -> Elements:
+        """The coasting craft at `time`, but without its true longitude, which is slow to find."""
+        return self._drifted(craft, self.rates(craft), time - craft.time, math.nan)
+
+    def at(self, craft: Elements, time: Values) -> Elements:
+        """The coasting craft at `time`."""
+        craft = self.mean_at(craft, time)
+        return craft._replace(true_longitude=_true_longitude(craft.e, craft.mean_longitude))
+
+    def _drifted(
+        self, craft: Elements, rates: tuple[Values, ...], elapsed: Values, longitude: Values
+    ) -> Elements:
+        e, h = craft.e, craft.h
+        if self.j2:
+            e, h = e * np.exp(1j * rates[1] * elapsed), h * np.exp(1j * rates[0] * elapsed)
+        mean_longitude = craft.mean_longitude + rates[2] * elapsed
+        return Elements(craft.axis, e, h, mean_longitude, longitude, craft.time + elapsed)
+
+
+def difference(craft: Elements, goal: Elements) -> Values:
+    """Six rows that are all zero at a rendezvous: size, shape (2), plane (2) and mean longitude."""
+    e, h = craft.e - goal.e, craft.h - goal.h
+    rows = craft.axis / goal.axis - 1, e.real, e.imag, h.real, h.imag
+    return np.array(np.broadcast_arrays(*rows, craft.mean_longitude - goal.mean_longitude))
+
+
+def nearest_lap(goal: Elements, mean_longitude: float) -> Elements:
+    """The same point, with as many whole turns as bring it closest to `mean_longitude`."""
+    turns = math.tau * np.round((mean_longitude - goal.mean_longitude) / math.tau)
+    return goal._replace(
+        mean_longitude=goal.mean_longitude + turns, true_longitude=goal.true_longitude + turns
+    )
+
+
+def _true_longitude(e: Values, mean_longitude: Values) -> Values:
+    mean = (mean_longitude - np.angle(e) + math.pi) % math.tau - math.pi
+    return mean_longitude + (true_anomaly(abs(e), mean) - mean)

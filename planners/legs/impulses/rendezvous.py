@@ -1,0 +1,121 @@
+"""One leg as a smooth problem in mean elements, in a `Frame`'s units.
+
+A set of burns is an array with a row for each: the angle swept since the window opened, and the
+radial, along-track and normal delta-v. A burn that is placed by angle stays at its node or its
+perigee when earlier burns change, which keeps the problem nearly linear however long the leg.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.arrays import Floats
+from planners.legs.impulses.equinoctial import Elements, Frame, Values, difference, nearest_lap
+from sim.schedule.actions import Burn
+
+PROBE = 1e-7  # The step of finite differences, in speed and in angle.
+_ROUNDED_TIP = 2e-5  # Of eccentricity, so that the perigee is smooth through a circle.
+
+
+def cost(burns: Floats) -> float:
+    """The sum of the burns' sizes."""
+    return float(sizes(burns).sum())
+
+
+def sizes(burns: Floats) -> Floats:
+    """The size of each burn."""
+    return np.asarray(np.sqrt((burns[:, 1:] ** 2).sum(axis=1)))
+
+
+class Outcome(NamedTuple):
+    """What a set of burns leads to. Slopes have a column for each number in the set."""
+
+    miss: Floats
+    times: Floats  # Of the burns.
+    lowest: Floats  # The least radius between each burn and the next.
+
+
+class Rendezvous(NamedTuple):
+    """The craft when its window opens, and the target when it closes."""
+
+    frame: Frame
+    start: Elements
+    goal: Elements  # Its longitude fixes the number of laps.
+    floor: float
+
+    def arcs(self, burns: Floats) -> list[Elements]:
+        """The craft at the start and after each burn. `burns` may have a third axis of trials."""
+        arcs, swept = [self.start], 0.0
+        for sweep, *dv in burns:
+            arcs.append(self.frame.after_sweep(arcs[-1], sweep - swept).after_impulse(*dv))
+            swept = sweep
+        return arcs
+
+    def miss(self, craft: Elements) -> Floats:
+        """By how much a craft that coasts from here on misses the target."""
+        return np.asarray(difference(self.frame.mean_at(craft, self.goal.time), self.goal))
+
+    def outcome(self, burns: Floats) -> Outcome:
+        """Fly one set of burns, or many."""
+        arcs = self.arcs(burns)[1:]
+        lowest = [
+            _lowest(arc, following, burns[number + 1, 0] - burns[number, 0])
+            for number, (arc, following) in enumerate(pairwise(arcs))
+            if self.floor
+        ]
+        return Outcome(
+            self.miss(arcs[-1]),
+            np.array([arc.time for arc in arcs]),
+            np.array(lowest).reshape(len(lowest), *burns.shape[2:]),
+        )
+
+    def linearized(self, burns: Floats) -> tuple[Outcome, Outcome]:
+        """The outcome and its slopes."""
+        probes = PROBE * np.eye(burns.size, burns.size + 1, 1).reshape(*burns.shape, -1)
+        trials = self.outcome(burns[..., None] + probes)
+        return (
+            Outcome(*(each[:, 0] for each in trials)),
+            Outcome(*((each[:, 1:] - each[:, :1]) / PROBE for each in trials)),
+        )
+
+    def last_sweep(self, burns: Floats) -> float:
+        """The angle that the craft will have swept when the window closes, if it is on time."""
+        jumps = self.arcs(burns)[-1].true_longitude - (burns[-1, 0] if len(burns) else 0.0)
+        return float(self.goal.true_longitude - jumps)
+
+    def with_laps_of(self, burns: Floats) -> Rendezvous:
+        """The same problem, with the number of laps that these burns come closest to."""
+        end = self.frame.mean_at(self.arcs(burns)[-1], self.goal.time)
+        return self._replace(goal=nearest_lap(self.goal, end.mean_longitude))
+
+    def from_schedule(self, burns: Iterable[Burn]) -> Floats:
+        """A schedule's burns as a set of this problem's."""
+        craft, swept, rows = self.start, 0.0, []
+        for burn in burns:
+            there = self.frame.at(craft, self.frame.time(burn.t_s))
+            swept += there.true_longitude - craft.true_longitude
+            rows.append([swept, *(part / self.frame.speed_mps for part in burn.dv_mps)])
+            craft = there.after_impulse(*rows[-1][1:])
+        return np.array(rows).reshape(-1, 4)
+
+    def to_schedule(self, burns: Floats, latest_s: float) -> list[Burn]:
+        """A set of burns in SI units, none later than `latest_s`."""
+        frame, found = self.frame, []
+        for arc, (x, y, z) in zip(self.arcs(burns)[1:], burns[:, 1:].tolist(), strict=True):
+            t_s = min(frame.start_s + max(0.0, float(arc.time)) / frame.rate_ps, latest_s)
+            found.append(Burn(t_s, (x * frame.speed_mps, y * frame.speed_mps, z * frame.speed_mps)))
+        return sorted(found, key=lambda burn: burn.t_s)
+
+
+def _lowest(arc: Elements, following: Elements, sweep: Values) -> Values:
+    e_cos, e_sin = arc.anomaly()
+    size = np.hypot(e_cos, e_sin)
+    ends = np.minimum(arc.axis * (1 - size * size) / (1 + e_cos), following.motion()[0])
+    passes_perigee = np.arctan2(-e_sin, e_cos) % math.tau <= sweep
+    rounding = arc.axis * (np.hypot(size, _ROUNDED_TIP) - size)
+    return np.where(passes_perigee, arc.axis * (1 - size), ends) - rounding

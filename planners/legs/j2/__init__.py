@@ -1,0 +1,1 @@
+"""Legs about an oblate Earth, where drift orbits turn the plane."""

@@ -1,0 +1,84 @@
+"""Prices legs about an oblate Earth, in SI units.
+
+Drift orbits price the legs between like, nearly circular orbits. Where the window is too short
+to drift, or the orbits are eccentric or far apart, the two-body estimate is taken for the orbits
+as they lie at moments within the window.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from planners.arrays import Bools, Floats
+from planners.legs.geometry import Pairing, Points
+from planners.legs.j2.drift import price_rows
+from planners.legs.terms import Estimate
+from planners.legs.two_body import transfers
+from scenarios.earth import MU_M3PS2
+from sim.dynamics.elements import secular_rates
+
+DRIFT_LAPS = 2.0  # The shortest window in which a drift orbit is priced,
+BRIEF_LAPS = 4.0  # and the longest in which a two-body leg may be better.
+_MOMENTS = np.linspace(0, 1, 5)  # Of the window, at which unlike orbits are compared.
+_CHUNK = 1 << 16
+
+
+def estimate(
+    pairing: Pairing, start_s: Floats | float, window_s: Floats | float, floor_m: float
+) -> Estimate:
+    """The delta-v of each leg, and the time that it takes. The arguments broadcast."""
+    shape = np.broadcast(pairing.lead, start_s, window_s).shape
+    ends = np.concatenate(pairing.elements(), axis=-1).reshape(-1, 12)
+    pairs = np.arange(len(ends)).reshape(np.shape(pairing.lead))
+    which, start, window = (np.broadcast_to(x, shape).ravel() for x in (pairs, start_s, window_s))
+    dv, used = np.empty(len(which)), np.empty(len(which))
+    for first in range(0, len(which), _CHUNK):
+        rows = slice(first, first + _CHUNK)
+        legs = np.column_stack([ends[which[rows]], start[rows], window[rows]])
+        dv[rows], used[rows] = _priced(legs, floor_m)
+    there = np.ravel(pairing.same_point)[which] & (window >= 0)
+    dv[there], used[there] = 0.0, 0.0
+    return Estimate(dv.reshape(shape), used.reshape(shape))
+
+
+def laps(legs: Floats) -> Floats:
+    """Each window in periods of the slower orbit. Rows are those of `price_rows`."""
+    return legs[:, 13] * np.sqrt(MU_M3PS2 / np.maximum(legs[:, 0], legs[:, 6]) ** 3) / (2 * np.pi)
+
+
+def are_unlike(legs: Floats) -> Bools:
+    """Whether the orbits are too eccentric, or too far apart in size, for drift orbits alone."""
+    eccentric = np.maximum(legs[:, 1], legs[:, 7]) > 0.1
+    return np.asarray(eccentric | (np.abs(np.log(legs[:, 6] / legs[:, 0])) > 0.4))
+
+
+def frozen(elements: Floats, start_s: Floats, moment_s: Floats) -> Floats:
+    """Two-body elements at `start_s` of a point that is where the real one is at `moment_s`."""
+    size_m, e, inclination = elements[:, :3].T
+    rates = secular_rates(size_m, e, np.cos(inclination))
+    angles = elements[:, 3:] + np.column_stack(rates) * moment_s[:, None]
+    anomaly = angles[:, 2] - np.sqrt(MU_M3PS2 / size_m**3) * (moment_s - start_s)
+    return np.column_stack([elements[:, :3], angles[:, :2], anomaly % (2 * np.pi)])
+
+
+def as_two_bodies(legs: Floats, share: float, floor_m: float) -> Estimate:
+    """The two-body estimate, for the orbits as they lie when `share` of the window is over."""
+    start_s, window_s = legs[:, 12], legs[:, 13]
+    origin, target = (
+        Points.from_elements(frozen(elements, start_s, start_s + share * window_s))
+        for elements in (legs[:, :6], legs[:, 6:12])
+    )
+    return transfers.estimate(Pairing.of(origin, target), 0.0, window_s, floor_m)
+
+
+def _priced(legs: Floats, floor_m: float) -> tuple[Floats, Floats]:
+    dv, used = np.full(len(legs), np.inf), legs[:, 13].copy()
+    orbits, unlike = laps(legs), are_unlike(legs)
+    rows = np.flatnonzero((orbits >= DRIFT_LAPS) & ~(unlike & (orbits < 30)))
+    dv[rows] = price_rows(legs[rows], float(floor_m))[:, 0, 0]
+    brief = (orbits > 0) & ((orbits < BRIEF_LAPS) | unlike | np.isinf(dv))
+    for share in _MOMENTS:
+        wanted = brief if share == 0.5 else unlike & (orbits >= BRIEF_LAPS)
+        if len(rows := np.flatnonzero(wanted)):
+            dv[rows] = np.minimum(dv[rows], as_two_bodies(legs[rows], share, floor_m).dv_mps)
+    return dv, used

@@ -1,0 +1,122 @@
+"""Solves impulsive legs under J2 or the full model, from the kinds of leg that are estimated."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from planners.arrays import Floats
+from planners.legs.geometry import Pairing, Points
+from planners.legs.impulses import search
+from planners.legs.impulses.closing import corrected
+from planners.legs.impulses.rendezvous import Rendezvous
+from planners.legs.impulses.seeds import drift_seed, lap_seeds
+from planners.legs.j2 import estimates
+from planners.legs.j2.drift import bulge_dip_m, price_rows
+from planners.legs.terms import LegRequest, LegSolution
+from planners.legs.two_body import transfers
+from scenarios.model import Orbit
+from sim.dynamics.trajectory import Dynamics
+
+_RIVAL = 1.1  # The next best drift orbit is tried too, if its estimate is within this ratio.
+_SPAN_LAPS = 8  # The length of the parts of a long window in which unlike orbits are tried.
+_MOST_SPANS = 100
+
+
+def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolution | None:
+    """Burns that close the rendezvous in numerical flight; None where nothing fits."""
+    same = Pairing.of(Points.of([request.origin]), Points.of([request.target])).same_point.all()
+    if same and request.origin.osculating == request.target.osculating:
+        return LegSolution.of(request, ())
+    ends = search.mean_ends(dynamics, request)
+    if ends is None:
+        return None
+    perigees_m = [end.semi_major_axis_m * (1 - end.eccentricity) for end in ends]
+    dip_m = bulge_dip_m(floor_m, ends[0].inclination_rad)
+    problem = search.posed(dynamics, request, min(floor_m + dip_m, min(perigees_m) - 500), ends)
+    if problem is None:
+        return None
+    if kept := _warm(dynamics, request, problem, floor_m):
+        return kept
+    legs = np.array([[*astuple(ends[0])[:6], *astuple(ends[1])[:6], 0.0, 0.0]])
+    legs[0, 13] = request.latest_s - request.earliest_s
+    orbits, unlike = estimates.laps(legs)[0], estimates.are_unlike(legs)[0]
+    seeds = _drifting(problem, legs, floor_m) if orbits >= estimates.DRIFT_LAPS else []
+    hard = not seeds or unlike or orbits < 2 * estimates.BRIEF_LAPS
+    if hard:
+        seeds = _two_body(problem, legs, floor_m) + seeds
+        seeds += lap_seeds(problem) if unlike or orbits < estimates.DRIFT_LAPS else []
+    found = search.best_leg(dynamics, request, problem, seeds, floor_m)
+    if found is None and not hard:
+        seeds = _two_body(problem, legs, floor_m) + lap_seeds(problem)
+        found = search.best_leg(dynamics, request, problem, seeds, floor_m)
+    return found
+
+
+def _warm(
+    dynamics: Dynamics, request: LegRequest, problem: Rendezvous, floor_m: float
+) -> LegSolution | None:
+    """The request's own burns closed again, if that changes their cost little."""
+    burns = request.warm_start
+    if not burns or any(burn.duration_s for burn in burns) or len(burns) > 8:
+        return None
+    if not request.earliest_s <= burns[0].t_s <= burns[-1].t_s <= request.latest_s:
+        return None
+    with np.errstate(all="ignore"):
+        leg = corrected(dynamics, request, problem.frame, burns)
+    allowed_mps = 1.02 * sum(burn.size_mps for burn in burns) + 0.05
+    sound = leg and leg.solution.dv_mps <= allowed_mps and leg.lowest_m() >= floor_m
+    return leg.solution if leg and sound else None
+
+
+def _drifting(problem: Rendezvous, legs: Floats, floor_m: float) -> list[Floats]:
+    options, seeds = price_rows(legs, float(floor_m))[0], []
+    mine, theirs = np.sin(legs[0, [2, 8]]) + 1e-12
+    origin = Orbit(*legs[0, :6].tolist())
+    for dv_mps, size_m, inclination, bought in options.tolist():
+        if dv_mps < _RIVAL * options[0, 0] + 0.05:
+            raan = origin.raan_rad + bought * theirs / (mine + theirs)
+            plane = replace(origin, inclination_rad=inclination, raan_rad=raan)
+            h = problem.frame.elements(plane, problem.frame.start_s).h
+            with np.errstate(all="ignore"):
+                seeds.append(drift_seed(problem, size_m / problem.frame.unit_m, h))
+    return seeds
+
+
+def _two_body(problem: Rendezvous, legs: Floats, floor_m: float) -> list[Floats]:
+    """Two-body legs over the whole window, and over the part where the orbits lie best."""
+    spans, orbits = legs, estimates.laps(legs)[0]
+    if orbits > 1.5 * _SPAN_LAPS:
+        length_s = legs[0, 13] * _SPAN_LAPS / orbits
+        room_s = legs[0, 13] - length_s
+        starts_s = np.append(np.arange(0, room_s, max(length_s / 2, room_s / _MOST_SPANS)), room_s)
+        parts = np.repeat(legs, len(starts_s), axis=0)
+        parts[:, 12], parts[:, 13] = starts_s, length_s
+        best = estimates.as_two_bodies(parts, 0.5, floor_m).dv_mps.argmin()
+        spans = np.vstack([legs, parts[best]])
+    starts_s, middles_s = spans[:, 12], spans[:, 12] + spans[:, 13] / 2
+    origins, targets = (
+        [Orbit(*row) for row in estimates.frozen(elements, starts_s, middles_s).tolist()]
+        for elements in (spans[:, :6], spans[:, 6:12])
+    )
+    requests = [
+        LegRequest(origin, target, 0.0, window_s)
+        for origin, target, window_s in zip(origins, targets, spans[:, 13].tolist(), strict=True)
+    ]
+    seeds = []
+    for request, start_s, options in zip(
+        requests, starts_s, transfers.kinds(requests, floor_m), strict=True
+    ):
+        # Burns keep the angles that they have in two-body motion, and so their nodes and perigees.
+        frame = problem.frame._replace(start_s=0.0, j2=0.0)
+        plain = problem._replace(frame=frame, start=frame.elements(request.origin, 0.0))
+        there = problem.frame.at(problem.start, start_s * frame.rate_ps).true_longitude
+        lag = math.remainder(plain.start.true_longitude - there, math.tau)
+        offset = there - problem.start.true_longitude + (lag if start_s else 0.0)
+        with np.errstate(all="ignore"):
+            seeds += [
+                plain.from_schedule(each.burns) + np.array([offset, 0, 0, 0]) for each in options
+            ]
+    return seeds
