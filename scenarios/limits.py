@@ -9,6 +9,7 @@ MAX_DURATION_S = 10_958 * 86400.0  # Thirty years, with as many leap days as the
 MAX_SCENARIO_BYTES = 16 * 2**20
 MAX_FILE_BYTES = 64 * 2**20
 MAX_SCHEDULE_BYTES = 256 * 2**20  # A leg of 100,000 burns takes about 14 MB.
+MAX_UNPACKED_BYTES = 256 * 2**20  # Of a workbook.
 MAX_NESTING = 16
 MAX_ID_LENGTH = 100
 MAX_MASS_KG = 1e9

@@ -47,7 +47,7 @@ def _fleet_options(command: options.Command) -> options.Command:
         ),
         click.option(
             "--dynamics",
-            type=click.Choice(["two-body", "j2", "full"]),
+            type=click.Choice(["two-body", "j2", "full"], case_sensitive=False),
             default="two-body",
             show_default=True,
             help="The force model to write into the scenario.",

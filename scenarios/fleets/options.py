@@ -13,9 +13,9 @@ from pydantic import BeforeValidator, Field
 from scenarios.errors import suggest
 from scenarios.fleets.dates import option_epoch
 from scenarios.io.checking import Checker, Id, Keys, Kilograms, Spec, plain
-from scenarios.io.spec import DefaultsSpec
+from scenarios.io.spec import DefaultsSpec, ForceModel
 from scenarios.limits import MAX_DURATION_S, MAX_RADIUS_KM
-from scenarios.model import DAY_S, DynamicsName
+from scenarios.model import DAY_S
 
 FleetTable = str | os.PathLike[str] | Sequence[Mapping[str, Any]]  # A file, or its rows.
 _Days = Annotated[float, Field(gt=0, le=MAX_DURATION_S / DAY_S)]
@@ -28,7 +28,7 @@ class FleetOptions(Spec):
     duration_days: _Days
     fleet: Any = None  # A path, or rows as dicts.
     fuel_kg: Annotated[list[Kilograms], Field(min_length=1), _Listed] | None = None
-    dynamics: DynamicsName = "two-body"
+    dynamics: ForceModel = "two-body"
     epoch: datetime | None = None
     name: str | None = None
     output: str | None = None
@@ -67,9 +67,9 @@ def checked(kind: type[OptionsT], given: Keys) -> OptionsT:
     checker.parse(DefaultsSpec, {key: defaults[key] for key in defaults if key in known}, "")
     if "fleet" in keys and "fuel_kg" in keys:
         checker.add("", "the fuel is given twice", "Give --fuel-kg or --fleet, not both")
-    if keys.get("dynamics") == "full" and kind is WalkerOptions and keys["epoch"] is None:
-        checker.add("", "full dynamics need an epoch", "Give --epoch, or use j2")
     options = checker.parse(kind, keys, "")
+    if isinstance(options, WalkerOptions) and options.dynamics == "full" and not options.epoch:
+        checker.add("", "full dynamics need an epoch", "Give --epoch, or use j2")
     checker.finish()
     assert options is not None
     return options

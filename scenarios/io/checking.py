@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Mapping
 from numbers import Integral, Real
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -46,6 +46,17 @@ def _as_id(text: str) -> str:
     if len(text) > MAX_ID_LENGTH + 40:
         raise ValueError(f"the id is too long|Keep it within {MAX_ID_LENGTH} characters")
     return text
+
+
+def folded(text: str) -> str:
+    """`text` without its case, spaces and punctuation, for comparing typed words."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
+
+
+def any_spelling(choices: Any) -> BeforeValidator:
+    """Lets a key of the `Literal` type `choices` be typed as "J2" or "Two body" too."""
+    known = {folded(choice): choice for choice in get_args(choices)}
+    return BeforeValidator(lambda v: known.get(folded(v), v) if isinstance(v, str) else v)
 
 
 Id = Annotated[

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from scenarios.earth import G0_MPS2
 from scenarios.errors import quoted, suggest
-from scenarios.io.checking import Checker, Keys, Spec
+from scenarios.io.checking import Checker, Keys, Spec, folded
 from scenarios.io.places import Setting, read_orbit
 from scenarios.io.rivals import ENGINE, OUTSIDE, PLACE, STATE, check_rivals, overridden
 from scenarios.io.spec import DepotSpec, SatelliteSpec, ServicerSpec
@@ -119,11 +119,11 @@ def _check_id(craft_id: str | None, taken: Mapping[str, str], place: str, checke
 def _check_propellants(
     fleet: Mapping[str, Craft], places: Mapping[str, str], checker: Checker
 ) -> None:
-    """Xenon beside xenon would be two kinds that no planner may mix, which nobody means."""
+    """'Xenon' beside 'xenon' would count as two kinds, which nobody means."""
     spellings: dict[str, dict[str, str]] = defaultdict(dict)
     for craft in fleet.values():
         for name in filter(None, (craft.propellant, craft.cargo_propellant)):
-            spellings[name.casefold()].setdefault(name, places[craft.id])
+            spellings[folded(name)].setdefault(name, places[craft.id])
     for (first, first_place), *others in (each.items() for each in spellings.values()):
         for name, place in others:
             cause = f"the propellant {quoted(name)} is written {quoted(first)} in {first_place}"

@@ -25,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _XML_DECLARATION = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w-]+)")
+_FENCE = re.compile(r"(\s*)```[\w -]*(?=\n)")
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp850", "cp437", "mac-roman", "cp932", "gbk", "cp949", "cp950"),
@@ -54,7 +55,15 @@ def decode(data: bytes, file: str, known_words: Collection[str] = ()) -> str:
     if "\0" in text:
         raise InputError(Problem(file, "", "this is not a text file", "Save it as UTF-8 text"))
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", _unfenced(text))
+
+
+def _unfenced(text: str) -> str:
+    """Without the code fence of the page that it was copied from. Lines keep their numbers."""
+    opening = _FENCE.match(text)
+    if opening and text.rstrip().endswith("\n```"):
+        return opening[1] + text[opening.end() :].rstrip().removesuffix("```")
+    return text
 
 
 def _unicode_encoding(data: bytes) -> str:

@@ -126,10 +126,11 @@ def _settings(document: Mapping[str, Any], checker: Checker) -> Keys:
     if "format" not in document:
         checker.add("format", "this key is missing", "Begin the file with format = 1")
     top = {key: value for key, value in document.items() if key in SettingsSpec.model_fields}
-    if top.get("dynamics") == "full" and "epoch" not in top:
+    settings = checker.sound_keys(SettingsSpec, top, "")
+    if settings.get("dynamics") == "full" and "epoch" not in top:
         cause = "full dynamics need an epoch, to place the Sun, the Moon and the turning Earth"
         checker.add("epoch", cause, "Add a line such as epoch = 2026-04-27T12:00:00Z, or use j2")
-    return checker.sound_keys(SettingsSpec, top, "")
+    return settings
 
 
 def _reference_orbit(document: Mapping[str, Any], checker: Checker) -> Orbit:

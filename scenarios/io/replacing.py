@@ -95,7 +95,7 @@ def _json_kind(data: bytes) -> _Kind:
 
 
 def _workbook_kind(data: bytes) -> _Kind:
-    from scenarios.io.tables.workbook import first_rows  # openpyxl is slow to import.
+    from scenarios.io.archives import first_rows  # openpyxl is slow to import.
 
     rows = first_rows(data)
     if len(rows) == 1:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from functools import lru_cache
 
 from scenarios.io.checking import Checker, Keys
 
@@ -27,19 +27,28 @@ _ON_A_SERVICER = ([OUTSIDE, ("start_at",), PLACE], [OUTSIDE, ("end_at",)])
 
 def check_rivals(keys: Keys, place: str, checker: Checker, *, servicer: bool = False) -> None:
     """Report keys that exclude each other. [defaults] may hold those of several kinds of craft."""
-    for groups in (*_ANYWHERE, *_ON_A_SERVICER) if servicer else _ANYWHERE:
-        given = [hits[0] for group in groups if (hits := [key for key in group if key in keys])]
-        if len(given) > 1:
-            checker.add(place, f"{' and '.join(given)} exclude each other", "Keep one")
+    for clash in _clashes(frozenset(keys), servicer):
+        checker.add(place, f"{clash} exclude each other", "Keep one")
 
 
 def overridden(table: Keys, changes: Keys) -> Keys:
     """`table` with `changes` in place of the same keys and of those that they exclude."""
-    excluded = _excluded_by(changes.keys())
+    excluded = _excluded_by(frozenset(changes))
     return {key: value for key, value in table.items() if key not in excluded} | changes
 
 
-def _excluded_by(keys: Collection[str]) -> set[str]:
+@lru_cache(maxsize=256)  # The craft of a large fleet mostly have the same keys.
+def _clashes(keys: frozenset[str], servicer: bool) -> list[str]:
+    lines = (*_ANYWHERE, *_ON_A_SERVICER) if servicer else _ANYWHERE
+    given = [
+        [hits[0] for group in groups if (hits := [key for key in group if key in keys])]
+        for groups in lines
+    ]
+    return [" and ".join(each) for each in given if len(each) > 1]
+
+
+@lru_cache(maxsize=256)
+def _excluded_by(keys: frozenset[str]) -> set[str]:
     excluded: set[str] = set()
     for groups in (*_ANYWHERE, *_ON_A_SERVICER):
         others = [group for group in groups if not any(key in keys for key in group)]

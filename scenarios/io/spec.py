@@ -11,7 +11,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
 
-from scenarios.io.checking import Id, Kilograms, Seconds, Spec
+from scenarios.io.checking import Id, Kilograms, Seconds, Spec, any_spelling
 from scenarios.limits import (
     MAX_CRAFT,
     MAX_DURATION_S,
@@ -58,7 +58,9 @@ DeltaV = Annotated[float, Field(ge=0, le=MAX_SPEED_MPS)]
 Days = Annotated[float, Field(ge=0, le=2 * MAX_DURATION_S / DAY_S)]
 Coordinate = Annotated[float, Field(ge=-MAX_RADIUS_KM, le=MAX_RADIUS_KM)]
 Triple = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
-Elements = Literal["mean", "osculating", "paced"]
+_ElementKind = Literal["mean", "osculating", "paced"]
+ElementKind = Annotated[_ElementKind, any_spelling(_ElementKind)]
+ForceModel = Annotated[DynamicsName, any_spelling(DynamicsName)]
 Chance = Annotated[float, Field(ge=0, le=1)]
 Error = Annotated[float, Field(ge=0, le=MAX_ERROR)]
 Span = Annotated[list[Seconds], Field(min_length=2, max_length=2), AfterValidator(_forwards)]
@@ -88,7 +90,7 @@ class _Placed(OrbitSpec):
     longitude_deg: Annotated[float, Field(ge=-360, le=360)] | None = Field(
         None, description="A geostationary slot, degrees east; needs epoch"
     )
-    elements: Elements | None = Field(None, description="Default: that of the top level")
+    elements: ElementKind | None = Field(None, description="Default: that of the top level")
 
 
 class _Tank(_Placed):
@@ -218,9 +220,11 @@ class UncertaintySpec(Spec):
 class SettingsSpec(Spec):
     format: Literal[1] | None = None
     name: str | None = None
-    dynamics: DynamicsName | None = Field(None, description="Default two-body")
-    aim: Aim | None = Field(None, description="Default: inferred from the fleet")
-    elements: Elements | None = Field(None, description="What the elements are. Default mean")
+    dynamics: ForceModel | None = Field(None, description="Default two-body")
+    aim: Annotated[Aim, any_spelling(Aim)] | None = Field(
+        None, description="Default: inferred from the fleet"
+    )
+    elements: ElementKind | None = Field(None, description="What the elements are. Default mean")
     duration_orbits: Positive | None = None
     duration_years: Positive | None = Field(None, description="Of 365.25 days")
     duration_days: Positive | None = None
@@ -229,7 +233,9 @@ class SettingsSpec(Spec):
     min_altitude_km: Floor | None = Field(None, description="Default 200; false for no floor")
     swap_slots: bool | None = None
     epoch: Epoch | None = Field(None, description="UTC at time 0")
-    frame: Frame | None = Field(None, description="The axes that the angles refer to, for exports")
+    frame: Annotated[Frame, any_spelling(Frame)] | None = Field(
+        None, description="The axes of angles and states"
+    )
 
 
 class ScenarioSpec(SettingsSpec):

@@ -11,6 +11,8 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u00a0\u202f\u2009", "--'   ")
+_TYPOGRAPHY |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width characters.
+_ACCOUNTED = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")  # How accounts write a negative number.
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"-?\d+(?:\.(?:\d{1,2}|\d{4,}))?", re.ASCII)  # Most cells; they need no more.
 _WITH_MARK = {
@@ -84,7 +86,10 @@ def is_clock(text: str) -> bool:
 def _match(text: str) -> re.Match[str] | None:
     if len(text) > _LONGEST:
         return None
-    return _NUMBER.fullmatch(text if text.isascii() else text.translate(_TYPOGRAPHY))
+    text = text if text.isascii() else text.translate(_TYPOGRAPHY)
+    if negative := _ACCOUNTED.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
+    return _NUMBER.fullmatch(text)
 
 
 def _could_be_either(match: re.Match[str]) -> bool:

@@ -11,7 +11,6 @@ from scenarios.errors import InputWarning, printable
 
 MAX_CELLS = 10_000_000
 MAX_COLUMNS = 16_384  # Of a spreadsheet.
-MAX_UNPACKED_BYTES = 256 * 2**20
 HEADER_ROWS = 100  # The header is looked for this far down.
 
 # A spreadsheet would run these as formulas, or turn them into another number. An apostrophe in

@@ -5,24 +5,21 @@ from __future__ import annotations
 import io
 import re
 import unicodedata
-import warnings
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from datetime import date, datetime, time, timedelta
 from itertools import repeat
 from typing import Any, cast
 
-import openpyxl
 from openpyxl.utils import range_boundaries
 
-from scenarios.errors import InputError, quoted
+from scenarios.errors import quoted
+from scenarios.io.archives import check_size, load_workbook, reading
 from scenarios.io.checking import Checker
 from scenarios.io.tables.number_formats import as_shown, shows_whole_span
 from scenarios.io.tables.sheet import (
     MAX_COLUMNS,
-    MAX_UNPACKED_BYTES,
     Cell,
     Formatted,
     Merge,
@@ -36,7 +33,6 @@ from scenarios.io.tables.sheet import (
 
 _LAST_ROW = 1_048_576  # Of the format itself.
 _LAST_ORIGIN_YEAR = 1904  # Workbooks count days from 1900 or from this year.
-_MAX_PACKING = 200  # Real sheets pack about ten to one.
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _WORKBOOK = re.compile(rb"<(?:\w+:)?workbook\b")
 _NEVER_CALCULATED = re.compile(rb"fullCalcOnLoad=.(?:1|true)")
@@ -45,19 +41,19 @@ _ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*["']([^"']*)""")
 
 def workbook_sheets(data: bytes, checker: Checker) -> list[Sheet]:
     """The sheets that are not hidden, without their hidden rows."""
-    with _reading(checker), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        _check_size(archive, len(data), checker)
+    with reading(checker), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_size(archive, len(data), checker)
         # Programs that cannot calculate store 0 for every formula, and set this flag.
         zeros_are_false = bool(_NEVER_CALCULATED.search(_workbook_part(archive)))
         formulas = None
         sheets = []
-        for values in _load(data, data_only=True).worksheets:
+        for values in load_workbook(data, data_only=True).worksheets:
             if values.sheet_state != "visible":
                 continue
             # openpyxl's quick mode leaves out what is merged or hidden, so the XML is read too.
             xml = archive.read(cast("Any", values)._worksheet_path)
             if has_formulas := _FORMULA.search(xml):
-                formulas = formulas or _load(data, data_only=False)
+                formulas = formulas or load_workbook(data, data_only=False)
             written = formulas[values.title] if formulas and has_formulas else None
             rows = _rows(values, written, zeros_are_false, checker)
             merges = [_merge(tag["ref"]) for tag in _tags(xml, "mergeCell")]
@@ -65,46 +61,6 @@ def workbook_sheets(data: bytes, checker: Checker) -> list[Sheet]:
             shown = _shown_rows(rows, merges, _hidden_rows(xml), where)
             sheets.append(Sheet(values.title, shown, "", merges, _hidden_columns(xml)))
         return sheets
-
-
-def first_rows(data: bytes) -> list[list[str]]:
-    """The texts in the first row of every sheet; no rows if `data` is not a workbook."""
-    checker = Checker("")
-    with suppress(InputError), _reading(checker):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_size(archive, len(data), checker)
-        sheets = _load(data, data_only=True).worksheets
-        return [[str(cell) for cell in next(sheet.values, ()) if cell] for sheet in sheets]
-    return []
-
-
-@contextmanager
-def _reading(checker: Checker) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # Damage surfaces as any error of the zip, XML or cell readers.
-        cause = f"not a readable XLSX workbook ({str(error)[:120] or type(error).__name__})"
-        raise checker.stop("", cause, "Save it again as .xlsx or .csv") from None
-
-
-def _check_size(archive: zipfile.ZipFile, packed_bytes: int, checker: Checker) -> None:
-    unpacked = sum(member.file_size for member in archive.infolist())
-    if unpacked > min(MAX_UNPACKED_BYTES, max(2**23, _MAX_PACKING * packed_bytes)):
-        cause = (
-            f"the workbook unpacks to {unpacked / 2**20:,.0f} MB; the limit is "
-            f"{MAX_UNPACKED_BYTES // 2**20} MB and {_MAX_PACKING} times its own size"
-        )
-        raise checker.stop("", cause, "Save the one sheet as CSV")
-
-
-def _load(data: bytes, *, data_only: bool) -> openpyxl.Workbook:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
-        return openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False
-        )
 
 
 def _workbook_part(archive: zipfile.ZipFile) -> bytes:
@@ -166,7 +122,7 @@ def _shown_rows(rows: Rows, merges: list[Merge], hidden: set[int], where: str) -
 
 
 def _rows(values: Any, formulas: Any, zeros_are_false: bool, checker: Checker) -> Rows:
-    with _reading(checker):
+    with reading(checker):
         for sheet in filter(None, (values, formulas)):
             sheet.reset_dimensions()  # Some programs state them wrongly, which would hide rows.
         sources = formulas.rows if formulas else repeat(())

@@ -66,6 +66,15 @@ def test_pasted_non_breaking_spaces_are_spaces(tmp_path):
     assert load(tmp_path, RING6.replace(" = ", " =\xa0")) == load(tmp_path, RING6)
 
 
+def test_a_file_copied_with_its_code_fence_reads_the_same(tmp_path):
+    assert load(tmp_path, f"```toml\n{RING6}```\n") == load(tmp_path, RING6)
+
+
+def test_keywords_may_be_typed_in_any_case():
+    scenario = ring(1, dynamics="J2", aim="Lowest", frame="teme")
+    assert (scenario.dynamics, scenario.aim, scenario.frame) == ("j2", "lowest", "TEME")
+
+
 def test_a_code_page_is_read_with_a_note(tmp_path):
     with pytest.warns(InputWarning, match="line 2.*Windows-1252"):
         assert load(tmp_path, RING6.encode("cp1252")) == load(tmp_path, RING6)
@@ -183,7 +192,7 @@ def test_the_stored_sample_of_every_key_opens_whole():
         ("thrust_n = 0.09", "thrust_n = 0", "thrust_n: 0 is out of range. It must be above 0"),
         ("cargo_kg = 300", "cargo_kg = 401", "more than the cargo_capacity_kg of 400"),
         ("fuel_kg = 60", 'fuel_kg = 60\ncargo_propellant = "xenon"', "has no cargo tank"),
-        ('"xenon"', '"Hydrazine"', "'Hydrazine' is written 'hydrazine' in satellite 1"),
+        ('"xenon"', '"Hydrazine."', "'Hydrazine.' is written 'hydrazine' in satellite 1"),
         ('to = "depot"', 'to = "dpot"', "to: unknown depot 'dpot'. The nearest known one is"),
         ('to = "depot"', 'to = "tug"', "delivery 1, to: tug is a servicer, not a depot"),
         ("365.25", "0.001", "813,126 launches, and the limit is 10,000"),

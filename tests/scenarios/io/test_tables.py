@@ -205,3 +205,7 @@ def test_written_text_is_never_a_formula():
     assert not any(line[0] in b"=+-@0" for line in csv_bytes(LINES).splitlines())
     sheet = openpyxl.load_workbook(io.BytesIO(xlsx_bytes("x", LINES))).active
     assert {cell.data_type for cell in sheet["A"]} == {"s"}
+
+
+def test_negatives_of_accounts_and_full_width_digits_are_numbers():
+    assert fuels(";", "(18,25)", "3,5-", "\uff14\uff10\uff0c\uff15") == [-18.25, -3.5, 40.5]
