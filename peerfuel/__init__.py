@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from peerfuel.api import load, load_result, load_schedule, plan, replan, save, simulate
     from peerfuel.fleets import import_fleet, walker
     from peerfuel.output.exports.job import export
-    from peerfuel.output.plots.timeline import plot
+    from peerfuel.output.plots.drawing import plot
+    from peerfuel.output.report.page import report
     from peerfuel.studies.comparison import compare
     from peerfuel.studies.lifetime import lifetime
     from peerfuel.studies.robustness import stress
@@ -55,6 +56,7 @@ __all__ = [
     "plan",
     "plot",
     "replan",
+    "report",
     "save",
     "simulate",
     "stress",
@@ -71,7 +73,8 @@ _HOMES = {
     "compare": "peerfuel.studies.comparison",
     "export": "peerfuel.output.exports.job",
     "lifetime": "peerfuel.studies.lifetime",
-    "plot": "peerfuel.output.plots.timeline",
+    "plot": "peerfuel.output.plots.drawing",
+    "report": "peerfuel.output.report.page",
     "stress": "peerfuel.studies.robustness",
     "sweep": "peerfuel.studies.sweep",
 }

@@ -55,6 +55,7 @@ def validate(
 @options.as_json
 @options.out
 @options.picture_format
+@options.everything
 @options.tolerances
 def replay(
     scenario_source: str,
@@ -64,6 +65,7 @@ def replay(
     as_json: bool,
     out: Path | None,
     picture_formats: Sequence[str],
+    everything: bool,
     **limits: float,
 ) -> None:
     """List each event, or the fleet at one moment."""
@@ -76,8 +78,8 @@ def replay(
         result = _simulate(scenario_source, schedule_source, dynamics, limits)
         trace = trace_of(result)
         if at is None:
-            listed = events(trace)
-            text, extra = events_text(listed, result), {"events": [asdict(e) for e in listed]}
+            text = "" if as_json else events_text(result, everything=everything)
+            extra = {"events": [asdict(event) for event in events(trace)]} if as_json else {}
         else:
             t_s = parse_time(at, result.period_s, "--at")
             fleet = snapshot(trace, t_s)

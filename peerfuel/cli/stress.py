@@ -86,7 +86,12 @@ def stress(
         planned = robustness.as_planned(scenario, schedule, strategy, tolerances)
         errors = robustness.uncertainty_of(planned, error_scale, loss_chance, no_losses)
         if run:
-            _replay(monte_carlo.one_run(planned, errors, settings["seed"], run), as_json, out)
+            _replay(
+                monte_carlo.one_run(planned, errors, settings["seed"], run),
+                as_json,
+                out,
+                everything,
+            )
         else:
             study = monte_carlo.stress(planned, errors, **settings)
             _conclude(study, planned, as_json, everything, out)
@@ -110,16 +115,15 @@ def _conclude(
         sys.exit(INTERRUPTED)
 
 
-def _replay(result: Result, as_json: bool, out: Path | None) -> None:
+def _replay(result: Result, as_json: bool, out: Path | None, everything: bool) -> None:
     from peerfuel.output.events import events
     from peerfuel.output.text.replay import events_text
     from sim.validation.result import trace_of
 
-    listed = events(trace_of(result))
     if as_json:
-        say_json(asdict(result) | {"events": [asdict(event) for event in listed]})
+        say_json(asdict(result) | {"events": [asdict(event) for event in events(trace_of(result))]})
     else:
-        say(events_text(listed, result))
+        say(events_text(result, everything=everything))
     if out is not None:
         from peerfuel.output.folder import write_outputs
 

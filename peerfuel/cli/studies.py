@@ -58,7 +58,7 @@ def compare(
             schedules={source: source for source in schedule_sources},
             **plan_options.settings(scenario, given, draws=True),
         )
-        text = None if as_json else comparison_text(study.plans, scenario.period_s)
+        text = None if as_json else comparison_text(study.plans, scenario)
         _conclude(asdict(study), text, comparison_figure(study.plans, scenario), folder / "compare")
     if all(row.valid is None for row in study.plans):
         say("No strategy found a plan. `peerfuel run` says what binds.", err=True)

@@ -14,7 +14,7 @@ from peerfuel.cli import folders, options, plan_options
 from peerfuel.cli.outcome import INTERRUPTED, NO_PLAN, say, say_json
 
 if TYPE_CHECKING:
-    from peerfuel.studies.sweep import Point, Sweep
+    from peerfuel.studies.sweep import Sweep
     from scenarios.model import DynamicsName
 
 
@@ -53,6 +53,7 @@ def sweep(
 ) -> None:
     """Plan for several values of one key; write sweep.csv and sweep.png."""
     from peerfuel import api
+    from peerfuel.output.text.studies import sweep_text
     from peerfuel.studies import sweep as sweeping
 
     out = options.output_folder(out, scenario_source)
@@ -65,7 +66,7 @@ def sweep(
     if as_json:
         say_json(asdict(study))
     else:
-        say(_text(study.points, key))
+        say(sweep_text(study.points, key, scenario))
         if study.interrupted:
             say("Interrupted: the other plans were not made.")
         folders.say_written(written)
@@ -84,15 +85,5 @@ def _write(study: Sweep, folder: Path) -> list[Path]:
     rows = [row | {"lost": " ".join(row["lost"])} for row in study.table()]
     header = [study.key, *list(rows[0])[1:]]
     write_table(listing, "sweep", [header, *(list(row.values()) for row in rows)])
-    save_figure(sweep_figure(study.points, study.key, study.source.name), picture)
+    save_figure(sweep_figure(study.points, study.key, study.source), picture)
     return written
-
-
-def _text(points: Sequence[Point], key: str) -> str:
-    from peerfuel.output.text.table import number, table
-
-    rows = [
-        (f"{p.value:g}", p.strategy, *map(number, (p.lowest_kg, p.mean_kg, p.burnt_kg)), p.outcome)
-        for p in points
-    ]
-    return table((key, "Strategy", "Lowest kg", "Mean kg", "Burnt kg", "Outcome"), rows, "><>>><")

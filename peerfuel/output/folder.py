@@ -7,7 +7,7 @@ from pathlib import Path
 
 from peerfuel import api
 from peerfuel.output.plots.style import save_figure
-from peerfuel.output.plots.timeline import plot
+from peerfuel.output.plots.timeline import timeline_figure
 from peerfuel.output.report.page import write_report
 from scenarios.io.progress import stage
 from sim.validation.result import Result
@@ -20,7 +20,7 @@ def write_outputs(result: Result, folder: Path, picture_formats: Sequence[str] =
     pictures = [folder / f"timeline.{kind}" for kind in kinds]
     with stage("Drawing"):
         api.save(result, stored)
-        figure = plot(result)
+        figure = timeline_figure(result)
         for picture in pictures:
             save_figure(figure, picture)
         write_report(result, report)

@@ -10,16 +10,20 @@ from scenarios.model import Craft
 from sim.engine.places import Place
 from sim.engine.trace import History, Move, Trace
 
+Owners = dict[Place | None, Craft]
+
 
 @dataclass(frozen=True, slots=True)
 class Rest:
+    """Where a craft rests, in words, and how that is drawn."""
+
     kind: Literal["home", "visit", "adrift"]
     place: str  # Such as "at s4", "in slot:s4" or "missed s4".
     action: int | None  # The move that brought it there.
     others: tuple[str, ...] = ()  # The craft whose coming and going can change the answer.
 
 
-def slot_owners(trace: Trace) -> dict[Place | None, Craft]:
+def slot_owners(trace: Trace) -> Owners:
     """Whose slot each starting point is. Where several start together, the satellite's."""
     histories = sorted(trace.craft.values(), key=lambda each: each.craft.kind == "satellite")
     return {
@@ -29,8 +33,8 @@ def slot_owners(trace: Trace) -> dict[Place | None, Craft]:
     }
 
 
-def resting(trace: Trace, history: History, t_s: float, owners: dict[Place | None, Craft]) -> Rest:
-    """For a craft that is in orbit and on no leg at `t_s`. `owners` is from `slot_owners`."""
+def resting(trace: Trace, history: History, t_s: float, owners: Owners) -> Rest:
+    """Where a craft is at `t_s`, when it is in orbit and on no leg."""
     craft, here = history.craft, history.arc_at(t_s).place
     last = _last_move(history, t_s)
     action = last.action if last else None
@@ -40,7 +44,7 @@ def resting(trace: Trace, history: History, t_s: float, owners: dict[Place | Non
     def present(other: str) -> bool:
         arc = trace.craft[other].arc_at(t_s)
         set_out = arc.leg is not None and arc.start_s >= (last.arrive_s if last else 0.0)
-        return not set_out and (trace.close(arc.place, here, t_s))
+        return not set_out and trace.close(arc.place, here, t_s)
 
     target, owner = last.to if last else craft.start_at, owners.get(here)
     host = target if target in trace.craft else None

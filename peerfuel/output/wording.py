@@ -2,11 +2,67 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from itertools import islice
+
+from peerfuel.output.clock import Clock
+from scenarios.model import Scenario
+from scenarios.times import span_words
 from sim.validation.result import Result
 
+_DYNAMICS = {"two-body": "two-body dynamics", "j2": "J2 dynamics", "full": "the full force model"}
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Such as "1 fault" or "1,200 faults"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(ids: Collection[str], most: int = 4) -> str:
+    """The first few ids, and how many more there are."""
+    more = f" and {len(ids) - most:,} more" * (len(ids) > most)
+    return ", ".join(islice(ids, most)) + more
+
+
+def dynamics_words(name: str) -> str:
+    """What follows "under", for a scenario's `dynamics`."""
+    return _DYNAMICS.get(name, name)
+
+
+def fleet_words(scenario: Scenario) -> str:
+    """Such as "12 satellites, 1 servicer"."""
+    kinds = {
+        "satellite": scenario.satellites,
+        "servicer": scenario.servicers,
+        "depot": scenario.depots,
+    }
+    return ", ".join(counted(len(craft), kind) for kind, craft in kinds.items() if craft)
+
+
+def clock_of(result: Result) -> Clock:
+    """The unit of time that suits the result's mission."""
+    return Clock.of(result.deadline_s, result.period_s)
+
+
+def away_words(result: Result) -> str:
+    """The time that satellites spend out of their slots, which is service lost."""
+    away_s = {craft: span_s for craft, span_s in result.away_s.items() if span_s > 0}
+    if not away_s:
+        return "No satellite leaves its slot."
+    longest = max(away_s, key=away_s.__getitem__)
+    if len(away_s) == 1:
+        return f"Out of its slot: {longest} for {span_words(away_s[longest])}."
+    return (
+        f"Out of their slots: {len(away_s):,} satellites for {span_words(sum(away_s.values()))} "
+        f"in all; {longest} longest, {span_words(away_s[longest])}."
+    )
+
+
+def engine_words(result: Result) -> str:
+    """How long each engine of limited thrust ran, the longest first. Empty if none did."""
+    longest = sorted(result.engine_hours.items(), key=lambda pair: -pair[1])
+    hours = [f"{craft} {hours:.2f}" for craft, hours in longest if hours]
+    return f"Engine hours: {listed(hours)}." * bool(hours)
 
 
 def brief_kg(mass_kg: float) -> str:
@@ -26,10 +82,14 @@ def cause_numbers(result: Result) -> dict[int, int]:
     return {index: number for number, index in enumerate(causes, 1)}
 
 
-def verdict_words(result: Result) -> str:
-    if result.valid:
-        return "Valid" + f", with {len(result.lost):,} craft lost" * bool(result.lost)
+def fault_counts(result: Result) -> str:
+    """Such as "2 faults, 5 more as a result"."""
     causes = len(cause_numbers(result))
     effects = len(result.violations) - causes
-    following = f", {effects:,} more as a result" if effects else ""
-    return f"Invalid: {counted(causes, 'fault')}{following}"
+    return counted(causes, "fault") + f", {effects:,} more as a result" * bool(effects)
+
+
+def verdict_words(result: Result) -> str:
+    """The verdict for a heading. It names the lost craft, of which nothing more was asked."""
+    verdict = "Valid" if result.valid else f"Invalid: {fault_counts(result)}"
+    return verdict + f", with {listed(result.lost)} lost" * bool(result.lost)

@@ -106,3 +106,68 @@ def disaster():
         Leg(down, left, 50000, 80000, (Burn(50000, (0, -400, 0)),)),
         *visit(late, host, 20000, 52000, 10),
     )
+
+
+def next_plane():
+    return bundled("next-plane", "next-plane-plan")
+
+
+def electric():
+    return bundled("electric", "electric-plan")
+
+
+def campaign():
+    return bundled("campaign12", "campaign12-plan")
+
+
+@cache
+def pulsed(burns=2000, dynamics="two-body"):
+    """A tug that also keeps station climbs by a burn in each half hour, and meets no one."""
+    tug = {"id": "tug", "phase_deg": 90, "fuel_kg": 200, "use_kg_per_year": 20, "thrust_n": 1}
+    scenario = ring(
+        10,
+        servicers=[tug | {"cargo_kg": 50}],
+        duration_s=1800 * (burns + 100),
+        dynamics=dynamics,
+        defaults={"inclination_deg": 40},
+    )
+    climb = tuple(Burn(1800 * n, (0, 0.6, 0.1), 1000) for n in range(burns))
+    return fly(scenario, Leg("tug", "s1", 0, 1800 * (burns + 50), climb))
+
+
+@cache
+def years(count=12, rounds=3, tankers=1):
+    """For 15 years, tankers go round the belt from a depot that is sent more than it can hold."""
+    rows = [
+        {
+            "fuel_kg": 100 + 37 * n % 60,
+            "phase_deg": 1 + 355 * n / count,
+            "use_mps_per_year": 45 + n % 9,
+        }
+        for n in range(count)
+    ]
+    ids, year_s = [f"t{n + 1}" for n in range(tankers)], 365.25 * 86400
+    load_kg, round_s = 400 / rounds, 13 * year_s / rounds
+    scenario = ring(
+        *rows,
+        name="Years at the belt",
+        duration_years=15,
+        epoch="2027-03-01T00:00:00Z",
+        orbit={"radius_km": 42164},
+        defaults={"dry_mass_kg": 1500, "reserve_kg": 10},
+        servicers=[{"id": each, "fuel_kg": 200, "start_at": "depot"} for each in ids],
+        depots=[
+            {"id": "depot", "phase_deg": 0, "fuel_kg": 220 * count, "capacity_kg": 260 * count}
+        ],
+        deliveries=[{"to": "depot", "day": 300, "every_days": 500, "fuel_kg": 70 * count}],
+    )
+    actions = []
+    for number, tanker in enumerate(ids):
+        clients = [each.id for each in scenario.satellites][number::tankers]
+        leg_s = 0.6 * round_s / (len(clients) + 1)
+        for t_s in (1e6 * (number + 1) + round_s * turn for turn in range(rounds)):
+            actions.append(Transfer("depot", tanker, t_s, t_s, 1.08 * load_kg * len(clients)))
+            for stop in (*clients, "depot"):
+                actions.append(Leg(tanker, stop, t_s, t_s := t_s + leg_s))
+                actions += [Transfer(tanker, stop, t_s, t_s, load_kg)] * (stop != "depot")
+    return fly(scenario, *actions)

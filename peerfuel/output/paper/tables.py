@@ -54,11 +54,13 @@ TOTALS = {
 
 
 def replayed(ring: str, strategy: str, *, floor: bool = False) -> Result:
+    """A published plan, flown as the paper has it or with a `floor` of 200 km."""
     scenario = api.load(ring if floor else f"{ring}-paper")
     return api.simulate(scenario, api.load_schedule(f"{ring}-published-{strategy}", scenario))
 
 
 def tables_text() -> str:
+    """Tables 2 to 7 and the totals, with our figures beside the paper's."""
     blocks = {}
     for (index, ring, strategy), printed in (_LEGS | _PAIRS).items():
         trace = trace_of(replayed(ring, strategy))

@@ -11,6 +11,7 @@ from scenarios.fleets.formation import formation
 from scenarios.fleets.member import Member
 from scenarios.fleets.planes import normals
 from scenarios.model import Craft, Orbit, Scenario
+from sim.dynamics.models import dynamics_of
 from sim.engine.trace import Trace
 
 MOST_ROWS = 80  # A larger fleet is summarized.
@@ -19,15 +20,17 @@ _NEAR_RAD = math.radians(1.0)
 
 @dataclass(frozen=True)
 class Group:
+    """Craft that are listed together, under a name and a line of detail."""
+
     name: str
     detail: str
     craft: tuple[str, ...]
-    orbit: Orbit | None = None  # A typical one, if the group is a plane.
+    typical: Member | None = None  # With its mean orbit, if the group is a plane.
 
 
 def by_plane(scenario: Scenario) -> list[Group]:
     """The satellites, in the planes that `import` finds; its strays come last, as one group."""
-    members = [Member(each.id, each.name, each.orbit) for each in scenario.satellites if each.orbit]
+    members = _members(scenario.satellites, scenario)
     order = {member.id: place for place, member in enumerate(members)}
     fleet = formation(members)
     groups = []
@@ -48,8 +51,8 @@ def frames(scenario: Scenario, groups: Sequence[Group]) -> list[Group]:
     """
     planes = [group for group in groups if group.detail]
     placed = {craft for plane in planes for craft in plane.craft}
-    others = [Member(c.id, "", c.orbit) for c in scenario.craft if c.orbit and c.id not in placed]
-    axes = normals([plane.orbit for plane in planes if plane.orbit])
+    others = _members((craft for craft in scenario.craft if craft.id not in placed), scenario)
+    axes = normals([plane.typical.orbit for plane in planes if plane.typical])
     guests: list[list[Member]] = [[] for _ in range(len(planes) + 1)]
     for member, normal in zip(others, normals([each.orbit for each in others]), strict=True):
         cosines = axes @ normal
@@ -72,25 +75,30 @@ def row_groups(trace: Trace, planes: Iterable[Group]) -> list[Group]:
         inside = dict.fromkeys(plane.craft)
         ordered = (each for craft in inside for each in pairs.get(craft, (craft,)))
         ids = tuple(dict.fromkeys(craft for craft in ordered if craft in inside))
-        groups.append(Group(plane.name, plane.detail, ids, plane.orbit))
+        groups.append(replace(plane, craft=ids))
     return [group for group in groups if group.craft]
 
 
 def is_satellite(craft: Craft) -> bool:
+    """Return False for a servicer or a depot."""
     return craft.kind == "satellite"
 
 
-def _typical(members: Sequence[Member]) -> Orbit:
-    return sorted((member.orbit for member in members), key=lambda o: o.semi_major_axis_m)[
-        len(members) // 2
-    ]
+def _members(craft: Iterable[Craft], scenario: Scenario) -> list[Member]:
+    """By their mean orbits, since the true ones of one low plane differ by many kilometres."""
+    mean = dynamics_of(scenario).mean
+    return [Member(each.id, each.name, mean(each.orbit)) for each in craft if each.orbit]
+
+
+def _typical(members: Sequence[Member]) -> Member:
+    return sorted(members, key=lambda member: member.orbit.semi_major_axis_m)[len(members) // 2]
 
 
 def _elements(orbit: Orbit) -> str:
     return (
         f"{(orbit.semi_major_axis_m - RADIUS_M) / 1e3:,.0f} km, "
         f"inclination {math.degrees(orbit.inclination_rad):.1f}°, "
-        f"node {math.degrees(orbit.raan_rad) % 360:.0f}°"
+        f"node {round(math.degrees(orbit.raan_rad)) % 360}°"
     )
 
 

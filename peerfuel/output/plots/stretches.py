@@ -2,45 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import cast
+from itertools import groupby, pairwise
 
-from peerfuel.output.plots import colors
-from peerfuel.output.resting import resting, slot_owners
-from scenarios.model import Craft
-from sim.engine.places import Place
+from peerfuel.output.burns import BurnRun, drawn_runs
+from peerfuel.output.resting import Owners, resting, slot_owners
 from sim.engine.trace import Arc, History, Move, Trace
-from sim.schedule.actions import Leg
 from sim.validation.result import Result
 
-
-@dataclass(frozen=True)
-class Look:
-    meaning: str
-    color: str
-    height: float  # As a share of the bar of a flight.
-    hatched: bool = False
-    idle: bool = False  # Left out when too short to see, where others are widened.
-
-
-# In the order of drawing.
-LOOKS = {
-    "blackout": Look("Blackout", colors.FAINT, 1.5, hatched=True),
-    "home": Look("At home", colors.FAINT, 0.1, idle=True),
-    "visit": Look("Waiting away from home", colors.MUTED, 0.3, idle=True),
-    "coast": Look("Coasting", "#bfe0f5", 1.0, idle=True),
-    "flight": Look("In flight", colors.BLUE, 1.0),
-    "adrift": Look("Adrift", "#f2b8b8", 0.6),
-    "lost": Look("Lost", colors.INK, 0.6, hatched=True),
-    "docking": Look("Docking or undocking", colors.AMBER, 1.0),
-    "pumping": Look("Pumping", colors.GREEN, 1.0),
-}
+_STEADY = 0.95  # A run of burns that fills this share of its time is drawn as one.
 
 
 @dataclass(frozen=True, slots=True)
 class Stretch:
+    """A time in which a craft does one thing."""
+
     kind: str  # A key of LOOKS.
     start_s: float
     end_s: float
@@ -65,28 +42,33 @@ def stretches(trace: Trace, end_s: float) -> dict[str, list[Stretch]]:
         if stretch.end_s - stretch.start_s > trace.tolerances.time_s:
             found[craft].append(stretch)
     for each in trace.scenario.craft:
-        windows = (window for window in each.unavailable_s if window[0] < end_s)
-        found[each.id] += [Stretch("blackout", start, min(stop, end_s)) for start, stop in windows]
+        for kind, windows in (("blackout", each.unavailable_s), ("no contact", each.no_contact_s)):
+            found[each.id] += [Stretch(kind, a, min(b, end_s)) for a, b in windows if a < end_s]
     return found
 
 
-def _whereabouts(
-    history: History, trace: Trace, end_s: float, owners: dict[Place | None, Craft]
-) -> Iterator[Stretch]:
+def _whereabouts(history: History, trace: Trace, end_s: float, owners: Owners) -> Iterator[Stretch]:
     legs = {move.action: move for move in history.moves}
-    ends = [*(arc.start_s for arc in history.arcs[1:]), end_s]
-    for arc, until_s in zip(history.arcs, ends, strict=True):
-        if arc.path is None or until_s <= arc.start_s:
+    runs: dict[int | None, list[BurnRun]] = {}
+    for run in drawn_runs(history, end_s):
+        runs.setdefault(run.burns[0].action, []).append(run)
+    # Of a leg's many arcs only the first counts.
+    arcs = [
+        next(group)
+        for _, group in groupby(history.arcs, lambda arc: id(arc) if arc.leg is None else [arc.leg])
+    ]
+    for arc, until_s in zip(arcs, [*(arc.start_s for arc in arcs[1:]), end_s], strict=True):
+        if arc.doing == "outside" or until_s <= arc.start_s:
             continue
         if history.lost_s is not None and arc.start_s >= history.lost_s:
             yield Stretch("lost", arc.start_s, until_s)
         elif arc.leg is not None:
-            yield _on_leg(arc, until_s, legs[arc.leg], trace)
+            yield from _on_leg(legs[arc.leg], runs.get(arc.leg, ()), arc.start_s, until_s)
         else:
             yield from _at_rest(arc, until_s, history, trace, owners)
 
 
-def _joined(pieces: Iterator[Stretch]) -> list[Stretch]:
+def _joined(pieces: Iterable[Stretch]) -> list[Stretch]:
     found: list[Stretch] = []
     for piece in pieces:
         if found and replace(found[-1], start_s=piece.start_s, end_s=piece.end_s) == piece:
@@ -96,20 +78,35 @@ def _joined(pieces: Iterator[Stretch]) -> list[Stretch]:
     return found
 
 
-def _on_leg(arc: Arc, until_s: float, move: Move, trace: Trace) -> Stretch:
-    burns = cast(Leg, trace.schedule.actions[move.action]).burns
-    done = burns and move.reached and arc.start_s >= max(burn.t_s for burn in burns)
-    kind = "coast" if arc.place is not None or done else "flight"
+def _on_leg(move: Move, runs: Sequence[BurnRun], start_s: float, end_s: float) -> Iterator[Stretch]:
+    """Impulses bound a flight, which goes on if it misses. Finite burns alternate with coasts."""
+    turns = [(start_s, "coast")]
+    if any(run.thrust_s for run in runs):
+        for run, after in zip(runs, [*runs[1:], None], strict=True):
+            span_s, count = run.end_s - run.start_s, len(run.burns)
+            turns.append((run.start_s, "thrust" if run.thrust_s >= _STEADY * span_s else "bursts"))
+            # The usual pause between the burns of a run is no coast between two runs either.
+            if count == 1 or not after or after.start_s - run.end_s > 2 * span_s / count:
+                turns.append((run.end_s, "coast"))
+    elif runs:
+        turns += [(runs[0].start_s, "flight"), (runs[-1].end_s if move.reached else end_s, "coast")]
     label = "to its slot" if move.to == f"slot:{move.craft}" else f"to {move.to}"
-    return Stretch(kind, arc.start_s, until_s, label, move.action)
+    for (from_s, kind), (to_s, _) in pairwise([*turns, (end_s, "")]):
+        if (to_s := min(to_s, end_s)) > (from_s := max(from_s, start_s)):
+            yield Stretch(kind, from_s, to_s, label, move.action)
 
 
 def _at_rest(
-    arc: Arc, until_s: float, history: History, trace: Trace, owners: dict[Place | None, Craft]
+    arc: Arc, until_s: float, history: History, trace: Trace, owners: Owners
 ) -> Iterator[Stretch]:
     """Cut where the craft that it rests with comes or goes."""
     others = resting(trace, history, arc.start_s, owners).others
-    turns = {each.start_s for other in others for each in trace.craft[other].arcs}
+    turns = {
+        t_s
+        for other in others
+        for move in trace.craft[other].moves
+        for t_s in (move.depart_s, move.arrive_s)
+    }
     inner = sorted(t_s for t_s in turns if arc.start_s < t_s < until_s)
     for start_s, end_s in pairwise((arc.start_s, *inner, until_s)):
         rest = resting(trace, history, start_s, owners)
@@ -122,17 +119,14 @@ def _at_rest(
 
 
 def _operations(trace: Trace) -> Iterator[tuple[str, Stretch]]:
-    dock_s, undock_s = trace.scenario.operations.dock_s, trace.scenario.operations.undock_s
-    dockings = [(each.payer, each.partner, each.start_s) for each in trace.dockings]
-    for pumping in trace.pumpings:
-        if pumping.together:
-            span = pumping.start_s, pumping.end_s
-            yield pumping.giver, Stretch("pumping", *span, f"to {pumping.receiver}")
-            yield pumping.receiver, Stretch("pumping", *span, f"from {pumping.giver}")
-    for one, other, start_s in dockings:
-        for craft, partner in ((one, other), (other, one)):
-            span = round(start_s, 3), round(start_s + dock_s, 3)
-            yield craft, Stretch("docking", *span, f"with {partner}")
-    for move in trace.moves:
-        if move.held_by is not None:
-            yield move.craft, Stretch("docking", move.free_s - undock_s, move.free_s)
+    for docking in trace.dockings:
+        span = docking.start_s, docking.end_s
+        yield docking.payer, Stretch("docking", *span, f"with {docking.partner}")
+        yield docking.partner, Stretch("docking", *span, f"with {docking.payer}")
+    for pumping in (each for each in trace.pumpings if each.together):
+        span = pumping.start_s, pumping.end_s
+        yield pumping.giver, Stretch("pumping", *span, f"to {pumping.receiver}")
+        yield pumping.receiver, Stretch("pumping", *span, f"from {pumping.giver}")
+    undock_s = trace.scenario.operations.undock_s
+    for move in (each for each in trace.moves if each.held_by is not None):
+        yield move.craft, Stretch("docking", move.free_s - undock_s, move.free_s)

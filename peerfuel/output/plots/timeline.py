@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,23 +9,19 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from peerfuel.output.plots.grouping import MOST_ROWS, Group, by_plane, is_satellite, row_groups
+from peerfuel.output.plots.grouping import MOST_ROWS, Group, by_plane, row_groups
+from peerfuel.output.plots.life import NAMES_IN, draw_lives
 from peerfuel.output.plots.panels import captions, fleet
 from peerfuel.output.plots.panels.clock import draw_clock
 from peerfuel.output.plots.panels.fuel import draw_fuel
 from peerfuel.output.plots.panels.rows import Rows
 from peerfuel.output.plots.panels.sheet import Sheet, row_name, width_in
-from peerfuel.output.plots.style import (
-    SMALL_PT,
-    house_style,
-    new_figure,
-    picture_format,
-    save_figure,
-    style_axes,
-)
+from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
+from peerfuel.output.plots.tanks import tank_groups
 from sim.validation.result import Result, trace_of
 
 _WIDTH_IN, _RIGHT_IN, _GAP_IN, _AXIS_IN = 12.0, 1.4, 0.2, 0.45
+_MOST_ROWS_WITH_TANKS = 130  # Only a row can show one satellite's saw-tooth among many.
 
 
 @dataclass(frozen=True)
@@ -39,35 +33,26 @@ class _Panel:
 
 
 @house_style
-def plot(
-    result: Result, path: str | os.PathLike[str] | None = None, *, figure: Figure | None = None
-) -> Figure:
-    """Draw the timeline of a simulated schedule, and save it if `path` is given.
-
-    The suffix of `path` chooses PNG, SVG or PDF. A given `figure` is cleared and drawn on; it keeps
-    its width and gets the height that the fleet needs. More than 80 craft are summarized.
-    """
+def timeline_figure(result: Result, figure: Figure | None = None) -> Figure:
+    """Draw on a new figure, or on a given one that is cleared and gets the height it needs."""
     trace = trace_of(result)
-    if path is not None:
-        picture_format(path)  # A bad name should not wait for the drawing.
     figure = new_figure(_WIDTH_IN, 1.0) if figure is None else figure
     figure.clear()
     # Labels are fitted to sizes in inches, which a layout engine would change afterwards.
     figure.set_layout_engine(None)
     figure.set_figwidth(max(figure.get_figwidth(), 7.0))
     groups = row_groups(trace, by_plane(trace.scenario))
-    listed = groups if len(trace.craft) <= MOST_ROWS else fleet.notable(result, trace)
+    most = _MOST_ROWS_WITH_TANKS if trace.scenario.has_use else MOST_ROWS
+    listed = groups if len(trace.craft) <= most else fleet.notable(result, trace)
     names = (row_name(trace.craft[craft].craft) for group in listed for craft in group.craft)
-    left_in = max(0.9, 0.3 + max(width_in(name, SMALL_PT) for name in names))
+    left_in = max(0.95, 0.3 + max(width_in(name, SMALL_PT) for name in names))
     sheet = Sheet(result, trace, figure.get_figwidth() - left_in - _RIGHT_IN)
     _compose(figure, sheet, [*_activity_panels(sheet, groups, listed), *_fuel_panels(sheet)])
-    if path is not None:
-        save_figure(figure, path)
     return figure
 
 
 def _activity_panels(sheet: Sheet, groups: list[Group], listed: list[Group]) -> list[_Panel]:
-    planes = [group for group in groups if group.orbit]
+    planes = [group for group in groups if group.typical]
     rows = Rows(sheet, listed, headed=listed is not groups or len(planes) > 1)
     panels = [_Panel("rows", "", rows.height_in, rows.draw)]
     if listed is groups:
@@ -83,40 +68,47 @@ def _activity_panels(sheet: Sheet, groups: list[Group], listed: list[Group]) -> 
 
 
 def _fuel_panels(sheet: Sheet) -> list[_Panel]:
-    """Suppliers get their own scale, since their tanks dwarf those of the satellites."""
-    tanks = [history for history in sheet.trace.craft.values() if math.isfinite(history.fuel_kg)]
-    satellites = [history for history in tanks if is_satellite(history.craft)]
-    suppliers = [history for history in tanks if not is_satellite(history.craft)]
-    kinds = (
-        ("supplier fuel", "Supply, kg", suppliers, 1.1),
-        ("satellite fuel", "Satellite fuel, kg", satellites, 2.6 if len(satellites) > 8 else 2.1),
-    )
-    return [
-        _Panel(name, label, tall, partial(draw_fuel, sheet=sheet, histories=some, height_in=tall))
-        for name, label, some, tall in kinds
-        if some
-    ]
+    panels = []
+    for group in tank_groups(sheet.trace):
+        count = len(group.tanks)
+        tall = (2.6 if count > 8 else 2.1 if count > 2 else 1.3) if group.of_satellites else 1.1
+        draw = partial(draw_fuel, sheet=sheet, group=group, height_in=tall)
+        label = "\n".join(plain(line, 20) for line in group.title)
+        panels.append(_Panel(group.role.lower(), label, tall, draw))
+    return panels
+
+
+def _add(figure: Figure, panel: _Panel, time_axis: Axes | None) -> Axes:
+    axes = figure.add_axes((0, 0, 1, 1), label=panel.name, sharex=time_axis)
+    style_axes(axes, y_label=panel.y_label)
+    panel.draw(axes)
+    return axes
 
 
 def _compose(figure: Figure, sheet: Sheet, panels: Sequence[_Panel]) -> None:
     drawn: list[Axes] = []
     for panel in panels:
-        axes = figure.add_axes((0, 0, 1, 1), label=panel.name, sharex=drawn[0] if drawn else None)
-        style_axes(axes, y_label=panel.y_label)
-        panel.draw(axes)
-        drawn.append(axes)
+        drawn.append(_add(figure, panel, drawn[0] if drawn else None))
     draw_clock(drawn, sheet)
+    # The lives stand apart under the time axis, with the satellites from left to right.
+    gaps_in = [*[_GAP_IN] * (len(panels) - 1), _AXIS_IN + 0.1]
+    if sheet.lives:
+        draw = partial(draw_lives, result=sheet.result, found=sheet.lives, width_in=sheet.panel_in)
+        panels = [*panels, _Panel("lives", f"Life, {sheet.clock.unit}", 1.7, draw)]
+        drawn.append(_add(figure, panels[-1], None))
+        gaps_in[-1:] = _AXIS_IN + _GAP_IN, NAMES_IN + 0.1
     wide_in = figure.get_figwidth()
     key, faults = captions.Key(drawn, wide_in), captions.fault_lines(sheet.result)
-    bottom_in = _AXIS_IN + 0.1 + (len(faults) + 0.6 * bool(faults)) * captions.LINE_IN
-    panels_in = sum(panel.height_in + _GAP_IN for panel in panels) - _GAP_IN
+    bottom_in = (len(faults) + 0.6 * bool(faults)) * captions.LINE_IN
+    panels_in = sum(panel.height_in for panel in panels) + sum(gaps_in)
     tall_in = captions.HEADING_IN + key.height_in + _AXIS_IN + panels_in + bottom_in
     figure.set_figheight(tall_in)
     left, width = 1 - (_RIGHT_IN + sheet.panel_in) / wide_in, sheet.panel_in / wide_in
-    for axes, panel in zip(reversed(drawn), reversed(panels), strict=True):
+    for axes, panel, gap_in in reversed(list(zip(drawn, panels, gaps_in, strict=True))):
+        bottom_in += gap_in
         axes.set_position((left, bottom_in / tall_in, width, panel.height_in / tall_in))
-        axes.yaxis.set_label_coords(-0.55 / sheet.panel_in, 0.5)
-        bottom_in += panel.height_in + _GAP_IN
+        axes.yaxis.set_label_coords(-0.5 / sheet.panel_in, 0.5)
+        bottom_in += panel.height_in
     captions.draw_heading(figure, sheet)
     key.draw(figure)
     captions.draw_faults(figure, faults)

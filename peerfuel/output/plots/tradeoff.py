@@ -13,6 +13,7 @@ from peerfuel.studies.tradeoff import Tradeoff
 
 @house_style
 def tradeoff_figure(study: Tradeoff) -> Figure:
+    """The best J_b over alpha, beside the front of its two parts."""
     figure = titled(new_figure(11, 4.6), f"{study.scenario}: equal fuel against fuel burnt")
     left, right = figure.subplots(1, 2)
     draw_objective(left, study)
@@ -21,6 +22,7 @@ def tradeoff_figure(study: Tradeoff) -> Figure:
 
 
 def draw_objective(axes: Axes, study: Tradeoff) -> None:
+    """The best J_b for each alpha, with the points where the pairs change."""
     style_axes(axes, "Alpha: 0 saves fuel, 1 levels it", "Best J_b, kg²")
     corners = [(each.alpha_from, each) for each in study.ranges] + [(1.0, study.ranges[-1])]
     values = [alpha * each.j_1 + (1 - alpha) * each.j_2 for alpha, each in corners]
@@ -36,6 +38,7 @@ def draw_objective(axes: Axes, study: Tradeoff) -> None:
 
 
 def draw_front(axes: Axes, study: Tradeoff) -> None:
+    """The plans that are best for some alpha, by their two objectives, and that of J_a."""
     style_axes(axes, "J_1: more equal fuel to the right, kg²", "J_2: less burnt upwards, kg²")
     j_1, j_2 = ([getattr(each, name) for each in study.ranges] for name in ("j_1", "j_2"))
     axes.plot(j_1, j_2, "o-", color=BLUE, markersize=4, label="Optimal for some alpha")

@@ -13,15 +13,25 @@ from typing import TYPE_CHECKING
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from peerfuel.output.lives import life_words, lives
 from peerfuel.output.plots import colors
 from peerfuel.output.report import tables
 from peerfuel.output.report.mission import mission_data
 from peerfuel.output.report.section import Section
+from peerfuel.output.text.accounts import balances, launch_words
 from peerfuel.output.text.table import number
-from peerfuel.output.wording import counted, verdict_words
-from scenarios.errors import printable
+from peerfuel.output.wording import (
+    away_words,
+    clock_of,
+    counted,
+    dynamics_words,
+    engine_words,
+    fleet_words,
+    verdict_words,
+)
+from scenarios.errors import InputError, Problem, printable
 from scenarios.io.files import write_atomically
-from scenarios.times import in_orbits
+from scenarios.times import span_words
 from sim.validation.result import Result, trace_of
 
 if TYPE_CHECKING:
@@ -29,11 +39,23 @@ if TYPE_CHECKING:
 
 # Each may use those before it.
 _SCRIPTS = (
-    *("kepler", "mission", "words", "tables", "selection"),
+    *("tracks", "mission", "words", "tables", "selection"),
     *("chart_marks", "chart_rows", "chart_fleet", "chart_fuel", "chart_altitude"),
-    *("chart_axes", "chart"),
-    *("frames", "ring", "lanes", "painter", "replay", "main"),
+    *("frames", "chart_planes", "chart_axes", "chart"),
+    *("ring", "lanes", "painter", "replay", "main"),
 )
+
+
+def report(result: Result, path: str | os.PathLike[str]) -> Path:
+    """Write the report on a simulated schedule, as one HTML file that works offline.
+
+    It holds the verdict, the timeline, a replay and the ledger. Returns the file's path.
+    """
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        cause = "a report is a web page"
+        raise InputError(Problem(os.fspath(path), "", cause, "End the name with .html"))
+    write_report(result, path)
+    return Path(path)
 
 
 def write_report(
@@ -44,12 +66,12 @@ def write_report(
 
 
 def report_html(result: Result, sections: Sequence[Section] = ()) -> str:
+    """The whole page, which needs no other file."""
     trace = trace_of(result)
     mission = mission_data(result, trace)
-    listed = [(each["id"], mission["groups"][each["group"]]["name"]) for each in mission["craft"]]
+    groups = {each["id"]: mission["groups"][each["group"]]["name"] for each in mission["craft"]}
     causes, effects = tables.violation_tables(result, trace)
     finals = [result.final_fuel_kg[craft.id] for craft in trace.scenario.satellites]
-    limited = (craft for craft in trace.scenario.craft if craft.id in result.final_fuel_kg)
     return (
         _environment(result)
         .get_template("report.html")
@@ -58,20 +80,37 @@ def report_html(result: Result, sections: Sequence[Section] = ()) -> str:
             scenario=trace.scenario,
             verdict=verdict_words(result),
             finals=finals,
-            start_kg=sum(craft.fuel_kg for craft in limited),
+            fleet=fleet_words(trace.scenario),
+            dynamics=dynamics_words(result.dynamics),
+            finite=any(f.burn.duration_s for move in trace.moves for f in move.firings),
+            balances=balances(trace),
+            totals=[launch_words(result), away_words(result), engine_words(result)],
             causes=causes,
             effects=effects,
             warnings=tables.warning_table(result),
             chain=tables.chain_table(result.margins, trace) if result.margins else None,
-            craft=tables.craft_table(result, trace, listed),
+            craft=tables.craft_table(result, trace, groups),
             ledger=tables.ledger_table(trace),
-            sections=sections,
+            sections=[*_life_section(result), *sections],
             mission=mission,
             colors=colors,
             plotly=Markup(_plotly()),
             scripts=Markup("\n".join(map(_script, _SCRIPTS))),
         )
     )
+
+
+def _life_section(result: Result) -> list[Section]:
+    trace = trace_of(result)
+    if not (found := lives(result)):
+        return []
+    from peerfuel.output.plots.life import life_figure
+
+    caption = "A life lasts until the tank falls to its reserve, if no fuel comes after the plan's."
+    words = life_words(found, clock_of(result))
+    return [
+        Section("Life", [words], [tables.life_table(found, trace)], life_figure(result), caption)
+    ]
 
 
 def _environment(result: Result) -> Environment:
@@ -87,7 +126,8 @@ def _environment(result: Result) -> Environment:
         "counted": counted,
         "number": number,
         "printable": printable,
-        "orbits": lambda t_s: in_orbits(t_s, result.period_s),
+        "moment": clock_of(result).text,
+        "span": span_words,
         "file_name": lambda file: Path(file).name,  # A report is sent round; folders are private.
         "picture": _picture,
     }

@@ -6,22 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from peerfuel.output.text.table import Table
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
-class Table:
-    """A long one gets a filter and pages."""
-
-    caption: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    align: str = ""  # < or > for each column; by default only the first is set to the left.
-
-
-@dataclass(frozen=True)
 class Section:
+    """Paragraphs, then a picture, then tables, under a title."""
+
     title: str
     paragraphs: Sequence[str] = ()
     tables: Sequence[Table] = ()

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 
+from peerfuel.output.clock import Clock, exact_time
 from peerfuel.output.events import events
-from peerfuel.output.report.section import Table
-from peerfuel.output.text.table import number
+from peerfuel.output.lives import Life
+from peerfuel.output.text.accounts import tank_columns, tank_name, time_columns
+from peerfuel.output.text.table import Table, number
 from peerfuel.output.wording import cause_numbers
-from sim.engine.trace import History, Trace
+from scenarios.model import YEAR_S
+from sim.engine.trace import Trace
 from sim.validation.result import Margins, Result, Violation
+
+_LATEST_DATE_S = 1000 * YEAR_S
 
 
 @dataclass(frozen=True)
 class FaultTable(Table):
+    """A table of violations."""
+
     faults: Sequence[int] = ()  # The violation that a click on each row leads to.
 
 
@@ -38,8 +43,10 @@ def violation_tables(result: Result, trace: Trace) -> tuple[FaultTable, FaultTab
 
 
 def _violation_cells(fault: Violation, trace: Trace) -> tuple[str, ...]:
-    orbits, exact = _times(fault.t_s, trace)
-    when = f"{orbits} orbits\n{exact} {'UTC' if trace.scenario.epoch else 's'}"
+    exact = (
+        f"{exact_time(fault.t_s, trace.scenario.epoch)} {'UTC' if trace.scenario.epoch else 's'}"
+    )
+    when = f"{_clock(trace).text(fault.t_s)}\n{exact}"
     values = (_quantity(value, fault.unit) for value in (fault.needed, fault.found))
     return fault.rule, fault.craft, when, fault.place, fault.message, *values, fault.repair
 
@@ -53,49 +60,59 @@ def _quantity(value: float | None, unit: str) -> str:
 
 
 def _time_header(trace: Trace, word: str = "Time") -> tuple[str, str]:
-    return f"{word}, orbits", f"{word}, {'UTC' if trace.scenario.epoch else 's'}"
+    return f"{word}, {_clock(trace).unit}", f"{word}, {'UTC' if trace.scenario.epoch else 's'}"
+
+
+def _clock(trace: Trace) -> Clock:
+    return Clock.of(trace.scenario.duration_s, trace.scenario.period_s)
 
 
 def _times(t_s: float, trace: Trace) -> tuple[str, str]:
-    epoch = trace.scenario.epoch
-    exact = f"{epoch + timedelta(seconds=round(t_s)):%Y-%m-%d %H:%M:%S}" if epoch else f"{t_s:.1f}"
-    return number(t_s / trace.scenario.period_s), exact
+    return _clock(trace).figure(t_s), exact_time(t_s, trace.scenario.epoch)
 
 
 def chain_table(margins: Margins, trace: Trace) -> Table:
-    period_s = trace.scenario.period_s
+    """The critical chain, from its first action to its last."""
+    clock = _clock(trace)
     rows = [
-        (link.what, link.place, number(link.start_s / period_s), *_times(link.end_s, trace))
+        (link.what, link.place, clock.figure(link.start_s), *_times(link.end_s, trace))
         for link in margins.critical_chain
     ]
-    header = "Action", "Place", "Start, orbits", *_time_header(trace, "End")
+    header = "Action", "Place", f"Start, {clock.unit}", *_time_header(trace, "End")
     return Table("The chain of actions that sets the end time", header, rows, "<<")
 
 
-def craft_table(result: Result, trace: Trace, listed: Sequence[tuple[str, str]]) -> Table:
-    """`listed` holds each craft's id with the name of its group, in the order of the timeline."""
-    named = any(craft.name not in ("", craft.id) for craft in trace.scenario.craft)
+def craft_table(result: Result, trace: Trace, groups: Mapping[str, str]) -> Table:
+    """A row for each tank. `groups` names each craft's group, in the order of the timeline."""
+    tanks = [tank for craft in groups for tank in trace.craft[craft].tanks]
+    words = {
+        "Craft": [tank_name(tank) for tank in tanks],
+        "Name": [tank.craft.name * (tank.craft.name != tank.craft.id) for tank in tanks],
+        "Group": [groups[tank.craft.id] for tank in tanks],
+        "Propellant": [tank.propellant or "" for tank in tanks],
+    }
+    words = {title: cells for title, cells in words.items() if any(cells)}
+    columns = words | {f"{title}, kg": c for title, c in tank_columns(trace, tanks).items()}
+    columns |= {f"{title}, {unit}": cells for title, unit, cells in time_columns(result, tanks)}
+    rows = list(zip(*columns.values(), strict=True))
+    return Table("Fuel by craft", list(columns), rows, "<" * len(words))
+
+
+def life_table(found: Sequence[Life], trace: Trace) -> Table:
+    """The satellites that station-keeping drains, the first to run dry first."""
+    clock, epoch = _clock(trace), trace.scenario.epoch
     rows = []
-    for craft, group in listed:
-        history = trace.craft[craft]
-        slack = [number(result.margins.slack_s[craft], 0)] if result.margins else []
-        rows.append((craft, *[history.craft.name] * named, group, *_amounts(history), *slack))
-    words = "Craft", *["Name"] * named, "Group"
-    amounts = (f"{word}, kg" for word in ("Start", "Received", "Given", "Burnt", "Final"))
-    header = *words, *amounts, *["Slack, s"] * bool(result.margins)
-    return Table("Fuel by craft", header, rows, "<" * len(words))
-
-
-def _amounts(history: History) -> list[str]:
-    def total(*kinds: str) -> float:
-        return math.fsum(abs(entry.change_kg) for entry in history.ledger if entry.kind in kinds)
-
-    flows = total("receive"), total("give"), total("burn", "entry", "exit", "docking")
-    amounts = history.craft.fuel_kg, *flows, history.fuel_kg
-    return [number(kg) if math.isfinite(kg) else "unlimited" for kg in amounts]
+    for life in sorted(found, key=lambda each: each.planned_s):
+        spans = life.alone_s, life.planned_s, life.planned_s - life.alone_s
+        dated = epoch and life.planned_s < _LATEST_DATE_S
+        date = exact_time(life.planned_s, epoch)[:10] if dated else ""
+        rows.append((life.craft, *map(clock.figure, spans), *[date] * bool(epoch)))
+    titles = (f"{words}, {clock.unit}" for words in ("Without refueling", "With this plan", "Gain"))
+    return Table("Life by satellite", ("Craft", *titles, *["Ends on"] * bool(epoch)), rows)
 
 
 def ledger_table(trace: Trace) -> Table:
+    """Each change of a tank. The burns of a leg that has very many are summed up."""
     rows = [
         (
             *_times(event.t_s, trace),
@@ -106,13 +123,14 @@ def ledger_table(trace: Trace) -> Table:
             number(event.change_kg, 3, "+"),
             number(event.fuel_kg, 3) or "unlimited",
         )
-        for event in events(trace)
+        for event in events(trace, brief=True)
         if event.change_kg is not None
     ]
     header = "Craft", "Event", "Place", "Δv, m/s", "Change, kg", "Fuel after, kg"
-    return Table("Every burn and transfer", (*_time_header(trace), *header), rows, ">><<<")
+    return Table("Every change of a tank", (*_time_header(trace), *header), rows, ">><<<")
 
 
 def warning_table(result: Result) -> Table:
+    """The result's warnings."""
     rows = [(each.kind, each.craft or "", each.message) for each in result.warnings]
     return Table("Legal, but suspect", ("Kind", "Craft", "Warning"), rows, "<<<")

@@ -4,37 +4,56 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from peerfuel.output.events import CraftState, Event
+from peerfuel.output.burns import MOST_BURNS
+from peerfuel.output.clock import exact_time
+from peerfuel.output.events import CraftState, events
 from peerfuel.output.text.table import number, table
-from peerfuel.output.text.verdict import headline, totals_text, violations_text
-from scenarios.times import in_orbits
-from sim.validation.result import Result
+from peerfuel.output.text.verdict import dynamics_line, headline, totals_text, violations_text
+from peerfuel.output.wording import clock_of
+from sim.validation.result import Result, trace_of
 
 
-def events_text(events: Sequence[Event], result: Result) -> str:
-    header = ("Orbits", "Seconds", "Craft", "Event", "m/s", "Change kg", "Fuel kg")
+def events_text(result: Result, *, everything: bool = False) -> str:
+    """A line for each event. A leg's many burns are summed up unless `everything` is asked for."""
+    trace, clock = trace_of(result), clock_of(result)
+    listed = events(trace, brief=not everything)
+    dated = trace.scenario.epoch is not None and clock.unit != "orbits"
+    title = "UTC" if dated else "Seconds"
+    header = (clock.unit.capitalize(), title, "Craft", "Event", "m/s", "Change kg", "Fuel kg")
     rows = [
         (
-            number(event.t_s / result.period_s, 3),
-            number(event.t_s, 1),
+            clock.figure(event.t_s, 1),
+            exact_time(event.t_s, trace.scenario.epoch if dated else None),
             event.craft,
             event.what,
             number(event.dv_mps),
             number(event.change_kg, 3, "+"),
             number(event.fuel_kg, 3),
         )
-        for event in events
+        for event in listed
     ]
-    return _with_verdict(table(header, rows, ">><<") + "\n\n" + totals_text(result), result)
+    summed = not everything and any(len(move.firings) > MOST_BURNS for move in trace.moves)
+    note = "\nThe burns of long legs are summed up; --all or --json lists each one." * summed
+    return _with_verdict(f"{table(header, rows, '>><<')}{note}\n\n{totals_text(result)}", result)
 
 
 def snapshot_text(fleet: Sequence[CraftState], t_s: float, result: Result) -> str:
-    rows = [(c.craft, c.doing, number(c.fuel_kg), number(c.altitude_km, 1)) for c in fleet]
+    """A line for each craft of a `snapshot` that was taken at `t_s`."""
+    cargo = any(each.cargo_kg is not None for each in fleet)
+    header = "Craft", "Doing", "Fuel kg", *["Cargo kg"] * cargo, "Altitude km"
+    rows = [
+        (
+            c.craft,
+            c.doing,
+            number(c.fuel_kg),
+            *[number(c.cargo_kg)] * cargo,
+            number(c.altitude_km, 1),
+        )
+        for c in fleet
+    ]
     late = ", after the mission's end" * (t_s > result.deadline_s + result.tolerances.time_s)
-    title = f"The fleet at {in_orbits(t_s, result.period_s)} ({t_s:.1f} s{late})\n"
-    return _with_verdict(
-        title + table(("Craft", "Doing", "Fuel kg", "Altitude km"), rows, "<<"), result
-    )
+    title = f"The fleet at {clock_of(result).text(t_s)} ({t_s:.1f} s{late})"
+    return _with_verdict(f"{title}\n{table(header, rows, '<<')}\n\n{dynamics_line(result)}", result)
 
 
 def _with_verdict(text: str, result: Result) -> str:

@@ -6,15 +6,18 @@ import math
 import textwrap
 from collections.abc import Sequence
 
-from peerfuel.output.report.section import Table
-from peerfuel.output.text.table import number, table
-from peerfuel.output.wording import counted
-from peerfuel.studies.stress.study import Study
+from peerfuel.output.clock import Clock
+from peerfuel.output.text.table import Table, number, table
+from peerfuel.output.wording import counted, dynamics_words, listed
+from peerfuel.studies.stress.study import Spread, Study
+from scenarios.errors import printable
+from scenarios.times import span_words
 
 _MOST_ROWS, _MOST_NAMES = 25, 12
 
 
 def headline(study: Study) -> str:
+    """The share of valid runs, with its confidence interval."""
     low, high = study.valid_share_interval
     # Rounded towards the doubt, so that one failure in 10,000 does not read as 100%.
     low, share = (math.floor(1000 * each + 1e-9) / 10 for each in (low, study.valid_share))
@@ -25,7 +28,10 @@ def headline(study: Study) -> str:
 
 
 def paragraphs(study: Study) -> list[str]:
+    """What the runs show, a sentence or two to a line."""
     lines = [f"{headline(study)}."]
+    if study.lost:
+        lines.append(f"The plan itself loses {listed(study.lost, 20)}.")
     if study.interrupted:
         lines.append(f"Interrupted: this covers {study.runs:,} of {study.runs_asked:,} runs.")
     if not study.plan_valid:
@@ -45,19 +51,26 @@ def paragraphs(study: Study) -> list[str]:
     if study.failures:
         rules = ", ".join(f"{rule} {count:,}" for rule, count in study.failures_by_rule.items())
         lines.append(f"First faults: {rules}.")
-    end, period_s = study.end_s, study.period_s
-    lines.append(
-        f"The end, in orbits: {end.planned / period_s:.3f} planned; {end.p5 / period_s:.3f}, "
-        f"{end.p50 / period_s:.3f} and {end.p95 / period_s:.3f} at 5%, 50% and 95%; "
-        f"deadline {study.deadline_s / period_s:.3f}."
-    )
+    clock = Clock.of(study.deadline_s, study.period_s)
+    digits = 3 - clock.digits
+    deadline = clock.figure(study.deadline_s, digits)
+    lines.append(f"The end, {_spread_words(study.end_s, clock)}; deadline {deadline}.")
+    if study.life_s:
+        alone = f"; {clock.figure(study.alone_s, digits)} without refueling" * bool(study.alone_s)
+        lines.append(f"The fleet's life, {_spread_words(study.life_s, clock)}{alone}.")
     if study.percentile_runs < study.runs:
         lines.append(f"Percentiles are of the first {study.percentile_runs:,} runs.")
     return lines
 
 
 def settings(study: Study) -> str:
+    """The dynamics, the seed and the sizes of the errors."""
     given = study.uncertainty
+    years = (
+        f" Rates of use err by {100 * given.use_error:g}%; a launch is "
+        f"{span_words(given.launch_delay_s)} late on average, and fails with a chance of "
+        f"{100 * given.launch_failure_chance:g}%."
+    ) * bool(study.life_s)
     return (
         f"Seed {study.seed}. Mean delays: departure {given.departure_delay_s:g} s, docking "
         f"{given.docking_delay_s:g} s. Errors: burn {100 * given.burn_error:g}%, pointing "
@@ -65,6 +78,7 @@ def settings(study: Study) -> str:
         f"{100 * given.gauge_error:g}%, meter {100 * given.meter_error:g}%, pumping "
         f"{100 * given.pumping_error:g}%. Chances: failed docking "
         f"{100 * given.docking_failure_chance:g}%, loss of each craft {100 * given.loss_chance:g}%."
+        f"{years} Flown under {dynamics_words(study.dynamics)}."
     )
 
 
@@ -72,6 +86,7 @@ def tables(study: Study) -> list[Table]:
     """Those with something in them; the rows that matter most come first in a long one."""
     if not study.plan_valid:
         return []
+    clock = Clock.of(study.deadline_s, study.period_s)
     failures = [
         (f"{f.runs:,}", f.rule, _placed(f.what, f.place), str(f.first_run)) for f in study.failures
     ]
@@ -80,12 +95,7 @@ def tables(study: Study) -> list[Table]:
         spreads.sort(key=lambda pair: pair[1].p5)
     fuel = [(craft, *map(number, (s.planned, *s.percentiles))) for craft, s in spreads]
     losses = [
-        (
-            each.craft,
-            number(each.t_s / study.period_s),
-            _names(each.unserved),
-            _names(each.in_trouble),
-        )
+        (each.craft, clock.figure(each.t_s), _names(each.unserved), _names(each.in_trouble))
         for each in study.loss_table
     ]
     some = f" ({len(losses)} of {study.craft_count} craft)" * (len(losses) < study.craft_count)
@@ -94,7 +104,7 @@ def tables(study: Study) -> list[Table]:
         Table("Final fuel, kg", ("Craft", "Planned", "5%", "25%", "50%", "75%", "95%"), fuel),
         Table(
             f"If one craft is lost at its worst moment{some}",
-            ("Lost", "At orbits", "Go without fuel", "Break a rule"),
+            ("Lost", f"At {clock.unit}", "Go without fuel", "Break a rule"),
             losses,
             "<><<",
         ),
@@ -103,7 +113,8 @@ def tables(study: Study) -> list[Table]:
 
 
 def study_text(study: Study, *, everything: bool = False) -> str:
-    blocks = ["\n".join([study.scenario, *paragraphs(study)])]
+    """All that `stress` prints. Long tables are cut short unless `everything` is asked for."""
+    blocks = ["\n".join([printable(study.scenario), *paragraphs(study)])]
     for each in tables(study):
         rows = each.rows if everything else each.rows[:_MOST_ROWS]
         hidden = len(each.rows) - len(rows)
@@ -112,7 +123,17 @@ def study_text(study: Study, *, everything: bool = False) -> str:
     if study.plan_valid:
         hint = " Add --run N to replay one run." * bool(study.failures)
         blocks.append(textwrap.fill(settings(study) + hint, 100, break_on_hyphens=False))
+    else:
+        blocks.append(f"Flown under {dynamics_words(study.dynamics)}.")
     return "\n\n".join(blocks)
+
+
+def _spread_words(times: Spread, clock: Clock) -> str:
+    planned, low, median, high = (
+        clock.figure(t_s, 3 - clock.digits)
+        for t_s in (times.planned, times.p5, times.p50, times.p95)
+    )
+    return f"in {clock.unit}: {planned} planned; {low}, {median} and {high} at 5%, 50% and 95%"
 
 
 def _placed(text: str, place: str) -> str:
@@ -120,5 +141,5 @@ def _placed(text: str, place: str) -> str:
 
 
 def _names(craft: Sequence[str]) -> str:
-    listed = " ".join(craft[:_MOST_NAMES]) + " ..." * (len(craft) > _MOST_NAMES)
-    return f"{len(craft)}: {listed}" if craft else "none"
+    shown = " ".join(craft[:_MOST_NAMES]) + " ..." * (len(craft) > _MOST_NAMES)
+    return f"{len(craft)}: {shown}" if craft else "none"

@@ -1,27 +1,67 @@
-"""Comparisons and trade-offs, for the terminal."""
+"""Comparisons, sweeps and trade-offs, for the terminal."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
+from peerfuel.output.clock import Clock
 from peerfuel.output.text.table import number, table
+from peerfuel.output.wording import dynamics_words
 from peerfuel.studies.comparison import Row
+from peerfuel.studies.sweep import Point
 from peerfuel.studies.tradeoff import Tradeoff
+from scenarios.model import Scenario
 
 _MOST_PAIRS = 10
 
 
-def comparison_text(rows: Sequence[Row], period_s: float) -> str:
-    header = ("Plan", "Burnt kg", "Lowest kg", "Mean kg", "Spread kg", "End, orbits", "Verdict")
-    lines = []
-    for row in rows:
-        end = None if row.end_s is None else row.end_s / period_s
-        figures = (row.burnt_kg, row.lowest_kg, row.mean_kg, row.spread_kg, end)
-        lines.append((row.name, *map(number, figures), row.verdict))
-    return table(header, lines, "<>>>>><")
+def comparison_text(rows: Sequence[Row], scenario: Scenario) -> str:
+    """A line for each plan. The time away is summed over the satellites."""
+    clock = Clock.of(scenario.duration_s, scenario.period_s)
+    columns = {
+        "Burnt kg": [number(row.burnt_kg) for row in rows],
+        "Used kg": [number(row.used_kg) for row in rows] * scenario.has_use,
+        "Lowest kg": [number(row.lowest_kg) for row in rows],
+        "Mean kg": [number(row.mean_kg) for row in rows],
+        "Spread kg": [number(row.spread_kg) for row in rows],
+        f"End, {clock.unit}": [clock.figure(row.end_s) for row in rows],
+        f"Away, {clock.spans.unit}": [clock.spans.figure(row.away_s) for row in rows],
+    }
+    names, verdicts = [row.name for row in rows], [row.verdict for row in rows]
+    return _study_table({"Plan": names} | columns | {"Verdict": verdicts}, "<", scenario)
+
+
+def sweep_text(points: Sequence[Point], key: str, scenario: Scenario) -> str:
+    """A line for each value of `key` and each strategy."""
+    spans = Clock.of(scenario.duration_s, scenario.period_s).spans
+    lives = any(point.years is not None for point in points)
+    columns = {
+        key: [f"{point.value:g}" for point in points],
+        "Strategy": [point.strategy for point in points],
+        "Life, years": [number(point.years, 3) for point in points] * lives,
+        "Lowest kg": [number(point.lowest_kg) for point in points],
+        "Mean kg": [number(point.mean_kg) for point in points],
+        "Burnt kg": [number(point.burnt_kg) for point in points],
+        "Used kg": [number(point.used_kg) for point in points] * any(p.used_kg for p in points),
+        f"Away, {spans.unit}": [spans.figure(point.away_s) for point in points],
+        "Outcome": [point.outcome for point in points],
+    }
+    return _study_table(columns, "><", scenario)
+
+
+def _study_table(columns: dict[str, list[str]], first_sides: str, scenario: Scenario) -> str:
+    """Empty columns are left out."""
+    shown = {title: cells for title, cells in columns.items() if cells}
+    sides = first_sides.ljust(len(shown) - 1, ">") + "<"
+    return (
+        f"{table(list(shown), zip(*shown.values(), strict=True), sides)}\n\n"
+        f"Flown under {dynamics_words(scenario.dynamics)}. "
+        "Away is the time out of their slots, summed over the satellites."
+    )
 
 
 def tradeoff_text(study: Tradeoff) -> str:
+    """A line for each range of alpha over which the best pairs stay the same."""
     rows = []
     for each in study.ranges:
         pairs = " ".join(f"{mover}>{host}" for mover, host in each.pairs[:_MOST_PAIRS]) or "none"

@@ -3,6 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table of text. In the report, a long one gets a filter and pages."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str = ""  # < or > for each column; by default only the first is set to the left.
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str = "") -> str:
@@ -19,5 +30,5 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str = "")
 
 
 def number(value: float | None, digits: int = 2, sign: str = "") -> str:
-    """Empty for None, and never a negative zero."""
+    """A figure with `digits` decimals. It is empty for None, and never a negative zero."""
     return "" if value is None else f"{value:{sign}z.{digits}f}"

@@ -6,27 +6,40 @@ import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from peerfuel.output.text.table import number, table
+from peerfuel.output.lives import life_words, lives
+from peerfuel.output.text.accounts import (
+    balances,
+    launch_words,
+    tank_columns,
+    tank_name,
+    tanks_of,
+    time_columns,
+)
+from peerfuel.output.text.table import table
+from peerfuel.output.wording import (
+    away_words,
+    clock_of,
+    dynamics_words,
+    engine_words,
+    fault_counts,
+    listed,
+)
 from scenarios.errors import printable
-from scenarios.times import in_orbits
 from sim.validation.result import Margins, Result, Violation, trace_of
 
 _MOST_CRAFT, _MOST_FAULTS, _MOST_WARNINGS, _MOST_LINKS = 60, 25, 10, 8
 
 
 def headline(result: Result) -> str:
-    if result.valid:
-        lost = f" (with {', '.join(result.lost)} lost)" if result.lost else ""
-        return f"VALID{lost}: {printable(result.scenario)}"
-    causes = sum(fault.follows is None for fault in result.violations)
-    following = len(result.violations) - causes
-    counts = f"{causes} fault{'s' * (causes != 1)}" + f", {following} more as a result" * bool(
-        following
-    )
-    return f"INVALID ({counts}): {printable(result.scenario)}"
+    """The verdict in one line, which names any craft that were lost."""
+    lost = f"with {listed(result.lost, 20)} lost" * bool(result.lost)
+    details = "; ".join(filter(None, [fault_counts(result) * (not result.valid), lost]))
+    verdict = "VALID" if result.valid else "INVALID"
+    return f"{verdict}{f' ({details})' * bool(details)}: {printable(result.scenario)}"
 
 
 def verdict_text(result: Result, *, everything: bool = False) -> str:
+    """All that `validate` prints. Long lists are cut short unless `everything` is asked for."""
     sections = [
         "\n".join([headline(result), *_plan_lines(result)]),
         violations_text(result, everything=everything),
@@ -42,12 +55,14 @@ def verdict_text(result: Result, *, everything: bool = False) -> str:
 
 
 def summary_text(result: Result) -> str:
+    """The verdict, the totals and the warnings, without the tables."""
     warnings = [f"Warning: {each.message}" for each in result.warnings]
     lines = [headline(result), *_plan_lines(result), totals_text(result)]
     return "\n".join(filter(None, [*lines, _shortened(warnings, _MOST_WARNINGS, False)]))
 
 
 def violations_text(result: Result, *, everything: bool = False) -> str:
+    """Each first cause with its repair, and what follows from it."""
     effects: dict[int | None, list[Violation]] = defaultdict(list)
     for fault in result.violations:
         effects[fault.follows].append(fault)
@@ -66,19 +81,31 @@ def violations_text(result: Result, *, everything: bool = False) -> str:
 
 
 def totals_text(result: Result) -> str:
-    craft = trace_of(result).scenario.craft
-    start_kg = sum(each.fuel_kg for each in craft if each.id in result.final_fuel_kg)
-    drawn = f" + {result.drawn_kg:.2f} from depots" * bool(result.drawn_kg)
-    spilt = f" + {result.spilt_kg:.2f} spilt" * bool(result.spilt_kg)
-    finals = [result.final_fuel_kg[each.id] for each in craft if each.kind == "satellite"]
-    return (
+    """Where the fuel went, when the mission ends, what it costs in service, and the dynamics."""
+    trace, clock = trace_of(result), clock_of(result)
+    finals = [result.final_fuel_kg[each.id] for each in trace.scenario.satellites]
+    used = f" and {result.used_kg:.2f} kg used" * bool(result.used_kg)
+    lines = [
         f"Satellites end with {min(finals):z.2f} kg at the lowest and "
-        f"{sum(finals) / len(finals):.2f} kg on average; {result.burnt_kg:.2f} kg is burnt.\n"
-        f"Ledger, kg: {start_kg:.2f} at the start{drawn} = "
-        f"{sum(result.final_fuel_kg.values()):.2f} left + {result.burnt_kg:.2f} burnt{spilt}.\n"
-        f"The last action ends at {in_orbits(result.end_s, result.period_s)}; "
-        f"the deadline is {in_orbits(result.deadline_s, result.period_s)}."
-    )
+        f"{sum(finals) / len(finals):.2f} kg on average; {result.burnt_kg:.2f} kg is burnt{used}.",
+        *(
+            f"Ledger, kg{f' of {printable(name)}' * bool(name)}: {sums}."
+            for name, sums in balances(trace).items()
+        ),
+        launch_words(result),
+        f"The last action ends at {clock.text(result.end_s)}; "
+        f"the deadline is {clock.text(result.deadline_s)}.",
+        life_words(lives(result), clock),
+        away_words(result),
+        engine_words(result),
+        dynamics_line(result),
+    ]
+    return "\n".join(filter(None, lines))
+
+
+def dynamics_line(result: Result) -> str:
+    """Says which forces the verdict holds for."""
+    return f"Flown under {dynamics_words(result.dynamics)}."
 
 
 def _plan_lines(result: Result) -> list[str]:
@@ -89,62 +116,52 @@ def _plan_lines(result: Result) -> list[str]:
 
 def _statement(fault: Violation, result: Result) -> str:
     place = f" ({fault.place})" if fault.place else ""
-    return f"{fault.rule} at {in_orbits(fault.t_s, result.period_s)}{place}: {fault.message}"
+    return f"{fault.rule} at {clock_of(result).text(fault.t_s)}{place}: {fault.message}"
 
 
 def _fuel_table(result: Result, everything: bool) -> str:
-    histories = [h for craft, h in trace_of(result).craft.items() if craft in result.final_fuel_kg]
+    trace = trace_of(result)
+    tanks = [tank for tank in tanks_of(trace) if tank.craft.id in result.final_fuel_kg]
     note = ""
-    if len(histories) > _MOST_CRAFT and not everything:
-        note = f"\n... the 20 lowest of {len(histories)} craft; --all or --json lists every one."
-        histories = sorted(histories, key=lambda history: history.fuel_kg)[:20]
-    rows = []
-    for history in histories:
-        sums: dict[str, float] = defaultdict(float)
-        for entry in history.ledger:
-            sums[entry.kind if entry.partner else "burnt"] += abs(entry.change_kg)
-        amounts = (
-            history.craft.fuel_kg,
-            sums["receive"],
-            sums["give"],
-            sums["burnt"],
-            history.fuel_kg,
-        )
-        slack_s = result.margins.slack_s[history.craft.id] if result.margins else None
-        rows.append((history.craft.id, *map(number, amounts), number(slack_s, 0)))
-    header = (
-        "Craft",
-        "Start kg",
-        "Received",
-        "Given",
-        "Burnt",
-        "Final kg",
-        "Slack s" * result.valid,
-    )
-    return table(header, rows) + note
+    if len(tanks) > _MOST_CRAFT and not everything:
+        count = len(result.final_fuel_kg)
+        note = f"\n... the 20 lowest of {count} craft; --all or --json lists every one."
+        tanks = sorted((t for t in tanks if not t.cargo), key=lambda tank: tank.final_kg)[:20]
+    words = {"Craft": [tank_name(tank) for tank in tanks]}
+    if any(tank.propellant for tank in tanks):
+        words["Propellant"] = [printable(tank.propellant or "") for tank in tanks]
+    figures = {
+        title + " kg" * (title in ("Start", "Final")): cells
+        for title, cells in tank_columns(trace, tanks).items()
+    }
+    figures |= {f"{title} {unit}": cells for title, unit, cells in time_columns(result, tanks)}
+    columns = words | figures
+    return table(list(columns), zip(*columns.values(), strict=True), "<" * len(words)) + note
 
 
 def _margins_text(margins: Margins, result: Result, everything: bool) -> str:
-    lines = []
+    lines, clock = [], clock_of(result)
     for label, extreme, unit, limit in (
         ("Least fuel", margins.least_fuel_kg, "kg", "reserve"),
+        ("Least cargo", margins.least_cargo_kg, "kg", ""),
         ("Lowest altitude", margins.lowest_altitude_km, "km", "floor"),
     ):
         if extreme:
             against = (
                 f"no {limit}" if extreme.limit is None else f"{limit} {extreme.limit:g} {unit}"
             )
-            when = in_orbits(extreme.t_s, result.period_s)
+            against = f" ({against})" * bool(limit)
+            when = clock.text(extreme.t_s)
             lines.append(
-                f"{label}: {extreme.value:z.2f} {unit}, {extreme.craft} at {when} ({against})."
+                f"{label}: {extreme.value:z.2f} {unit}, {extreme.craft} at {when}{against}."
             )
     links = []
     for link in margins.critical_chain:
-        start, end = link.start_s / result.period_s, link.end_s / result.period_s
-        links.append(f"  {start:7.2f} to {end:7.2f}  {link.what}")
+        start, end = clock.figure(link.start_s), clock.figure(link.end_s)
+        links.append(f"  {start:>7} to {end:>7}  {link.what}")
     if links:
         lines += [
-            "The chain that sets the end time, in orbits:",
+            f"The chain that sets the end time, in {clock.unit}:",
             _shortened(links, _MOST_LINKS, everything),
         ]
     return "\n".join(lines)

@@ -2,8 +2,10 @@
 
 import math
 import os
+import random
 import shutil
 from dataclasses import replace
+from functools import cache
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -11,7 +13,9 @@ from playwright.sync_api import sync_playwright
 from peerfuel.output.events import snapshot
 from peerfuel.output.plots.style import new_figure
 from peerfuel.output.report.page import report_html, write_report
-from peerfuel.output.report.section import Section, Table
+from peerfuel.output.report.section import Section
+from peerfuel.output.text.table import Table
+from scenarios.model import YEAR_S
 from sim.schedule.actions import Transfer
 from sim.validation.result import PlanNotes, trace_of, with_trace
 from tests.peerfuel import missions
@@ -95,14 +99,78 @@ def cells(page, selector):
 def assert_agrees_with_the_simulator(page, result):
     for t_s in (round(share * result.deadline_s) for share in (0, 0.13, 0.37, 0.71, 0.99)):
         slide(page, t_s)
-        states = page.evaluate("""replay.drawn.map(({craft, conic}) =>
-            [craft.id, conic.position(replay.t_s), craft.fuelAt(replay.t_s + 1e-3)])""")
+        levels = page.evaluate(
+            "replay.drawn.map(({craft}) => [craft.id, craft.fuelAt(replay.t_s + 1e-3)])"
+        )
         expected = {each.craft: each for each in snapshot(trace_of(result), t_s) if each.position_m}
-        assert {craft for craft, *_ in states} == set(expected)
-        for craft, position_m, fuel_kg in states:
-            assert math.dist(position_m, expected[craft].position_m) < 1.0
+        assert {craft for craft, _ in levels} == set(expected)
+        for craft, fuel_kg in levels:
             if expected[craft].fuel_kg is not None:
                 assert fuel_kg == pytest.approx(expected[craft].fuel_kg, abs=1e-3)
+    assert max(path_errors(page, result)) < 1e-3
+
+
+def path_errors(page, result, moments=200):
+    """The page's worst errors in position and in height, as shares of the orbit's radius."""
+    times = random.Random(1).sample(range(int(result.deadline_s)), moments)
+    script = """times => fleet.map((craft) =>
+        [craft.id, times.map((t_s) => craft.arcAt(t_s).track?.at(t_s).position)])"""
+    errors = []
+    for craft, positions in page.evaluate(script, times):
+        for t_s, shown in zip(times, positions, strict=True):
+            if path := trace_of(result).craft[craft].arc_at(t_s).path:
+                radius_m = math.hypot(*(flown := path.state(t_s)[0]))
+                gaps_m = math.dist(shown, flown), abs(math.hypot(*shown) - radius_m)
+                errors.append([gap_m / radius_m for gap_m in gaps_m])
+    return tuple(map(max, zip(*errors, strict=True)))
+
+
+@cache
+def odd_orbits(dynamics="j2", days=200):
+    rows = [
+        {"altitude_km": 550, "inclination_deg": 53},
+        {"altitude_km": 700, "inclination_deg": 98.2, "eccentricity": 0.01},
+        {"altitude_km": 600, "inclination_deg": 0},
+        {"altitude_km": 600, "inclination_deg": 180, "eccentricity": 0.002},
+        {"radius_km": 26562, "inclination_deg": 63.4, "eccentricity": 0.72, "perigee_deg": 270},
+        {"radius_km": 42164, "inclination_deg": 0},
+    ]
+    keys = {"dynamics": dynamics, "duration_days": days, "epoch": "2026-01-01T00:00:00Z"}
+    return missions.fly(ring(*({"fuel_kg": 1, "area_m2": 1} | row for row in rows), **keys))
+
+
+def climb():
+    return missions.pulsed(dynamics="j2")
+
+
+@pytest.mark.parametrize("mission", [odd_orbits, missions.next_plane, missions.electric, climb])
+def test_the_replay_follows_the_flown_path_at_any_moment(show, mission):
+    position, height = path_errors(show(mission()), mission())
+    assert position < math.radians(0.2)
+    assert height < (1e-3 if mission is odd_orbits else 2e-4)  # A Molniya perigee is the worst.
+
+
+def test_planes_are_drawn_against_time_and_the_dynamics_are_named(show):
+    page = show(missions.next_plane())
+    assert "Flown under J2 dynamics" in page.inner_text("#verdict")
+    assert "which itself turns by -4.49" in page.inner_text("#chart-note")
+    nodes = page.evaluate("""element("chart").data.find(({hovertemplate, customdata}) =>
+        hovertemplate?.includes(" deg ") && customdata[0] === "tanker").y""")
+    assert (nodes[0], nodes[-1]) == pytest.approx((-5, 0), abs=0.01)
+    assert nodes[len(nodes) // 2] == pytest.approx(-2.5, abs=0.4)
+
+
+def test_years_have_dates_launches_and_lives(show):
+    result = missions.years()
+    page = show(result)
+    assert {"2031", "2035"} <= set(page.locator("#chart .x2tick").all_text_contents())
+    key = page.inner_text("#chart-key")
+    assert all(words in key for words in ("Fuel in the tank", "Launch that does not all fit"))
+    shown = {row[0]: float(row[2]) for row in cells(page, "#extra-1 tbody tr")}
+    lives = {craft: t_s / YEAR_S for craft, t_s in result.life_s.items()}
+    assert shown == pytest.approx(lives, abs=1e-3)
+    slide(page, 5 * YEAR_S)
+    assert page.inner_text("#clock") == "5.000 years (2032-02-29 06:00:00 UTC)"
 
 
 def test_a_valid_plan_shows_its_verdict_rules_margins_and_ledger(show):
@@ -121,7 +189,7 @@ def test_a_valid_plan_shows_its_verdict_rules_margins_and_ledger(show):
     assert all(text in page.inner_text("#plan") for text in ("Within <2%>.", "70.5"))
     basis = page.inner_text("#basis")
     hashes = [each.sha256 for each in result.inputs.values()]
-    for text in ("two-body and impulsive", "drag", "10 m and 0.01 m/s", result.version, *hashes):
+    for text in ("are two-body", "drag", "10 m and 0.01 m/s", result.version, *hashes):
         assert text in basis
     ledger = cells(page, ".entries tbody tr")
     page.click(".entries [aria-label='Next page']")
@@ -213,7 +281,7 @@ def test_ids_stay_text_and_wild_orbits_are_drawn(show):
 def test_a_month_on_eccentric_orbits_with_a_depot_and_a_loss(show):
     result = missions.operations()
     page = show(result)
-    assert page.inner_text("#verdict strong") == "Valid, with 1 craft lost"
+    assert page.inner_text("#verdict strong") == "Valid, with s5 lost"
     assert_agrees_with_the_simulator(page, result)
     slide(page, 9.4e5)
     assert "2026-05-08 09:06:40 UTC" in page.inner_text("#clock")
@@ -223,7 +291,7 @@ def test_a_month_on_eccentric_orbits_with_a_depot_and_a_loss(show):
     assert ["s5", "", "25.00 kg", "lost"] in cells(page, "#gauges tr")
     assert "a band spans" in page.inner_text("#chart-note")
     page.evaluate("chart.zoom(0, 5e4)")
-    assert page.inner_text("#chart-note") == ""
+    assert "a band spans" not in page.inner_text("#chart-note")
 
 
 def test_a_thousand_craft_come_in_pages_and_a_violation_finds_its_own(show):
@@ -245,8 +313,8 @@ def test_a_thousand_craft_come_in_pages_and_a_violation_finds_its_own(show):
     assert row_names(page) == ["p3-10", "p3-100"]
     page.fill("#find", "nobody")
     assert page.inner_text("#selection output") == "No match"
-    page.click(".by-craft th:last-child")
-    assert float(cells(page, ".by-craft tbody tr")[0][-1]) == min(result.final_fuel_kg.values())
+    page.locator(".by-craft th").filter(has_text="Final").click()
+    assert float(cells(page, ".by-craft tbody tr")[0][6]) == min(result.final_fuel_kg.values())
     page.fill(".by-craft input", "p7-55")
     assert [row[:2] for row in cells(page, ".by-craft tbody tr")] == [["p7-55", "Plane 7"]]
 
@@ -266,7 +334,7 @@ def test_warnings_are_listed():
 
 def test_the_file_does_not_grow_with_the_length_of_the_mission():
     short, long = (len(report_html(missions.fleet(1, 6, days=days))) for days in (2, 30))
-    assert abs(long - short) < 2000
+    assert long < short + 2000
 
 
 def test_the_same_result_gives_the_same_page_without_its_folders():

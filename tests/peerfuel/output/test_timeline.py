@@ -80,7 +80,7 @@ def test_fuel_curves_share_the_time_axis_and_end_at_the_final_fuel():
     curves = [line for line in panel(figure, "satellite fuel").lines if line.get_gid() == "fuel"]
     assert [line.get_ydata()[-1] for line in curves] == [finals[f"s{n}"] for n in range(1, 7)]
     assert len({(axes.get_xlim(), *axes.get_position().intervalx) for axes in figure.axes}) == 1
-    assert labelled(panel(figure, "supplier fuel"), "Reserve").get_ydata()[0] == 10
+    assert labelled(panel(figure, "supply"), "Reserve").get_ydata()[0] == 10
 
 
 def test_a_limit_that_not_all_share_names_its_owners():
@@ -147,15 +147,47 @@ def test_a_fuel_curve_is_the_simulators_level_at_every_time():
     for craft in ("s1", "s2", "s3"):
         history = trace_of(missions.operations()).craft[craft]
         times = np.linspace(1, 2.5e6, 500)
-        levels = np.interp(times, *np.transpose(fuel_curve(history, 2.6e6)))
+        levels = np.interp(times, *np.transpose(fuel_curve(history.tank, 2.6e6)))
         assert levels == pytest.approx([history.fuel_at(t_s) for t_s in times])
+
+
+def test_a_draining_tanks_curve_is_the_simulators_level_too():
+    unserved = missions.fly(trace_of(missions.years()).scenario)
+    for result, craft in ((missions.years(), "s1"), (unserved, "s1"), (missions.pulsed(), "tug")):
+        history, end_s = trace_of(result).craft[craft], result.deadline_s
+        times = np.linspace(1, end_s, 500)
+        levels = np.interp(times, *np.transpose(fuel_curve(history.tank, end_s)))
+        assert levels == pytest.approx([history.fuel_at(t_s) for t_s in times], abs=0.5)
+
+
+def test_thrusting_is_told_from_coasting_however_many_the_burns():
+    def bars(result):
+        found = stretches(trace_of(result), result.deadline_s)["tug"]
+        return [(each.kind, round(each.start_s)) for each in found]
+
+    assert bars(missions.electric()) == [("thrust", 0), ("coast", 512832), ("thrust", 1215312)]
+    assert bars(missions.pulsed()) == [("bursts", 0), ("coast", 3599200), ("adrift", 3690000)]
+    labels = [axes.get_ylabel() for axes in drawn(missions.electric).axes[1:]]
+    assert [label.split()[-1] for label in labels] == ["hydrazine", "xenon", "hydrazine"]
+
+
+def test_years_show_dates_tanks_launches_and_lives():
+    result, figure = missions.years(), drawn(missions.years)
+    assert {"Time, years", "2030", "2042", "Fuel in the tank"} <= set(words(figure))
+    depot = panel(figure, "depot stock")
+    launches = [labelled(depot, f"Launch{more}") for more in ("", " that does not all fit")]
+    days = sorted(365.25 * x for marks in launches for x in marks.get_xdata())
+    assert days == pytest.approx(range(300, 5479, 500))
+    gains = next(c for c in panel(figure, "lives").containers if c.get_label() == "Life gained")
+    tops = sorted(bar.get_y() + bar.get_height() for bar in gains)
+    assert tops == pytest.approx(sorted(t_s / (365.25 * 86400) for t_s in result.life_s.values()))
 
 
 def test_the_fleets_lowest_level_keeps_a_dip_of_no_duration():
     together = {"fuel_kg": 10, "phase_deg": 0}
     there_and_back = Transfer("s1", "s2", 777, 777, 9), Transfer("s2", "s1", 777, 777, 9)
     trace = trace_of(missions.fly(ring(together, together), *there_and_back))
-    spread = fuel_spread(list(trace.craft.values()), 1e5)
+    spread = fuel_spread([history.tank for history in trace.craft.values()], 1e5)
     assert (spread[0].min(), spread[-1].max()) == (1, 19)
 
 
@@ -164,7 +196,7 @@ def test_a_headcount_keeps_the_time_spent():
         [Stretch("flight", 100, 101)],
         [Stretch("flight", 0, 480), Stretch("home", 480, 960)],
     ]
-    count = headcount(flights, "flight", 960)
+    count = headcount(flights, ["flight"], 960)
     assert (count[0], count[50], count[-1]) == (1, 1.5, 0)
 
 
@@ -180,6 +212,8 @@ def test_dates_are_marked_at_round_times_of_day():
     _, marks = upper_scale(datetime(2026, 12, 31, 22, 30, tzinfo=UTC), 6 * 3600)
     assert list(marks.items())[:2] == [(1800, "23:00"), (5400, "1 Jan")]
     assert upper_scale(None, 30 * 86400)[1][5 * 86400] == "5"
+    _, marks = upper_scale(datetime(2027, 11, 20, tzinfo=UTC), 365 * 86400)
+    assert list(marks.items())[:2] == [(11 * 86400, "Dec 2027"), (42 * 86400, "Jan 2028")]
 
 
 def test_a_large_fleet_is_summarized():
@@ -208,6 +242,9 @@ def test_a_summary_has_rows_for_the_faulty_and_the_lost():
         sixty,
         thousand,
         idle,
+        missions.years,
+        missions.electric,
+        missions.pulsed,
     ],
 )
 def test_no_text_overlaps_another_or_leaves_the_page(mission):
@@ -216,7 +253,7 @@ def test_no_text_overlaps_another_or_leaves_the_page(mission):
     texts = [*figure.texts, *figure.legends[0].texts]
     for axes in figure.axes:
         upper = [label for child in axes.child_axes for label in child.get_xticklabels()]
-        texts += [*axes.texts, *axes.get_xticklabels(), *upper, axes.yaxis.label]
+        texts += [*axes.texts, *axes.get_xticklabels(), *upper, axes.yaxis.label, axes.xaxis.label]
     boxes = [(t.get_text(), t.get_window_extent().padded(-1.5)) for t in texts if t.get_text()]
     assert len(boxes) > 20
     assert [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)] == []
@@ -265,7 +302,7 @@ def test_a_given_figure_is_drawn_on_and_settings_are_left_alone():
     figure.subplots()
     assert peerfuel.plot(missions.relay(), figure=figure) is figure
     figure_bytes(figure, "svg")
-    assert [axes.get_label() for axes in figure.axes] == ["rows", "supplier fuel", "satellite fuel"]
+    assert [axes.get_label() for axes in figure.axes] == ["rows", "supply", "satellite fuel"]
     assert figure.get_figwidth() == 9
     assert dict.items(matplotlib.rcParams) == dict.items(settings)
 

@@ -12,14 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from peerfuel.output.plots import colors
+from peerfuel.output.plots.looks import LOOKS
 from peerfuel.output.plots.panels.sheet import Sheet, width_in
-from peerfuel.output.plots.stretches import LOOKS
 from peerfuel.output.plots.style import LABEL_PT, SMALL_PT, TITLE_PT, plain
-from peerfuel.output.wording import cause_numbers, counted, verdict_words
-from scenarios.times import in_orbits
+from peerfuel.output.wording import cause_numbers, clock_of, counted, dynamics_words, verdict_words
+from scenarios.times import span_words
 from sim.validation.result import Result
 
-EDGE_IN, LINE_IN, HEADING_IN = 0.25, 0.18, 0.74
+EDGE_IN, LINE_IN, HEADING_IN = 0.25, 0.18, 0.94
 _MOST_FAULTS = 8
 
 
@@ -35,21 +35,24 @@ def write(figure: Figure, x_in: float, y_in: float, text: str, size: float, **lo
 
 
 def draw_heading(figure: Figure, sheet: Sheet) -> None:
+    """The scenario's name, the verdict, its dynamics and the main figures."""
     result, top_in = sheet.result, figure.get_figheight()
     write(figure, EDGE_IN, top_in - 0.34, result.scenario, TITLE_PT, weight="bold")
-    verdict = verdict_words(result)
+    verdict = f"{verdict_words(result)}, under {dynamics_words(result.dynamics)}"
     color = colors.DARK_GREEN if result.valid else colors.RED
-    write(figure, EDGE_IN, top_in - 0.59, verdict, LABEL_PT + 1, weight="bold", color=color)
+    write(figure, EDGE_IN, top_in - 0.58, verdict, LABEL_PT + 1, weight="bold", color=color)
     finals = [result.final_fuel_kg[each.id] for each in sheet.trace.scenario.satellites]
+    away_s = sum(result.away_s.values())
     facts = [
         *([f"strategy {result.plan.strategy}"] if result.plan else []),
         counted(len(finals), "satellite"),
         f"{result.burnt_kg:,.2f} kg burnt",
+        *([f"{result.used_kg:,.0f} kg used"] if result.used_kg else []),
         f"lowest final fuel {min(finals):z,.2f} kg",
-        f"ends at {in_orbits(result.end_s, result.period_s)}",
+        f"ends at {sheet.clock.text(result.end_s)}",
+        *([f"{span_words(away_s)} out of slot"] if away_s else []),
     ]
-    after_in = EDGE_IN + 1.16 * width_in(verdict, LABEL_PT + 1) + 0.2
-    write(figure, after_in, top_in - 0.59, "  ·  ".join(facts), LABEL_PT, color=colors.MUTED)
+    write(figure, EDGE_IN, top_in - 0.79, "  ·  ".join(facts), LABEL_PT, color=colors.MUTED)
 
 
 class Key:
@@ -105,7 +108,7 @@ def fault_lines(result: Result) -> list[tuple[str, str]]:
     lines = []
     for index, number in list(numbers.items())[:_MOST_FAULTS]:
         fault = result.violations[index]
-        when = in_orbits(fault.t_s, result.period_s)
+        when = clock_of(result).text(fault.t_s)
         lines.append((str(number), f"{fault.rule} at {when}: {fault.message}"))
     if len(numbers) > _MOST_FAULTS:
         lines.append(("", f"and {len(numbers) - _MOST_FAULTS:,} more, which the report lists."))
@@ -113,6 +116,7 @@ def fault_lines(result: Result) -> list[tuple[str, str]]:
 
 
 def draw_faults(figure: Figure, lines: Sequence[tuple[str, str]]) -> None:
+    """Write the `fault_lines` at the foot of the figure."""
     for place, (number, text) in enumerate(reversed(lines), 1):
         write(figure, EDGE_IN, place * LINE_IN, number, SMALL_PT, color=colors.RED, weight="bold")
         write(figure, EDGE_IN + 0.18, place * LINE_IN, text, SMALL_PT)

@@ -1,4 +1,4 @@
-"""The time axis that the panels share: orbits below, and dates, days or hours above."""
+"""The panels' one time axis: the mission's unit below, and dates or another unit above."""
 
 from __future__ import annotations
 
@@ -14,20 +14,30 @@ from peerfuel.output.plots.style import LABEL_PT, SMALL_PT
 
 
 def draw_clock(panels: Sequence[Axes], sheet: Sheet) -> None:
+    """Give the stacked `panels` their two scales of time and the deadline."""
     deadline = sheet.x(sheet.result.deadline_s)
-    ticks = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, sheet.x(sheet.end_s))
-    panels[0].set_xticks([tick for tick in ticks if tick <= sheet.limits[1]])
+    panels[0].set_xticks(_round_numbers(sheet.x(sheet.end_s)))
     panels[0].set_xlim(sheet.limits)
     for axes in panels:
         axes.tick_params(labelbottom=axes is panels[-1])
         axes.axvline(deadline, color=colors.INK, lw=1.1, dashes=(4, 2), zorder=3, label="Deadline")
         if sheet.end_s > sheet.result.deadline_s + sheet.result.tolerances.time_s:
             axes.axvspan(deadline, sheet.limits[1], color=colors.RED, alpha=0.06, lw=0, zorder=0)
-    minutes = sheet.result.period_s / 60
-    panels[-1].set_xlabel(f"Time, orbits of {minutes:,.1f} min", color=colors.INK, size=LABEL_PT)
-    title, marks = upper_scale(sheet.trace.scenario.epoch, sheet.end_s)
+    unit, epoch, period_s = sheet.clock.unit, sheet.trace.scenario.epoch, sheet.result.period_s
+    orbits = f"orbits of {period_s / 60:,.1f} min"
+    label = f"Time, {orbits if unit == 'orbits' else unit}"
+    panels[-1].set_xlabel(label, color=colors.INK, size=LABEL_PT)
+    title, marks = upper_scale(epoch, sheet.end_s)
+    if unit == "days" and epoch is None:
+        counts = _round_numbers(sheet.end_s / period_s)
+        title, marks = orbits.capitalize(), {count * period_s: f"{count:,g}" for count in counts}
     upper = panels[0].secondary_xaxis("top")
     upper.set_xticks([sheet.x(t_s) for t_s in marks], list(marks.values()))
     upper.spines["top"].set_color(colors.FAINT)
     upper.tick_params(color=colors.FAINT, labelcolor=colors.MUTED, labelsize=SMALL_PT, length=3)
     upper.set_xlabel(title, color=colors.MUTED, size=SMALL_PT, labelpad=4)
+
+
+def _round_numbers(end: float) -> list[float]:
+    ticks = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, end)
+    return [tick for tick in ticks if tick <= 1.01 * end]

@@ -12,10 +12,10 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 
 from peerfuel.output.plots import colors
-from peerfuel.output.plots.curves import AWAY, headcount, time_grid
+from peerfuel.output.plots.curves import headcount, time_grid
 from peerfuel.output.plots.grouping import Group, is_satellite
+from peerfuel.output.plots.looks import AWAY, LOOKS, ON_A_LEG
 from peerfuel.output.plots.panels.sheet import Sheet, dress, margin_text, marks
-from peerfuel.output.plots.stretches import LOOKS
 from peerfuel.output.plots.style import SMALL_PT
 from peerfuel.output.wording import counted
 from sim.engine.trace import Trace
@@ -56,10 +56,10 @@ def notable(result: Result, trace: Trace) -> list[Group]:
 
 def draw_activity(axes: Axes, sheet: Sheet) -> None:
     """How many craft are away from home and why, with a tick for each violation."""
-    x = time_grid(sheet.end_s) / sheet.result.period_s
+    x = time_grid(sheet.end_s) / sheet.clock.unit_s
     below = np.zeros(len(x))
     for kind in AWAY:
-        count = headcount(sheet.stretches.values(), kind, sheet.end_s)
+        count = headcount(sheet.stretches.values(), [kind], sheet.end_s)
         if count.any():
             above, look = below + np.append(count, count[-1]), LOOKS[kind]
             area = axes.fill_between(x, below, above, step="post", lw=0, label=look.meaning)
@@ -96,10 +96,10 @@ def draw_transfers(axes: Axes, sheet: Sheet) -> None:
 
 
 def draw_planes(axes: Axes, sheet: Sheet, planes: Sequence[Group]) -> None:
-    """A strip for each plane, darker when more of its satellites are in flight."""
+    """A strip for each plane, darker when more of its satellites are on a leg."""
     shares = np.array(
         [
-            headcount((sheet.stretches[craft] for craft in plane.craft), "flight", sheet.end_s)
+            headcount((sheet.stretches[craft] for craft in plane.craft), ON_A_LEG, sheet.end_s)
             * (100 / len(plane.craft))
             for plane in planes
         ]
@@ -120,6 +120,6 @@ def draw_planes(axes: Axes, sheet: Sheet, planes: Sequence[Group]) -> None:
     if len(planes) <= 3 * _MOST_PLANE_NAMES:
         axes.hlines(np.arange(len(planes) - 1) + 0.5, *sheet.limits, color="white", lw=0.8)
     scale = axes.figure.colorbar(image, cax=axes.inset_axes((1.012, 0.0, 0.01, 1.0)))
-    scale.set_label("In flight, %", size=SMALL_PT, color=colors.MUTED)
+    scale.set_label("On a leg, %", size=SMALL_PT, color=colors.MUTED)
     scale.ax.tick_params(labelsize=SMALL_PT, labelcolor=colors.MUTED, length=2)
     scale.ax.spines[:].set_visible(False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from matplotlib.axes import Axes
@@ -12,48 +12,68 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from peerfuel.output.plots import colors
-from peerfuel.output.plots.curves import fuel_at_fault, fuel_curve, fuel_spread, time_grid
-from peerfuel.output.plots.panels.sheet import Sheet, fitted, margin_text, marks
+from peerfuel.output.plots.curves import fuel_spread, tank_at_fault, time_grid
+from peerfuel.output.plots.panels.sheet import Point, Sheet, fitted, margin_text, marks
 from peerfuel.output.plots.style import SMALL_PT
-from peerfuel.output.wording import brief_kg
-from sim.engine.trace import History
+from peerfuel.output.plots.tanks import TankGroup
+from peerfuel.output.wording import brief_kg, listed
+from sim.engine.ledger import Entry, TankLog
 
 End = tuple[float, str, str, str]  # The final fuel, its label, and its line's colour and dashes.
+RESERVE_DASHES = (7, 1.5, 1, 1.5)
 _LINE_IN = 0.125  # The height of a label.
 _NAME_IN = 1.02
 _MOST_CURVES, _MOST_LEVELS = 80, 4
 _ROLES = {"Gains fuel": colors.GREEN, "Loses fuel": colors.PURPLE, "No change": colors.FAINT}
 
 
-def draw_fuel(axes: Axes, sheet: Sheet, histories: Sequence[History], height_in: float) -> None:
+def draw_fuel(axes: Axes, sheet: Sheet, group: TankGroup, height_in: float) -> None:
     """Named curves while the names fit, then curves by role, then only their spread."""
-    curves = [[(sheet.x(t), kg) for t, kg in fuel_curve(h, sheet.end_s)] for h in histories]
-    top_kg = _limits(axes, sheet, histories, max(kg for curve in curves for _, kg in curve)) or 1.0
-    axes.set_ylim(-0.04 * top_kg, 1.06 * top_kg)
+    tanks = group.tanks
+    curves = [sheet.curve(tank) for tank in tanks]
+    top_kg = _limits(axes, sheet, tanks, max(kg for curve in curves for _, kg in curve)) or 1.0
+    launched = any(entry.kind == "delivery" for tank in tanks for entry in tank.ledger)
+    axes.set_ylim(-0.04 * top_kg, (1.12 if launched else 1.06) * top_kg)
     axes.yaxis.set_major_locator(MaxNLocator(max(2, round(height_in * 3.2)), steps=[1, 2, 5, 10]))
-    if len(histories) * _LINE_IN <= height_in:
-        ends = []
-        for place, (history, curve) in enumerate(zip(histories, curves, strict=True)):
-            turn, shade = divmod(place, len(colors.SERIES))
-            color = (
-                colors.SERIES[shade]
-                if history.craft.kind == "satellite"
-                else _supplier_color(place)
-            )
-            dashes = "--" if turn else "-"
-            axes.plot(*zip(*curve, strict=True), color=color, ls=dashes, lw=1.3, gid="fuel")
-            if history.craft.required_kg is not None:
-                goal = sheet.x(sheet.result.deadline_s), history.craft.required_kg
-                marks(axes, [goal], "", marker=5, ms=6, color=color, zorder=6)
-            ends.append(
-                (history.fuel_kg, fitted(history.craft.id, _NAME_IN, SMALL_PT - 0.5), color, dashes)
-            )
-    elif len(curves) <= _MOST_CURVES:
+    if len(tanks) * _LINE_IN <= height_in:
+        ends = _named(axes, sheet, group, curves)
+    # Draining tanks have no role, since each of them gains and loses by turns.
+    elif len(curves) <= _MOST_CURVES and not sheet.trace.scenario.has_use:
         ends = _by_role(axes, curves)
     else:
-        ends = _spread(axes, sheet, histories)
+        ends = _spread(axes, sheet, tanks)
     _end_labels(axes, sheet, ends, height_in)
-    _faults(axes, sheet, histories)
+    mark_launches(axes, sheet, tanks, lambda entry: entry.after_kg)
+    _faults(axes, sheet, tanks)
+
+
+def mark_launches(
+    axes: Axes, sheet: Sheet, tanks: Sequence[TankLog], height_of: Callable[[Entry], float]
+) -> None:
+    """A mark for each launch, in another colour if the depot could not take it all."""
+    points: dict[bool, list[Point]] = {True: [], False: []}
+    for entry in (entry for tank in tanks for entry in tank.ledger if entry.kind == "delivery"):
+        fits = entry.wanted_kg - entry.change_kg <= sheet.trace.tolerances.fuel_kg
+        points[fits].append((sheet.x(entry.t_s), height_of(entry)))
+    size = 6.5 if len(points[True]) + len(points[False]) < 100 else 3
+    look = {"marker": "^", "ms": size, "mew": 0, "zorder": 6}
+    marks(axes, points[True], "Launch", color=colors.INK, **look)
+    marks(axes, points[False], "Launch that does not all fit", color=colors.AMBER, **look)
+
+
+def _named(axes: Axes, sheet: Sheet, group: TankGroup, curves: list[list[Point]]) -> list[End]:
+    ends = []
+    for place, (tank, curve) in enumerate(zip(group.tanks, curves, strict=True)):
+        turn, shade = divmod(place, len(colors.SERIES))
+        color = colors.SERIES[shade] if group.of_satellites else _supplier_color(place)
+        dashes, width = "--" if turn else "-", 1.3 if len(curve) < 300 else 0.7
+        axes.plot(*zip(*curve, strict=True), color=color, ls=dashes, lw=width, gid="fuel")
+        if tank.craft.required_kg and not tank.cargo:
+            goal = sheet.x(sheet.result.deadline_s), tank.craft.required_kg
+            marks(axes, [goal], "", marker=5, ms=6, color=color, zorder=6)
+        name = fitted(tank.craft.id, _NAME_IN, SMALL_PT - 0.5)
+        ends.append((tank.final_kg, name, color, dashes))
+    return ends
 
 
 def _supplier_color(place: int) -> str:
@@ -61,7 +81,7 @@ def _supplier_color(place: int) -> str:
     return (colors.INK, *colors.SERIES[:0:-1])[place % len(colors.SERIES)]
 
 
-def _by_role(axes: Axes, curves: list[list[tuple[float, float]]]) -> list[End]:
+def _by_role(axes: Axes, curves: list[list[Point]]) -> list[End]:
     by_role = defaultdict(list)
     for curve in curves:
         gain_kg = curve[-1][1] - curve[0][1]
@@ -78,33 +98,32 @@ def _figures(named: dict[str, float]) -> list[End]:
     return [(kg, f"{name} {brief_kg(kg)}", colors.INK, "-") for name, kg in named.items()]
 
 
-def _spread(axes: Axes, sheet: Sheet, histories: Sequence[History]) -> list[End]:
-    x = time_grid(sheet.end_s) / sheet.result.period_s
-    lowest, low, median, high, highest = fuel_spread(histories, sheet.end_s)
+def _spread(axes: Axes, sheet: Sheet, tanks: Sequence[TankLog]) -> list[End]:
+    x = time_grid(sheet.end_s) / sheet.clock.unit_s
+    lowest, low, median, high, highest = fuel_spread(tanks, sheet.end_s)
     shade = partial(axes.fill_between, x, color=colors.PURPLE, linewidth=0)
     shade(lowest, highest, alpha=0.18, label="Fuel: lowest to highest")
     shade(low, high, alpha=0.4, label="Fuel: middle 80%")
     axes.plot(x, median, color=colors.INK, lw=1.3, label="Fuel: median")
-    finals = [history.fuel_kg for history in histories]
+    finals = [tank.final_kg for tank in tanks]
     return _figures({"lowest": min(finals), "median": median[-1], "highest": max(finals)})
 
 
-def _limits(axes: Axes, sheet: Sheet, histories: Sequence[History], most_kg: float) -> float:
+def _limits(axes: Axes, sheet: Sheet, tanks: Sequence[TankLog], most_kg: float) -> float:
     """Draws the limits, and gives the highest level that the panel has to show."""
-    craft = [history.craft for history in histories]
-    reserves = {each.reserve_kg for each in craft if each.reserve_kg}
+    reserves = {each.reserve_kg for each in tanks if each.reserve_kg}
     # A tank far larger than its contents would flatten the curves.
-    sizes = {each.capacity_kg for each in craft if each.capacity_kg <= 1.5 * most_kg}
-    required = {each.required_kg for each in craft if each.required_kg is not None}
+    sizes = {each.capacity_kg for each in tanks if each.capacity_kg <= 1.5 * most_kg}
+    required = {kg for each in tanks if (kg := each.craft.required_kg) and not each.cargo}
     for label, levels, dashes in (
-        ("Reserve", reserves, (7, 1.5, 1, 1.5)),
+        ("Reserve", reserves, RESERVE_DASHES),
         ("Capacity", sizes, (1, 1.5)),
     ):
         # Many different limits could not be matched to their curves.
         for level_kg in sorted(levels) if len(levels) <= _MOST_LEVELS else ():
             axes.axhline(level_kg, color=colors.MUTED, lw=0.9, dashes=dashes, label=label)
-            owners = [each.id for each in craft if getattr(each, f"{label.lower()}_kg") == level_kg]
-            if len(owners) < len(craft):
+            owners = [t.craft.id for t in tanks if getattr(t, f"{label.lower()}_kg") == level_kg]
+            if len(owners) < len(tanks):
                 _name_owners(axes, sheet, label, level_kg, owners)
     points = [(sheet.x(sheet.result.deadline_s), kg) for kg in sorted(required)]
     marks(axes, points, "Required at the end", marker=5, ms=6, color=colors.INK, zorder=5)
@@ -113,8 +132,7 @@ def _limits(axes: Axes, sheet: Sheet, histories: Sequence[History], most_kg: flo
 
 def _name_owners(axes: Axes, sheet: Sheet, label: str, level_kg: float, ids: list[str]) -> None:
     """Without this, other craft's curves would seem to break a limit that is not theirs."""
-    whose = ", ".join(fitted(each, _NAME_IN) for each in ids[:3])
-    text = f"{label} of {whose}" + f" and {len(ids) - 3:,} more" * (len(ids) > 3)
+    text = f"{label} of {listed([*(fitted(each, _NAME_IN) for each in ids[:3]), *ids[3:]], 3)}"
     # Reserves lie close together, so each label takes its own stretch of the width.
     place = sheet.x(sheet.end_s) * (0.04 + 0.24 * (len(axes.texts) % 4))
     beyond = "top" if label == "Reserve" else "bottom"  # Where its owners' curves do not run.
@@ -152,9 +170,9 @@ def _mean(values: list[float]) -> float:
     return math.fsum(values) / len(values)
 
 
-def _faults(axes: Axes, sheet: Sheet, histories: Sequence[History]) -> None:
-    shown = {history.craft.id for history in histories}
-    causes = (v for v in sheet.result.violations if v.follows is None and v.craft in shown)
-    levels = ((sheet.x(fault.t_s), fuel_at_fault(fault, sheet.trace)) for fault in causes)
-    points = [(x, kg) for x, kg in levels if kg is not None]
+def _faults(axes: Axes, sheet: Sheet, tanks: Sequence[TankLog]) -> None:
+    shown, points = set(map(id, tanks)), []
+    for fault in (each for each in sheet.result.violations if each.follows is None):
+        if (found := tank_at_fault(fault, sheet.trace)) and id(found[0]) in shown:
+            points.append((sheet.x(fault.t_s), found[1]))
     marks(axes, points, "", marker="v", ms=8, color=colors.RED, mec="white", mew=0.6, zorder=6)

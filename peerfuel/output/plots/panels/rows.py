@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.grouping import Group
+from peerfuel.output.plots.looks import LOOKS
+from peerfuel.output.plots.panels.fuel import RESERVE_DASHES, mark_launches
+from peerfuel.output.plots.panels.notes import NOTE_PT, Notes
 from peerfuel.output.plots.panels.sheet import (
     ID_CHARS,
+    Point,
     Sheet,
     dress,
     margin_text,
@@ -20,18 +24,17 @@ from peerfuel.output.plots.panels.sheet import (
     row_name,
     width_in,
 )
-from peerfuel.output.plots.stretches import LOOKS
+from peerfuel.output.plots.panels.transfers import Transfers
 from peerfuel.output.plots.style import SMALL_PT, plain
 from peerfuel.output.wording import brief_kg, cause_numbers
-from sim.engine.trace import Pumping
 
 _MOST_ROOMY = 24  # More rows than this are set close, without a line of notes above each.
-_NOTE_PT = 7.0
-_BACKGROUND = ("home", "blackout")
-Point = tuple[float, float]
+_MOST_TICKS = 80
 
 
 class Rows:
+    """The panel of rows for `groups`, each group under its name if `headed`."""
+
     def __init__(self, sheet: Sheet, groups: Sequence[Group], *, headed: bool) -> None:
         self.sheet, self.trace = sheet, sheet.trace
         self.roomy = sum(len(group.craft) for group in groups) <= _MOST_ROOMY
@@ -45,9 +48,10 @@ class Rows:
                 y += 0.95 if self.roomy else 1.2
             self.y |= {craft: y + place for place, craft in enumerate(group.craft)}
             y += len(group.craft) + 0.2
-        self.span = (-0.13 if headed else -0.27) / self.row_in, y - 0.5
-        self._taken: dict[str, list[Point]] = defaultdict(list)  # Where notes have no room.
-        self._crossings: dict[str, list[float]] = defaultdict(list)  # Where links pass a row.
+        self.span = (-0.13 if headed else -0.3) / self.row_in, y - 0.5
+        self._notes = Notes(sheet, {craft: y - 0.44 * self.roomy for craft, y in self.y.items()})
+        drained = self.trace.scenario.satellites if self.trace.scenario.has_use else ()
+        self._with_tanks = dict.fromkeys(craft.id for craft in drained if craft.id in self.y)
 
     @property
     def height_in(self) -> float:
@@ -58,18 +62,21 @@ class Rows:
         axes.set_yticks([])
         axes.spines["left"].set_visible(False)
         self._names(axes)
+        if self._with_tanks:
+            self._tanks(axes)
         self._bars(axes)
-        self._burns(axes)
-        self._transfers(axes)
+        self._events(axes)
+        transfers = Transfers(self.sheet, self.y, roomy=self.roomy)
+        transfers.draw(axes)
         self._violations(axes)
         self._destinations(axes)
-        self._notes(axes)
+        transfers.write_amounts(axes, self._notes)
 
     def _names(self, axes: Axes) -> None:
         for y, group in self.headings:
             axes.axhspan(y - 0.11 / self.row_in, y + 0.09 / self.row_in, color=colors.BAND, lw=0)
             text = group.name + f": {group.detail}" * bool(group.detail)
-            look = {"size": _NOTE_PT + 0.5, "weight": "bold", "color": colors.MUTED, "zorder": 9}
+            look = {"size": NOTE_PT + 0.5, "weight": "bold", "color": colors.MUTED, "zorder": 9}
             axes.text(0, y, text, look, va="center", bbox={"color": colors.BAND, "pad": 0.5})
         margin_text(axes, 1, self.span[0], "Fuel, kg", 8, color=colors.MUTED, va="top")
         faulty = {fault.craft for fault in self.sheet.result.violations if fault.follows is None}
@@ -79,6 +86,8 @@ class Rows:
             margin_text(axes, 0, y, row_name(history.craft), 5, color=color)
             change = f"{brief_kg(history.craft.fuel_kg)} → {brief_kg(history.fuel_kg)}"
             text = change if math.isfinite(history.fuel_kg) else "unlimited"
+            if (cargo := history.cargo) and self.roomy:
+                text += f"\ncargo {brief_kg(cargo.start_kg)} → {brief_kg(cargo.final_kg)}"
             margin_text(axes, 1, y, text, 8, color=colors.MUTED, size=SMALL_PT - 0.5)
 
     def _bars(self, axes: Axes) -> None:
@@ -87,75 +96,65 @@ class Rows:
         for craft, y in self.y.items():
             for stretch in self.sheet.stretches[craft]:
                 left, right = self.sheet.x(stretch.start_s), self.sheet.x(stretch.end_s)
-                if right - left < hair and LOOKS[stretch.kind].idle:
+                in_tank = stretch.kind == "home" and craft in self._with_tanks
+                if in_tank or (right - left < hair and LOOKS[stretch.kind].idle):
                     continue
                 right = max(right, left + hair)
                 half = min(self.bar * LOOKS[stretch.kind].height, 1.0) / 2
                 corners = [(left, y - half), (right, y - half), (right, y + half), (left, y + half)]
                 boxes[stretch.kind].append(corners)
-                if not self.roomy and stretch.kind not in _BACKGROUND:
-                    self._taken[craft].append((left, right))
+                if not self.roomy and not _is_background(stretch.kind):
+                    self._notes.reserve(craft, (left, right))
         for kind, look in LOOKS.items():
             if kind in boxes:
                 bars = PolyCollection(boxes[kind], label=look.meaning, linewidths=0)
-                bars.set_zorder(1.2 if kind in _BACKGROUND else 2)  # Links pass between.
+                bars.set_zorder(1.2 if _is_background(kind) else 2)  # Links pass between.
                 dress(bars, look)
                 axes.add_collection(bars, autolim=False)
 
-    def _burns(self, axes: Axes) -> None:
+    def _tanks(self, axes: Axes) -> None:
+        """Each satellite's fuel within its row, all on one scale, against its reserve."""
+        tanks = [self.trace.craft[craft].tank for craft in self._with_tanks]
+        curves = [self.sheet.curve(tank) for tank in tanks]
+        scale = 0.9 / (max((kg for curve in curves for _, kg in curve), default=0.0) or 1.0)
+        end, areas, reserves = self.sheet.x(self.sheet.end_s), [], []
+        for tank, curve in zip(tanks, curves, strict=True):
+            floor = self.y[tank.craft.id] + 0.45
+            areas.append([(0, floor), *((x, floor - scale * kg) for x, kg in curve), (end, floor)])
+            reserves.append([(x, floor - min(0.9, scale * tank.reserve_kg)) for x in (0, end)])
+        fill = PolyCollection(areas, color=colors.TANK, lw=0, zorder=1.1, label="Fuel in the tank")
+        axes.add_collection(fill, autolim=False)
+        lines = LineCollection(reserves, colors=colors.MUTED, lw=0.5, zorder=1.3, label="Reserve")
+        lines.set_linestyle((0, RESERVE_DASHES))
+        axes.add_collection(lines, autolim=False)
+        alone = [
+            (self.sheet.x(life.alone_s), self.y[life.craft] + 0.27)
+            for life in self.sheet.lives
+            if life.craft in self.y and life.alone_s < self.sheet.end_s
+        ]
+        look = {"marker": "x", "ms": 4.5 if self.roomy else 3.5, "mew": 0.9, "zorder": 3}
+        marks(axes, alone, "End of life without refueling", color=colors.MUTED, **look)
+
+    def _events(self, axes: Axes) -> None:
         points: dict[str, list[Point]] = defaultdict(list)
         for craft, y in self.y.items():
             history = self.trace.craft[craft]
-            for entry in history.ledger:
+            impulses = [run for run in self.sheet.runs(craft) if not run.thrust_s]
+            # Ticks that are too close together would black out the row.
+            if len(impulses) <= _MOST_TICKS:
+                points["burn"] += [(self.sheet.x(run.start_s), y) for run in impulses]
+            for entry in (each for each in history.ledger if each.kind in ("entry", "exit")):
                 points[entry.kind].append((self.sheet.x(entry.t_s), y))
             if history.lost_s is not None:
                 points["lost"].append((self.sheet.x(history.lost_s), y))
+        tanks = [self.trace.craft[craft].tank for craft in self.y]
+        mark_launches(axes, self.sheet, tanks, lambda entry: self.y[entry.craft])
         tall_pt = self.bar * self.row_in * 72 + (5 if self.roomy else 2)
         ink = {"color": colors.INK, "zorder": 4}
         marks(axes, points["burn"], "Burn", marker="|", ms=tall_pt, mew=1.1, **ink)
         ends = points["entry"] + points["exit"]
         marks(axes, ends, "Entry or exit", marker="D", ms=8, mfc="white", mew=1.1, **ink)
         marks(axes, points["lost"], "Failure", marker="X", ms=9, mec="white", mew=0.6, **ink)
-
-    def _transfers(self, axes: Axes) -> None:
-        points: dict[str, list[Point]] = defaultdict(list)
-        links: dict[bool, list[list[Point]]] = defaultdict(list)
-        for pumping in self.trace.pumpings:
-            x = self._moment(pumping)
-            giver, receiver = self.y.get(pumping.giver), self.y.get(pumping.receiver)
-            if giver is not None and receiver is not None and giver != receiver:
-                links[pumping.together].append(self._link(x, giver, receiver))
-            for role, y in (("gives", giver), ("receives", receiver)):
-                if y is not None:
-                    points[role if pumping.together else "failed"].append((x, y))
-        for together, lines in links.items():
-            color, dashes = (colors.GREEN, "-") if together else (colors.MUTED, ":")
-            curves = LineCollection(lines, colors=color, linestyles=dashes, lw=1.0, zorder=1.5)
-            axes.add_collection(curves, autolim=False)
-        size = 6.0 if self.roomy else 5.0
-        dot = {"marker": "o", "color": colors.GREEN, "zorder": 5}
-        marks(axes, points["receives"], "Receives fuel", ms=size + 2, mec="white", mew=0.6, **dot)
-        marks(axes, points["gives"], "Gives fuel", ms=size - 1, mfc="white", mew=1.1, **dot)
-        grey = {"marker": "s", "color": colors.MUTED, "mfc": "white", "zorder": 5}
-        marks(axes, points["failed"], "Transfer that failed", ms=size - 1, **grey)
-
-    def _moment(self, pumping: Pumping) -> float:
-        return self.sheet.x((pumping.start_s + pumping.end_s) / 2)
-
-    def _link(self, x: float, giver: float, receiver: float) -> list[Point]:
-        """Bowed, so that it neither hides another of the same instant nor touches a third row."""
-        rows = abs(receiver - giver)
-        bow = self.sheet.across(min(0.3, 0.08 * math.sqrt(rows)) if rows > 1.5 else 0.0)
-        side = 1 if x - bow < self.sheet.limits[0] else -1
-
-        def at(y: float) -> Point:
-            share = (y - giver) / (receiver - giver)
-            return x + side * bow * 4 * share * (1 - share), y
-
-        for craft, y in self.y.items():
-            if min(giver, receiver) < y < max(giver, receiver):
-                self._crossings[craft].append(at(y)[0])
-        return [at(giver + (receiver - giver) * step / 24) for step in range(25)]
 
     def _violations(self, axes: Axes) -> None:
         numbers = cause_numbers(self.sheet.result)
@@ -176,11 +175,11 @@ class Rows:
         half = self.sheet.across(0.075)
         for fault in self.sheet.result.violations:
             x = self.sheet.x(fault.t_s)
-            self._taken[fault.craft].append((x - half, x + half))
+            self._notes.reserve(fault.craft, (x - half, x + half))
         for craft, row in causes.items():
             for x, text in self._clusters(row):
-                side = next(self._sides(x, text))
-                self._write(axes, craft, side, text, color=colors.RED, weight="bold")
+                side = next(self._notes.sides(x, text))
+                self._notes.write(axes, craft, side, text, color=colors.RED, weight="bold")
 
     def _clusters(self, causes: list[tuple[float, int]]) -> list[tuple[float, str]]:
         """One label for marks that are too close to have one each."""
@@ -196,61 +195,23 @@ class Rows:
         ]
 
     def _destinations(self, axes: Axes) -> None:
+        """Each leg's is written on its longest bar, if it fits."""
         faults = defaultdict(list)
         for fault in self.sheet.result.violations:
             faults[fault.craft].append(self.sheet.x(fault.t_s))
         for craft, y in self.y.items():
-            for stretch in self.sheet.stretches[craft]:
-                if stretch.kind != "flight":
-                    continue
+            bars = (each for each in self.sheet.stretches[craft] if LOOKS[each.kind].ink)
+            by_length = sorted(bars, key=lambda each: each.end_s - each.start_s)
+            for stretch in {each.action: each for each in by_length}.values():
                 left, right = self.sheet.x(stretch.start_s), self.sheet.x(stretch.end_s)
                 text, middle = plain(stretch.label, ID_CHARS + 3), (left + right) / 2
-                half = self.sheet.across(width_in(text, _NOTE_PT) / 2 + 0.07)
+                half = self.sheet.across(width_in(text, NOTE_PT) / 2 + 0.07)
                 reach = half + self.sheet.across(0.3)
                 hidden = not self.roomy and any(abs(x - middle) < reach for x in faults[craft])
                 if 2 * half < right - left and not hidden:
-                    look = {"size": _NOTE_PT, "color": "white", "zorder": 4}
+                    look = {"size": NOTE_PT, "color": LOOKS[stretch.kind].ink, "zorder": 4}
                     axes.text(middle, y, text, look, ha="center", va="center_baseline")
 
-    def _notes(self, axes: Axes) -> None:
-        """The amount of each transfer, in the fullest words that there is clear room for."""
-        deadline = self.sheet.x(self.sheet.result.deadline_s)
-        for pumping in (each for each in self.trace.pumpings if each.together):
-            giver, receiver = pumping.giver, pumping.receiver
-            gain = f"+{pumping.moved_kg - pumping.lost_kg:,.1f} kg"
-            wordings = (
-                (receiver, f"{gain} from {plain(giver, ID_CHARS)}"),
-                (receiver, gain),
-                (giver, f"{pumping.moved_kg:,.1f} kg to {plain(receiver, ID_CHARS)}"),
-            )
-            places = [
-                (
-                    sum(side[0] < x < side[1] for x in (*self._crossings[craft], deadline)),
-                    craft,
-                    side,
-                    text,
-                )
-                for craft, text in wordings
-                if craft in self.y
-                for side in self._sides(self._moment(pumping), text)
-                if all(end < side[0] or side[1] < start for start, end in self._taken[craft])
-            ]
-            if places:
-                # Crossed by a line on the receiver's row is still better than on the giver's.
-                _, craft, side, text = min(places, key=lambda p: (p[1] != receiver, p[0]))
-                self._write(axes, craft, side, text, color=colors.DARK_GREEN)
 
-    def _sides(self, x: float, text: str) -> Iterator[Point]:
-        """The spans that `text` could take beside `x` without leaving the panel."""
-        gap, width = self.sheet.across(0.085), self.sheet.across(width_in(text, _NOTE_PT) + 0.02)
-        for left in (x + gap, x - gap - width):
-            if self.sheet.limits[0] <= left and left + width <= self.sheet.limits[1]:
-                yield left, left + width
-
-    def _write(self, axes: Axes, craft: str, side: Point, text: str, **look: str) -> None:
-        self._taken[craft].append(side)
-        paper = {"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.9}
-        x, y = sum(side) / 2, self.y[craft] - 0.44 * self.roomy
-        axes.text(
-            x, y, text, look, size=_NOTE_PT, ha="center", va="center_baseline", bbox=paper, zorder=6
-        )
+def _is_background(kind: str) -> bool:
+    return kind == "home" or LOOKS[kind].behind

@@ -12,22 +12,40 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import offset_copy
 
+from peerfuel.output.burns import BurnRun, drawn_runs
+from peerfuel.output.clock import Clock
+from peerfuel.output.lives import Life, lives
 from peerfuel.output.plots.colors import INK
-from peerfuel.output.plots.stretches import Look, Stretch, horizon_s, stretches
+from peerfuel.output.plots.curves import fuel_curve
+from peerfuel.output.plots.looks import Look
+from peerfuel.output.plots.stretches import Stretch, horizon_s, stretches
 from peerfuel.output.plots.style import SMALL_PT, plain
+from peerfuel.output.wording import clock_of
 from scenarios.model import Craft
+from sim.engine.ledger import TankLog
 from sim.engine.trace import Trace
 from sim.validation.result import Result
 
+Point = tuple[float, float]
 ID_CHARS, NAME_IN = 22, 1.6
 _PAD = 0.012  # Keeps marks at the start and the end clear of the frame.
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """One timeline in the making. What several panels need is worked out once."""
+
     result: Result
     trace: Trace
     panel_in: float  # The width of every panel.
+
+    @cached_property
+    def clock(self) -> Clock:
+        return clock_of(self.result)
+
+    @cached_property
+    def lives(self) -> list[Life]:
+        return lives(self.result)
 
     @cached_property
     def end_s(self) -> float:
@@ -42,16 +60,26 @@ class Sheet:
         return -_PAD * self.x(self.end_s), (1 + _PAD) * self.x(self.end_s)
 
     def x(self, t_s: float) -> float:
-        """Time is drawn in orbits, as the messages give it."""
-        return t_s / self.result.period_s
+        """Time is drawn in the unit that the messages use."""
+        return t_s / self.clock.unit_s
+
+    def runs(self, craft: str) -> list[BurnRun]:
+        """A craft's burns, gathered where they are too many to draw."""
+        return drawn_runs(self.trace.craft[craft], self.end_s)
+
+    def curve(self, tank: TankLog) -> list[Point]:
+        """The corners of a tank's level."""
+        corners = fuel_curve(tank, self.end_s, self.runs(tank.craft.id))
+        return [(self.x(t_s), kg) for t_s, kg in corners]
 
     def across(self, inches: float) -> float:
-        """A width on the page, in orbits."""
+        """A width on the page, in the units of the time axis."""
         return inches / self.panel_in * (self.limits[1] - self.limits[0])
 
 
 @lru_cache(maxsize=4096)
 def width_in(text: str, size_pt: float) -> float:
+    """The width of one line of text."""
     font = FontProperties(size=size_pt)
     return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
 
@@ -79,12 +107,13 @@ def margin_text(axes: Axes, side: int, y: float, text: str, gap_pt: float, **loo
 
 
 def dress(shapes: Collection, look: Look) -> None:
+    """Colour and hatch the shapes."""
     shapes.set_facecolor("none" if look.hatched else look.color)
     shapes.set_edgecolor(look.color)
     shapes.set_hatch("//////" * look.hatched)
 
 
-def marks(axes: Axes, points: list[tuple[float, float]], label: str, **look: Any) -> None:
+def marks(axes: Axes, points: list[Point], label: str, **look: Any) -> None:
     """Markers, with an entry in the legend unless there are none."""
     if points:
         axes.plot(*zip(*points, strict=True), linestyle="none", label=label, **look)

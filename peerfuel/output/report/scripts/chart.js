@@ -65,20 +65,12 @@ class Chart {
 
   panels(view) {
     const { shown, inListedOrder } = this.selection;
-    const tanks = shown.filter((craft) => craft.fuel);
-    const suppliers = tanks.filter((craft) => !craft.satellite);
     return [
       mission.summary && activityPanel(),
       rowsPanel(shown, inListedOrder && mission.planes.length > 1, view),
-      suppliers.length && fuelPanel(suppliers, "Supply, kg", 100, view),
-      fuelPanel(
-        tanks.filter((craft) => craft.satellite),
-        "Satellite fuel, kg",
-        200,
-        view,
-        mission.summary?.fuel_kg,
-      ),
+      ...fuelPanels(shown, view),
       altitudePanel(shown, view),
+      ...planePanels(shown, view),
     ].filter(Boolean);
   }
 
@@ -144,7 +136,7 @@ class Chart {
     this.node.on("plotly_relayout", (change) => {
       if (change["xaxis.autorange"]) this.reset();
       else if (Object.keys(change).some((key) => key.startsWith("xaxis.range"))) {
-        this.zoom(...this.node.layout.xaxis.range.map((x) => x * mission.period_s));
+        this.zoom(...this.node.layout.xaxis.range.map((x) => x * clock.unit_s));
       }
     });
     this.node.on("plotly_click", ({ points: [{ customdata }] }) => {

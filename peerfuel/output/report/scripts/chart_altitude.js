@@ -3,18 +3,21 @@
 const POINTS_PER_ORBIT = 36;
 const MOST_ORBITS_DRAWN = 60;
 const MOST_POINTS = 30000;
-const isRound = (conic) => conic.apogee_m - conic.perigee_m < 20;
 
 function altitudePanel(shown, view) {
   const pieces = shown.map((craft) => arcsInView(craft, view));
-  const turns = (piece) =>
-    isRound(piece.conic) ? 0 : (piece.to_s - piece.from_s) / piece.conic.period_s;
-  const crowded =
-    pieces.flat().reduce((sum, piece) => sum + turns(piece), 0) * POINTS_PER_ORBIT > MOST_POINTS;
   for (const piece of pieces.flat()) {
-    const fine = (view.to_s - view.from_s) / piece.conic.period_s > MOST_ORBITS_DRAWN;
-    piece.band = (fine || crowded) && turns(piece) > 2;
-    piece.points = piece.band ? bandPoints(piece) : linePoints(piece, turns(piece));
+    const { track, from_s, to_s } = piece;
+    const depth_m = (t_s) => track.apsides(t_s).reduce((low, high) => high - low);
+    const round = greatest(track.times(from_s, to_s).map(depth_m)) < 20;
+    piece.turns = round ? 0 : track.turns(from_s, to_s);
+  }
+  const turns = pieces.flat().reduce((sum, piece) => sum + piece.turns, 0);
+  const crowded = turns * POINTS_PER_ORBIT > MOST_POINTS;
+  for (const piece of pieces.flat()) {
+    const share = (piece.to_s - piece.from_s) / (view.to_s - view.from_s);
+    piece.band = (crowded || piece.turns > MOST_ORBITS_DRAWN * share) && piece.turns > 2;
+    piece.points = piece.band ? bandPoints(piece, view) : linePoints(piece, view);
   }
   const { range, cut } = altitudeRange(pieces.flat());
   const joined = (some) => some.flatMap((piece) => [...piece.points, [piece.to_s, null]]);
@@ -76,24 +79,21 @@ function arcsInView(craft, view) {
       from_s: Math.max(arc.start_s, view.from_s),
       to_s: Math.min(arc.end_s, view.to_s),
     }))
-    .filter((piece) => piece.conic && piece.to_s > piece.from_s);
+    .filter((piece) => piece.track && piece.to_s > piece.from_s);
 }
 
-function linePoints({ craft, conic, from_s, to_s }, turns) {
-  const steps = Math.max(isRound(conic) ? 20 : 60, Math.ceil(turns * POINTS_PER_ORBIT));
-  const times = Array.from(
-    { length: steps + 1 },
-    (_, step) => from_s + ((to_s - from_s) * step) / steps,
-  );
+function linePoints({ craft, track, from_s, to_s, turns }, view) {
+  const steps = Math.ceil(Math.max((to_s - from_s) / (25 * view.pixel_s), turns * POINTS_PER_ORBIT));
+  const points = track.times(from_s, to_s, steps).map((t_s) => [t_s, track.at(t_s).altitude_m / 1e3]);
   // Even steps would miss the lowest point, which is the one that the rule judges.
-  times.push(...craft.lowest_s.filter((t_s) => from_s < t_s && t_s < to_s));
-  return times.sort((a, b) => a - b).map((t_s) => [t_s, conic.altitude(t_s) / 1e3]);
+  const lowest = craft.lowest_km.filter(([t_s]) => from_s < t_s && t_s < to_s);
+  return [...points, ...lowest].sort((a, b) => a[0] - b[0]);
 }
 
-function bandPoints({ conic, from_s, to_s }) {
-  const times = multiples(1 / 8, 0, 1).map((share) => from_s + (to_s - from_s) * share);
-  const edge = (altitude_m) => times.map((t_s) => [t_s, altitude_m / 1e3]);
-  return [...edge(conic.perigee_m), ...edge(conic.apogee_m).reverse()];
+function bandPoints({ track, from_s, to_s }, view) {
+  const times = track.times(from_s, to_s, Math.ceil((to_s - from_s) / (50 * view.pixel_s)));
+  const edge = (side) => times.map((t_s) => [t_s, track.apsides(t_s)[side] / 1e3]);
+  return [...edge(0), ...edge(1).reverse()];
 }
 
 // An escape or a fall must not flatten the other curves.
@@ -101,7 +101,7 @@ function altitudeRange(pieces) {
   const heights = (some) => some.flatMap((piece) => piece.points.map(([, km]) => km));
   const all = heights(pieces);
   if (!all.length) return { range: [0, 1000], cut: false };
-  const homes = pieces.map(({ craft }) => (craft.arcs[0].conic?.apogee_m ?? 0) / 1e3);
+  const homes = pieces.map(({ craft }) => (craft.arcs[0].track?.apsides(0)[1] ?? 0) / 1e3);
   const ceiling =
     3 * greatest([...heights(pieces.filter((piece) => !piece.astray)), ...homes], 100);
   const high = Math.max(Math.min(greatest(all), ceiling), smallest(homes));

@@ -1,8 +1,7 @@
 // The chart's frame: panels stacked on one time axis, with dates or elapsed time above.
 
-const MARGIN = { l: 110, r: 40, t: 50, b: 46 };
+const MARGIN = { l: 110, r: 40, t: mission.epoch_ms === null ? 50 : 64, b: 46 };
 const PANEL_GAP = 22;
-const DAY_S = 86400;
 const AXIS = {
   gridcolor: colors.grid,
   zeroline: false,
@@ -12,26 +11,19 @@ const AXIS = {
   linecolor: colors.faint,
 };
 
+// Dates if the scenario has them, and otherwise a second unit of time.
 function upperScale({ from_s, to_s }) {
-  const span_s = to_s - from_s;
-  const step_s = mission.clock_steps_s.find((step) => span_s / step < 10) ?? span_s / 8;
-  if (mission.epoch_ms === null) {
-    const [title, unit_s] = [
-      ["Days", DAY_S],
-      ["Hours", 3600],
-      ["Minutes", 60],
-      ["Seconds", 1],
-    ].find(([, s]) => s <= step_s);
-    const times = multiples(step_s, Math.max(0, from_s), to_s);
-    return { title, times, texts: times.map((t_s) => figure(t_s / unit_s, 0)) };
+  if (mission.epoch_ms !== null) {
+    const date = (t_s) => new Date(mission.epoch_ms + 1e3 * t_s).toISOString().slice(0, -1);
+    return [`UTC, from ${utc(0)}`, { type: "date", range: [from_s, to_s].map(date) }];
   }
-  const times = multiples(step_s, from_s, to_s, -((mission.epoch_ms / 1e3) % DAY_S));
-  const part = step_s >= DAY_S ? [0, 10] : step_s >= 60 ? [5, 16] : [11, 19];
-  return {
-    title: `UTC, from ${utc(0)}`,
-    times,
-    texts: times.map((t_s) => utc(t_s).slice(...part)),
-  };
+  const units = [
+    ...(clock.unit === "days" ? [["Orbits", mission.period_s]] : [["Days", DAY_S]]),
+    ["Hours", 3600],
+    ["Minutes", 60],
+  ];
+  const [name, unit_s] = units.find(([, s]) => to_s - from_s > 4 * s) ?? ["Seconds", 1];
+  return [name, { type: "linear", range: [from_s / unit_s, to_s / unit_s] }];
 }
 
 function upright(t_s, color, dash) {
@@ -39,8 +31,8 @@ function upright(t_s, color, dash) {
     type: "line",
     xref: "x",
     yref: "paper",
-    x0: orbits(t_s),
-    x1: orbits(t_s),
+    x0: inUnits(t_s),
+    x1: inUnits(t_s),
     y0: 0,
     y1: 1,
     line: { color, dash, width: 1.4 },
@@ -50,7 +42,7 @@ function upright(t_s, color, dash) {
 const WASH = { type: "rect", layer: "below", line: { width: 0 } };
 
 function overtime({ to_s }) {
-  const [x0, x1] = [mission.deadline_s, Math.max(mission.deadline_s, to_s)].map(orbits);
+  const [x0, x1] = [mission.deadline_s, Math.max(mission.deadline_s, to_s)].map(inUnits);
   return { ...WASH, xref: "x", yref: "paper", x0, x1, y0: 0, y1: 1, fillcolor: `${colors.red}10` };
 }
 
@@ -71,8 +63,8 @@ const axisName = (place) => (place ? `y${place + 1}` : "y");
 
 function chartLayout(panels, view, focus) {
   const inner = panels.reduce((sum, panel) => sum + panel.height + PANEL_GAP, -PANEL_GAP);
-  const upper = upperScale(view);
-  const range = [orbits(view.from_s), orbits(view.to_s)];
+  const [upperTitle, upper] = upperScale(view);
+  const range = [inUnits(view.from_s), inUnits(view.to_s)];
   const title = (text) => ({ text, font: { size: 12, color: colors.ink }, standoff: 8 });
   const layout = {
     width: view.width,
@@ -95,11 +87,12 @@ function chartLayout(panels, view, focus) {
       nticks: 14,
       showline: true,
       anchor: axisName(panels.length - 1),
-      title: title("Time, orbits"),
+      title: title(`Time, ${clock.unit}`),
     },
     xaxis2: {
       ...AXIS,
-      range: [...range],
+      ...upper,
+      nticks: 12,
       overlaying: "x",
       anchor: "y",
       side: "top",
@@ -109,9 +102,7 @@ function chartLayout(panels, view, focus) {
       ticks: "outside",
       tickcolor: colors.faint,
       tickangle: 0,
-      tickvals: upper.times.map(orbits),
-      ticktext: upper.texts,
-      title: title(upper.title),
+      title: title(upperTitle),
     },
     shapes: [
       ...(mission.end_s > mission.deadline_s + mission.instant_s ? [overtime(view)] : []),

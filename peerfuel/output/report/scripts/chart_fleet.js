@@ -11,11 +11,11 @@ function activityPanel() {
     type: "scatter",
     mode: "lines",
     stackgroup: "away",
-    x: times_s.map(orbits),
+    x: times_s.map(inUnits),
     y: [...count, count.at(-1)],
     line: { width: 0, shape: "hv" },
     fillcolor: looks[kind].color,
-    hovertemplate: `%{y:,.0f} ${looks[kind].meaning.toLowerCase()} at %{x:.2f} orbits<extra></extra>`,
+    hovertemplate: `%{y:,.0f} ${looks[kind].meaning.toLowerCase()} at ${HOVER_TIME}<extra></extra>`,
     yaxis,
     meta: { name: looks[kind].meaning, look: looks[kind] },
   });

@@ -6,20 +6,23 @@ function curve(craft, points, yaxis, unit, { singled }) {
   return {
     type: "scatter",
     mode: "lines",
-    x: points.map(([t_s]) => orbits(t_s)),
+    x: points.map(([t_s]) => inUnits(t_s)),
     y: points.map(([, value]) => value),
-    line: { color: craft.color, width: (unit === "kg" ? 1.6 : 1) + (craft === singled ? 0.8 : 0) },
-    opacity: singled && craft !== singled ? 0.18 : 1,
+    line: {
+      color: craft.color,
+      width: (unit === "km" ? 1 : 1.6) + (craft.index === singled?.index ? 0.8 : 0),
+    },
+    opacity: singled && craft.index !== singled.index ? 0.18 : 1,
     // In a template the id itself could be taken for a field.
-    customdata: points.map(() => literal(craft.id)),
-    hovertemplate: `<b>%{customdata}</b><br>%{y:,.2f} ${unit} at %{x:.2f} orbits<extra></extra>`,
+    customdata: points.map(() => literal(craft.label ?? craft.id)),
+    hovertemplate: `<b>%{customdata}</b><br>%{y:,.2f} ${unit} at ${HOVER_TIME}<extra></extra>`,
     yaxis,
   };
 }
 
 function level(value, name, dash, color, yaxis, view, unit) {
   const times = multiples(40 * view.pixel_s, view.from_s, view.to_s);
-  const x = [view.from_s, ...times, view.to_s].map(orbits);
+  const x = [view.from_s, ...times, view.to_s].map(inUnits);
   return {
     type: "scatter",
     mode: "lines",
@@ -32,7 +35,19 @@ function level(value, name, dash, color, yaxis, view, unit) {
   };
 }
 
-function fuelPanel(craft, title, height, view, spread = null) {
+// A panel for each kind of tank that the craft shown have, as the timeline's picture has them.
+function fuelPanels(shown, view) {
+  return mission.tank_groups.map(({ title, satellites, cargo, craft, spread_kg }) => {
+    const members = new Set(craft);
+    const tanks = shown
+      .filter(({ index }) => members.has(index))
+      .map((each) => (cargo ? each.cargoTank : each));
+    const [lines, height] = [title.map(literal).join("<br>"), satellites ? 200 : 120];
+    return (tanks.length || spread_kg) && fuelPanel(tanks, lines, height, view, spread_kg);
+  });
+}
+
+function fuelPanel(craft, title, height, view, spread) {
   const curves = craft.map((each) => fuelPoints(each, view));
   const seen = curves.flat().filter(([t_s]) => view.from_s <= t_s && t_s <= view.to_s);
   const most_kg = greatest([...seen.map(([, kg]) => kg), ...(spread?.at(-1) ?? [])], 0);
@@ -43,7 +58,9 @@ function fuelPanel(craft, title, height, view, spread = null) {
   const reserves = few(distinct("reserve_kg"));
   const sizes = few(distinct("capacity_kg").filter((kg) => kg <= 1.5 * most_kg));
   const top_kg = Math.max(most_kg, ...reserves, ...sizes, ...distinct("required_kg")) || 1;
-  const short = craft.flatMap((each) => each.faults).filter((fault) => fault.fuel_kg !== null);
+  const short = craft.flatMap(({ faults, label }) =>
+    faults.filter((fault) => fault.fuel_kg !== null && fault.cargo === Boolean(label)),
+  );
   // Without these, other craft's curves would seem to break a limit that is not theirs.
   const owners = (word, key) => (kg) => {
     const ids = craft.filter((each) => each[key] === kg).map(({ id }) => shortened(id, 14));
@@ -84,6 +101,7 @@ function fuelPanel(craft, title, height, view, spread = null) {
       ...sizes.map((kg) => level(kg, "Capacity", "dot", colors.muted, yaxis, view, "kg")),
       ...craft.map((each, place) => curve(each, curves[place], yaxis, "kg", view)),
       markers(goals, yaxis, goal, { name: "Required at the end", sign: "▶" }),
+      ...launchTraces(craft, (each, t_s) => levelAt(each.fuel, t_s + mission.instant_s), yaxis),
       ...faultTraces(short, (fault) => fault.fuel_kg, yaxis),
     ],
   };
@@ -96,13 +114,13 @@ function fuelPoints(craft, view) {
     Math.max(view.from_s, 1e-3),
     Math.min(view.to_s, mission.end_s),
   );
-  return [...craft.fuel, ...times.map((t_s) => [t_s, craft.fuelAt(t_s)])].sort(
+  return [...craft.fuel, ...times.map((t_s) => [t_s, levelAt(craft.fuel, t_s)])].sort(
     (a, b) => a[0] - b[0],
   );
 }
 
 function spreadTraces([lowest, low, , high, highest], yaxis) {
-  const x = mission.summary.times_s.map(orbits);
+  const x = mission.summary.times_s.map(inUnits);
   const band = (under, over, color, name) => ({
     type: "scatter",
     mode: "none",

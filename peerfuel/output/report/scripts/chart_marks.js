@@ -5,7 +5,7 @@ function markers(points, yaxis, marker, meta) {
   return {
     type: "scatter",
     mode: points.some((point) => point.label) ? "markers+text" : "markers",
-    x: points.map((point) => orbits(point.t_s)),
+    x: points.map((point) => inUnits(point.t_s)),
     y: points.map((point) => point.y),
     hovertext: points.map((point) => point.hover),
     text: points.map((point) => point.label ?? ""),
@@ -69,4 +69,24 @@ function faultTraces(some, heightOf, yaxis, numberedIn = null) {
       color: colors.red,
     }),
   ];
+}
+
+function launchTraces(depots, heightOf, yaxis) {
+  const points = (whole) =>
+    depots.flatMap((depot) =>
+      depot.launches
+        .filter(({ refused_kg }) => whole === !refused_kg)
+        .map(({ t_s, fuel_kg, refused_kg }) => ({
+          t_s,
+          y: heightOf(depot, t_s),
+          hover: hover(
+            `A launch brings ${depot.id} ${kilograms(fuel_kg)}`,
+            refused_kg ? `${kilograms(refused_kg)} more does not fit` : "",
+            moment(t_s),
+          ),
+        })),
+    );
+  const arrow = (name, whole, color) =>
+    markers(points(whole), yaxis, { symbol: "triangle-up", size: 11, color }, { name, sign: "▲", color });
+  return [arrow("Launch", true, colors.ink), arrow("Launch that does not all fit", false, colors.amber)];
 }

@@ -1,7 +1,9 @@
 // The chart's rows: what each craft did, whom it met and where it broke a rule.
 
 const MOST_ROOMY = 26;
-const BURN_WORDS = { burn: "burns", docking: "docks", entry: "enters", exit: "exits" };
+const MOST_LINKS = 80;
+const inView = (t_s, view) => view.from_s <= t_s && t_s <= view.to_s;
+const BURN_WORDS = { burn: "burns", thrust: "thrusts", docking: "docks", entry: "enters", exit: "exits" };
 
 // The id, and the name too if there is room for all of both.
 function rowName({ id, name }) {
@@ -20,7 +22,9 @@ function rowsPanel(shown, headed, view) {
     `${literal(rowName(craft))} <span style="color:${craft.color}">●</span>`;
   // The height of a row in pixels, and as shares of it a bar's height and a violation's above it.
   const [pixels, bar, lift] = next > MOST_ROOMY ? [21, 0.66, 0.1] : [31, 0.46, 0.42];
+  const crowded = transfersOf(rowOf).filter((each) => inView(midway(each), view)).length > MOST_LINKS;
   return {
+    remarks: [crowded && "The transfers are too many to join giver to receiver; zoom in for that."],
     height: Math.max(2, next + 0.4) * pixels,
     axis: {
       range: [Math.max(next, 1) - 0.4, -0.8],
@@ -30,10 +34,12 @@ function rowsPanel(shown, headed, view) {
       showgrid: false,
     },
     traces: (yaxis) => [
-      ...linkTraces(rowOf, yaxis, view),
+      ...(mission.has_use ? tankTraces(rowOf, yaxis) : []),
+      ...(crowded ? [] : linkTraces(rowOf, yaxis, view)),
       ...barTraces(rowOf, yaxis, view, bar),
       ...eventTraces(rowOf, yaxis),
-      ...transferTraces(rowOf, yaxis),
+      ...transferTraces(rowOf, yaxis, crowded),
+      ...launchTraces(shown, (depot) => rowOf.get(depot), yaxis),
       ...faultTraces(
         shown.flatMap((craft) => craft.faults),
         (fault) => rowOf.get(fault.craft) - lift,
@@ -55,7 +61,9 @@ function barTraces(rowOf, yaxis, view, thickness) {
     const seen = (each) =>
       each.kind === kind && wide(each) && each.end_s > view.from_s && each.start_s < view.to_s;
     const bars = [...rowOf].flatMap(([craft, y]) =>
-      craft.stretches.filter(seen).map((each) => ({ craft, y, ...each })),
+      craft.stretches
+        .filter((each) => seen(each) && !(kind === "home" && craft.satellite && mission.has_use))
+        .map((each) => ({ craft, y, ...each })),
     );
     // Cut to the view, so that a label stays in the part that is seen.
     const starts = bars.map((bar) => Math.max(bar.start_s, view.from_s));
@@ -63,15 +71,15 @@ function barTraces(rowOf, yaxis, view, thickness) {
       Math.max(Math.min(bar.end_s, view.to_s) - starts[place], view.pixel_s),
     );
     const label = (bar, place) => {
-      const text = kind === "flight" ? shortened(bar.label, 23) : "";
+      const text = look.ink ? shortened(bar.label, 23) : "";
       return lengths[place] / view.pixel_s > 7 * text.length + 20 ? literal(text) : "";
     };
     const pattern = { shape: "/", fgcolor: look.color, bgcolor: "white", size: 5, solidity: 0.35 };
     return {
       type: "bar",
       orientation: "h",
-      base: starts.map(orbits),
-      x: lengths.map(orbits),
+      base: starts.map(inUnits),
+      x: lengths.map(inUnits),
       y: bars.map((bar) => bar.y),
       width: thickness * look.height,
       marker: { color: look.color, line: { width: 0 }, ...(look.hatched && { pattern }) },
@@ -80,7 +88,7 @@ function barTraces(rowOf, yaxis, view, thickness) {
       insidetextanchor: "middle",
       constraintext: "none",
       textangle: 0,
-      textfont: { color: "white", size: 10 },
+      textfont: { color: look.ink || "white", size: 10 },
       hovertext: bars.map((bar) =>
         hover(
           `${bar.craft.id}: ${doing(bar)}`,
@@ -97,18 +105,46 @@ function barTraces(rowOf, yaxis, view, thickness) {
   });
 }
 
+// Each satellite's tank within its row, on one scale, with its reserve.
+function tankTraces(rowOf, yaxis) {
+  const rows = [...rowOf].filter(([craft]) => craft.satellite);
+  const line = (cornersOf) => {
+    const points = rows.flatMap(([craft, y]) => [
+      ...cornersOf(craft).map(([t_s, kg]) => [inUnits(t_s), y + 0.45 - (0.9 * kg) / fullestSatellite_kg]),
+      [null, null],
+    ]);
+    const [x, y] = [0, 1].map((axis) => points.map((point) => point[axis]));
+    return { type: "scatter", mode: "lines", x, y, yaxis, hoverinfo: "skip", zorder: -2 };
+  };
+  const flat = (kg) => [0, mission.end_s].map((t_s) => [t_s, kg]);
+  const look = { color: colors.tank, height: 1 };
+  return [
+    {
+      ...line((craft) => [[0, 0], ...craft.fuel, [mission.end_s, 0]]),
+      ...{ fill: "toself", fillcolor: look.color, line: { width: 0 } },
+      meta: { name: "Fuel in the tank", look },
+    },
+    {
+      ...line((craft) => flat(craft.reserve_kg ?? 0)),
+      line: { color: colors.muted, width: 1, dash: "dash" },
+      meta: { name: "Reserve", color: colors.muted, dash: "dash" },
+    },
+  ];
+}
+
 function eventTraces(rowOf, yaxis) {
   const burns = (...kinds) =>
     [...rowOf].flatMap(([craft, y]) =>
       craft.burns
         .filter((burn) => kinds.includes(burn.kind))
-        .map(({ kind, t_s, dv_mps, fuel_kg }) => ({
+        .map(({ kind, t_s, end_s, count, dv_mps, fuel_kg }) => ({
           t_s,
           y,
           hover: hover(
-            `${craft.id} ${BURN_WORDS[kind]}`,
+            `${craft.id} ${count > 1 ? `makes ${figure(count, 0)} burns` : BURN_WORDS[kind]}`,
             `${figure(dv_mps)} m/s, ${kilograms(fuel_kg)}`,
             moment(t_s),
+            end_s > t_s ? `to ${moment(end_s)}` : "",
           ),
         })),
     );
@@ -127,6 +163,7 @@ function eventTraces(rowOf, yaxis) {
       { symbol: "line-ns", size: 13, line },
       { name: "Burn", sign: "|" },
     ),
+    markers(burns("thrust"), yaxis, { size: 4, opacity: 0 }), // Only for the pointer.
     markers(
       burns("entry", "exit"),
       yaxis,
@@ -145,7 +182,7 @@ function eventTraces(rowOf, yaxis) {
 const transfersOf = (rowOf) => [...new Set([...rowOf.keys()].flatMap((craft) => craft.transfers))];
 const midway = (transfer) => (transfer.start_s + transfer.end_s) / 2;
 
-function transferTraces(rowOf, yaxis) {
+function transferTraces(rowOf, yaxis, crowded) {
   const points = (role, together) =>
     transfersOf(rowOf)
       .filter((each) => each.together === together && rowOf.has(each[role]))
@@ -164,12 +201,12 @@ function transferTraces(rowOf, yaxis) {
   const edged = (color, edge, size) => ({ color, size, line: { color: edge, width: 1.5 } });
   const failed = [...points("giver", false), ...points("receiver", false)];
   return [
-    markers(points("receiver", true), yaxis, edged(colors.green, "white", 13), {
+    markers(points("receiver", true), yaxis, edged(colors.green, "white", crowded ? 8 : 13), {
       name: "Receives fuel",
       sign: "●",
       color: colors.green,
     }),
-    markers(points("giver", true), yaxis, edged("white", colors.green, 8), {
+    markers(points("giver", true), yaxis, edged("white", colors.green, crowded ? 5 : 8), {
       name: "Gives fuel",
       sign: "○",
       color: colors.green,
@@ -194,7 +231,7 @@ function linkTraces(rowOf, yaxis, view) {
       const bow_s = rows > 1 ? Math.min(30, 8 * Math.sqrt(rows)) * view.pixel_s : 0;
       const side = midway(each) - bow_s < view.from_s ? 1 : -1;
       for (const share of multiples(1 / 16, 0, 1)) {
-        x.push(orbits(midway(each) + side * bow_s * 4 * share * (1 - share)));
+        x.push(inUnits(midway(each) + side * bow_s * 4 * share * (1 - share)));
         y.push(from + (to - from) * share);
       }
       x.push(null);

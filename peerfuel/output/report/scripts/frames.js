@@ -1,70 +1,66 @@
-// The rotating frame of each plane, and the plane in which each arc is drawn.
+// The rotating frame of each plane, and the plane in which each craft is drawn.
 
 class Frame {
+  // It turns with the mean motion of a typical slot, and follows that slot's plane as it drifts.
   constructor(plane) {
     Object.assign(this, plane);
-    const [tilt, node] = [plane.inclination_rad, plane.raan_rad];
-    this.node = [Math.cos(node), Math.sin(node), 0];
-    this.normal = [
-      Math.sin(tilt) * Math.sin(node),
-      -Math.sin(tilt) * Math.cos(node),
-      Math.cos(tilt),
-    ];
-    this.beyond = cross(this.normal, this.node);
-    this.altitude_m = plane.radius_m - mission.earth.radius_m;
+    this.track = new Track(mission.tracks[plane.track]); // Its own, to remember its own moment.
+    this.period_s = mission.end_s / this.track.turns(0, mission.end_s);
   }
 
   // Phase in 0..TAU, and altitude. An inclined orbit is turned into the plane about the line that
   // they share; a mere projection would make an even motion look uneven.
-  locate(conic, t_s) {
-    const position = conic.position(t_s);
-    const lean = 1 + dot(conic.normal, this.normal);
-    const halfway = blend(1, conic.normal, 1, this.normal);
+  locate(track, t_s) {
+    const { position, normal, altitude_m } = track.at(t_s);
+    const own = this.track.at(t_s);
+    const lean = 1 + dot(normal, own.normal);
+    const halfway = blend(1, normal, 1, own.normal);
     const flat =
-      lean > 1e-6 ? blend(1, position, -dot(position, this.normal) / lean, halfway) : position;
-    const angle =
-      Math.atan2(dot(flat, this.beyond), dot(flat, this.node)) - (TAU * t_s) / this.period_s;
-    return {
-      phase: ((angle % TAU) + TAU) % TAU,
-      altitude_m: size(position) - mission.earth.radius_m,
-    };
+      lean > 1e-6 ? blend(1, position, -dot(position, own.normal) / lean, halfway) : position;
+    const angle = Math.atan2(dot(flat, own.beyond), dot(flat, own.node));
+    return { phase: wrapped(angle - own.meanPhase + this.phase_rad), altitude_m };
   }
 }
 
 const frames = mission.planes.map((plane) => new Frame(plane));
 
-// Between two known places, an arc belongs to the one whose plane is nearer to its own.
+// Each arc gets the planes of the known places before and after it.
 function assignPlanes() {
   const planeOf = new Map(
     fleet
       .filter((craft) => craft.plane !== null)
-      .map((craft) => [craft.arcs[0].conic, craft.plane]),
+      .map((craft) => [craft.arcs[0].track, craft.plane]),
   );
   for (const { arcs } of fleet) {
-    let before = null;
-    arcs.forEach((arc, place) => {
-      if (planeOf.has(arc.conic)) before = arc.conic;
-      else if (!arc.conic) return;
-      const after = arcs.find((each, later) => later >= place && planeOf.has(each.conic))?.conic;
-      const nearness = (conic) => (conic ? dot(conic.normal, arc.conic.normal) : -2);
-      arc.plane = planeOf.get(nearness(after) > nearness(before) ? after : before) ?? 0;
-    });
+    let known;
+    for (const arc of arcs) arc.before = known = planeOf.get(arc.track) ?? known;
+    known = undefined;
+    for (const arc of arcs.toReversed()) {
+      known = planeOf.get(arc.track) ?? known;
+      arc.planes = [arc.before ?? known ?? 0, known ?? arc.before ?? 0];
+    }
   }
 }
 assignPlanes();
 
+// Of an arc's two planes, the one that is nearer to its own at `t_s`.
+function planeAt({ track, planes: [from, to] }, t_s) {
+  const nearness = (plane) => dot(frames[plane].track.at(t_s).normal, track.at(t_s).normal);
+  return from !== to && nearness(to) > nearness(from) ? to : from;
+}
+
 // How far from their frames' own height the craft go. Those astray may stretch it only so much.
-function altitudeReach(arcs, frameOf) {
+function altitudeReach(arcs, frameAt) {
   const gap = (arc) => {
-    const { conic, start_s, end_s } = arc;
-    const whole = end_s - start_s >= conic.period_s;
-    const samples = () =>
-      multiples(1 / 16, 0, 1).map((share) => conic.altitude(start_s + (end_s - start_s) * share));
-    const heights = whole || isRound(conic) ? [conic.perigee_m, conic.apogee_m] : samples();
-    const gap_m = greatest(
-      heights.map((altitude_m) => Math.abs(altitude_m - frameOf(arc).altitude_m)),
-    );
-    return arc.astray ? Math.min(gap_m, 0.7 * frameOf(arc).altitude_m) : gap_m;
+    const { track, start_s, end_s } = arc;
+    const whole = track.turns(start_s, end_s) >= 1;
+    const gaps = track.times(start_s, end_s, whole ? 1 : 16).map((t_s) => {
+      const own_m = frameAt(arc, t_s).altitude_m;
+      const heights = whole ? track.apsides(t_s) : [track.at(t_s).altitude_m];
+      const gap_m = greatest(heights.map((altitude_m) => Math.abs(altitude_m - own_m)));
+      return arc.astray ? Math.min(gap_m, 0.7 * own_m) : gap_m;
+    });
+    return greatest(gaps);
   };
-  return greatest(arcs.filter((arc) => arc.conic).map(gap), 10e3);
+  return greatest(arcs.filter((arc) => arc.track).map(gap), 10e3);
 }

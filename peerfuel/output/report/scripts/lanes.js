@@ -8,7 +8,7 @@ class LaneView {
     this.slots = fleet.filter((craft) => craft.slot);
     this.reach_m = altitudeReach(
       fleet.flatMap((craft) => craft.arcs),
-      (arc) => frames[arc.plane],
+      (arc, t_s) => frames[planeAt(arc, t_s)],
     );
     this.lane = Math.min(110, 600 / frames.length);
     this.width = width;
@@ -24,11 +24,11 @@ class LaneView {
     return LANE_EDGES.top + (plane + 0.5) * this.lane;
   }
 
-  place(conic, plane, t_s, aside = 0) {
-    const { phase, altitude_m } = frames[plane].locate(conic, t_s);
+  place(track, plane, t_s, aside = 0) {
+    const { phase, altitude_m } = frames[plane].locate(track, t_s);
     const rise = (altitude_m - frames[plane].altitude_m) / this.reach_m;
     // Rounding would make a slot at phase 0 flicker between the two ends.
-    const turn = ((phase / TAU + 1e-4) % 1) - 1e-4;
+    const turn = ((phase / TAU + 1e-3) % 1) - 1e-3;
     const y = this.middle(plane) - 0.4 * this.lane * clamp(rise, -1.1, 1.1) + aside;
     return { x: LANE_EDGES.left + turn * this.length, y, offScale: Math.abs(rise) > 1.1 };
   }

@@ -3,46 +3,36 @@
 const element = (id) => document.getElementById(id);
 const mission = JSON.parse(element("mission").textContent);
 const { colors, looks } = mission;
-const conics = mission.conics.map((state) => new Conic(state, mission.earth));
-const OVERLAYS = ["blackout", "docking", "pumping"];
-
-function lastIndexBy(items, t_s, timeOf) {
-  let [low, high] = [0, items.length];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (timeOf(items[middle]) <= t_s) low = middle;
-    else high = middle;
-  }
-  return low;
-}
-
-// Math.max(...values) overflows the stack for a large fleet.
-const greatest = (values, least = -Infinity) => values.reduce((a, b) => Math.max(a, b), least);
-const smallest = (values, most = Infinity) => values.reduce((a, b) => Math.min(a, b), most);
+const tracks = mission.tracks.map((samples) => new Track(samples));
+const OVERLAYS = ["docking", "pumping"];
+const levelAt = (corners, t_s) => rowAt(corners, t_s)[1];
 
 class Craft {
   constructor(data, index) {
     Object.assign(this, data, { index });
     this.color = colors.series[index % colors.series.length];
-    this.arcs = data.arcs.map(([start_s, conic, astray], place) => ({
+    this.arcs = data.arcs.map(([start_s, track, astray], place) => ({
       start_s,
       end_s: data.arcs[place + 1]?.[0] ?? mission.end_s,
-      conic: conics[conic] ?? null,
+      track: tracks[track] ?? null,
       astray,
     }));
-    this.stretches = data.stretches.map(([kind, label, start_s, end_s]) => ({
-      kind,
-      label,
-      start_s,
-      end_s,
-    }));
-    this.burns = data.burns.map(([kind, t_s, dv_mps, fuel_kg]) => ({ kind, t_s, dv_mps, fuel_kg }));
+    const named = (rows, ...keys) =>
+      rows.map((row) => Object.fromEntries(keys.map((key, place) => [key, row[place]])));
+    this.stretches = named(data.stretches, "kind", "label", "start_s", "end_s");
+    this.burns = named(data.burns, "kind", "t_s", "end_s", "count", "dv_mps", "fuel_kg");
+    this.launches = named(data.launches ?? [], "t_s", "fuel_kg", "refused_kg");
     this.satellite = this.kind === "satellite";
-    this.slot = this.satellite ? this.arcs[0].conic : null;
+    this.slot = this.satellite ? this.arcs[0].track : null;
     this.most_kg = this.fuel ? greatest(this.fuel.map(([, kg]) => kg)) : Infinity;
     this.final_kg = this.fuel ? this.fuel.at(-1)[1] : Infinity;
     this.transfers = [];
     this.faults = [];
+    // Has what a fuel panel reads of a craft.
+    this.cargoTank = this.cargo && {
+      ...{ index, id: this.id, label: `${this.id} cargo`, color: this.color, fuel: this.cargo },
+      ...{ capacity_kg: this.cargo_capacity_kg, faults: [], launches: [] },
+    };
   }
 
   arcAt(t_s) {
@@ -50,25 +40,20 @@ class Craft {
   }
 
   fuelAt(t_s) {
-    if (!this.fuel) return Infinity;
-    const place = lastIndexBy(this.fuel, t_s, ([time]) => time);
-    const [[from_s, from_kg], [to_s, to_kg] = []] = this.fuel.slice(place, place + 2);
-    return to_s > from_s
-      ? from_kg + ((to_kg - from_kg) * (t_s - from_s)) / (to_s - from_s)
-      : from_kg;
+    return this.fuel ? levelAt(this.fuel, t_s) : Infinity;
   }
 
   // What it is doing; null while a servicer is outside.
   stretchAt(t_s) {
     const covers = (each) =>
       each.start_s <= t_s && (t_s < each.end_s || each.end_s >= mission.end_s - 1e-3);
-    const found = this.stretches.findLast((each) => each.kind !== "blackout" && covers(each));
-    const { conic, start_s, astray } = this.arcAt(t_s);
-    if (!conic) return null;
+    const found = this.stretches.findLast((each) => !looks[each.kind].behind && covers(each));
+    const { track, start_s, astray } = this.arcAt(t_s);
+    if (!track) return null;
     // An arrival at the very end leaves no time for a stretch of its own.
     if (found && (OVERLAYS.includes(found.kind) || found.end_s > start_s)) return found;
     if (this.lost_s <= t_s) return { kind: "lost", label: "" };
-    return { kind: astray ? "adrift" : conic === this.arcs[0].conic ? "home" : "visit", label: "" };
+    return { kind: astray ? "adrift" : track === this.arcs[0].track ? "home" : "visit", label: "" };
   }
 }
 
@@ -90,6 +75,9 @@ const transfers = mission.transfers.map(
     lost_kg,
   }),
 );
-for (const fault of faults) fault.craft.faults.push(fault);
+for (const fault of faults) {
+  fault.craft.faults.push(fault);
+  if (fault.cargo) fault.craft.cargoTank.faults.push(fault);
+}
 for (const each of transfers)
   for (const craft of [each.giver, each.receiver]) craft.transfers.push(each);

@@ -5,6 +5,8 @@ const MOST_NAMES = 24;
 const EDGES = {
   flight: colors.blue,
   coast: colors.blue,
+  thrust: looks.thrust.color,
+  bursts: looks.thrust.color,
   adrift: colors.red,
   lost: colors.faint,
   docking: colors.amber,
@@ -45,11 +47,14 @@ function paint(pen, view, t_s, after_s, marked) {
   view.drawBackdrop(pen, t_s);
   if (radius > 2.5) drawSlots(pen, view, t_s, radius);
   const drawn = placeCraft(view, t_s, after_s, radius);
-  const moving = drawn.filter(({ stretch }) => ["flight", "adrift"].includes(stretch.kind));
+  const moving = drawn.filter(
+    ({ stretch, craft, track }) =>
+      (looks[stretch.kind].ink || stretch.kind === "adrift") && track !== craft.slot,
+  );
   for (const { craft, stretch } of moving.length <= MOST_TRAILS ? moving : [])
     drawTrail(pen, view, craft, stretch, t_s);
-  const away = drawn.filter(({ craft, conic }) => conic !== craft.slot);
-  for (const each of [...drawn.filter(({ craft, conic }) => conic === craft.slot), ...away]) {
+  const away = drawn.filter(({ craft, track }) => track !== craft.slot);
+  for (const each of [...drawn.filter(({ craft, track }) => track === craft.slot), ...away]) {
     drawCraft(
       pen,
       each,
@@ -76,20 +81,20 @@ function paint(pen, view, t_s, after_s, marked) {
 function placeCraft(view, t_s, after_s, radius) {
   const present = fleet
     .map((craft) => ({ craft, ...craft.arcAt(after_s) }))
-    .filter((each) => each.conic && view.includes(each.plane));
+    .filter((each) => each.track && view.includes((each.plane = planeAt(each, t_s))));
   // Those that are together stand in a line, behind the one whose slot it is.
   const crowds = new Map(
-    present.filter(({ craft, conic }) => conic === craft.slot).map(({ conic }) => [conic, 1]),
+    present.filter(({ craft, track }) => track === craft.slot).map(({ track }) => [track, 1]),
   );
-  return present.map(({ craft, conic, plane }) => {
-    const ahead = conic === craft.slot ? 0 : (crowds.get(conic) ?? 0);
-    if (conic !== craft.slot) crowds.set(conic, ahead + 1);
+  return present.map(({ craft, track, plane }) => {
+    const ahead = track === craft.slot ? 0 : (crowds.get(track) ?? 0);
+    if (track !== craft.slot) crowds.set(track, ahead + 1);
     const aside = Math.min(ahead, 3) * (2 * radius + 2);
     return {
       craft,
-      conic,
+      track,
       stretch: craft.stretchAt(after_s),
-      ...view.place(conic, plane, t_s, aside),
+      ...view.place(track, plane, t_s, aside),
     };
   });
 }
@@ -105,14 +110,17 @@ function drawSlots(pen, view, t_s, radius) {
 }
 
 function drawTrail(pen, view, craft, stretch, t_s) {
-  const from_s = Math.max(stretch.start_s ?? t_s, t_s - 1.5 * mission.period_s);
+  const { track: own, start_s } = craft.arcAt(t_s);
+  const turns = own?.turns(t_s - mission.period_s, t_s) ?? 1;
+  const from_s = Math.max(start_s, t_s - (1.5 * mission.period_s) / Math.max(1, turns));
   let last = null;
   pen.beginPath();
   for (const share of multiples(1 / 64, 0, 1)) {
     const time_s = from_s + (t_s - from_s) * share;
-    const { conic, plane } = craft.arcAt(time_s);
+    const arc = craft.arcAt(time_s);
+    const [track, plane] = [arc.track, arc.track && planeAt(arc, time_s)];
     const here =
-      conic && view.includes(plane) ? { plane, ...view.place(conic, plane, time_s) } : null;
+      track && view.includes(plane) ? { plane, ...view.place(track, plane, time_s) } : null;
     const jump = here && last ? Math.hypot(here.x - last.x, here.y - last.y) : Infinity;
     if (here)
       pen[jump < view.width / 8 && here.plane === last.plane ? "lineTo" : "moveTo"](here.x, here.y);

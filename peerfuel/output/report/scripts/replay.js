@@ -1,10 +1,10 @@
 // The replay's clock, its controls and the list of fuel levels.
 
-const SPEEDS = [0.05, 0.2, 1, 5, 20, 100]; // Orbits in a second.
+const SPEEDS = [0.05, 0.2, 1, 5, 20, 100, 500, 2500]; // Orbits in a second.
 const STROBE_SPEED = 5; // From here on, the swing within each orbit would be a mere flicker.
 const CLOSE_PLANES = Math.cos((20 * Math.PI) / 180);
 const SKY_KEY =
-  "Grey rings are slots, circles are satellites and squares are servicers and depots. Green is fuel; the edge is blue on a leg, amber when docked and red when adrift.";
+  "Grey rings are slots, circles are satellites and squares are servicers and depots. Green is fuel; the edge is blue on a leg, purple under thrust, amber when docked and red when adrift.";
 const SMALL_SKY_KEY = "Green is at rest, blue on a leg and red adrift; the paler, the less fuel.";
 
 class Replay {
@@ -14,12 +14,13 @@ class Replay {
     this.t_s = 0;
     this.frameRequest = null;
     this.marked = null;
-    const fit = (speed) => Math.abs(Math.log(orbits(mission.end_s) / speed / 40));
+    const orbits = mission.end_s / mission.period_s;
+    const fit = (speed) => Math.abs(Math.log(orbits / speed / 40));
     const usual = SPEEDS.reduce((best, speed) => (fit(speed) < fit(best) ? speed : best));
     const words = (speed) =>
       `${speed} orbit${speed === 1 ? "" : "s"} a second${speed >= STROBE_SPEED ? ", in whole orbits" : ""}`;
     const option = (speed) => new Option(words(speed), speed, false, speed === usual);
-    element("speed").append(...SPEEDS.map(option));
+    element("speed").append(...SPEEDS.filter((speed) => speed <= Math.max(usual, orbits)).map(option));
     element("play").addEventListener("click", () =>
       this.frameRequest === null ? this.play() : this.pause(),
     );
@@ -56,7 +57,7 @@ class Replay {
   viewOf(plane, width) {
     if (plane !== null) return new RingView(frames[plane], plane, width);
     const close = fleet.every(
-      ({ slot }) => !slot || dot(slot.normal, frames[0].normal) > CLOSE_PLANES,
+      ({ slot }) => !slot || dot(slot.at(0).normal, frames[0].track.at(0).normal) > CLOSE_PLANES,
     );
     return close || frames.length === 1
       ? new RingView(frames[0], null, width)
@@ -71,6 +72,7 @@ class Replay {
     for (const { craft, line, bar } of this.gauges) {
       bar.style.setProperty("--level", `${100 * fuelShare(craft, after_s)}%`);
       line.cells[2].textContent = kilograms(craft.fuelAt(after_s));
+      if (craft.cargo) line.cells[2].textContent += `\n${kilograms(levelAt(craft.cargo, after_s))} cargo`;
       line.cells[3].textContent = line.cells[3].title = doing(craft.stretchAt(after_s));
     }
     element("slider").value = this.t_s;
@@ -113,6 +115,7 @@ class Replay {
   step(direction) {
     const times = this.selection.shown.flatMap((craft) => [
       ...craft.arcs.map((arc) => arc.start_s),
+      ...[...craft.burns, ...craft.launches].map((each) => each.t_s),
       ...craft.transfers.flatMap((each) => [each.start_s, each.end_s]),
       ...craft.faults.map((fault) => fault.t_s),
     ]);
@@ -126,9 +129,9 @@ class Replay {
   describe({ offsetX, offsetY }) {
     const gap = ({ x, y }) => Math.hypot(x - offsetX, y - offsetY);
     const [near] = this.drawn.filter((each) => gap(each) < 12).sort((a, b) => gap(a) - gap(b));
-    const lines = ({ craft, conic, stretch }) => [
+    const lines = ({ craft, track, stretch }) => [
       `${craft.id}: ${doing(stretch)}`,
-      `${kilograms(craft.fuelAt(this.t_s + mission.instant_s))}, at ${figure(conic.altitude(this.t_s) / 1e3, 1)} km`,
+      `${kilograms(craft.fuelAt(this.t_s + mission.instant_s))}, at ${figure(track.at(this.t_s).altitude_m / 1e3, 1)} km`,
     ];
     this.canvas.title = near ? lines(near).join("\n") : "";
   }

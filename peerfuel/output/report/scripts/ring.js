@@ -9,7 +9,7 @@ class RingView {
     this.frame = frame;
     this.includes = (place) => plane === null || place === plane;
     this.slots = fleet.filter((craft) => craft.slot && this.includes(craft.plane));
-    const arcs = fleet.flatMap((craft) => craft.arcs).filter((arc) => this.includes(arc.plane));
+    const arcs = fleet.flatMap((craft) => craft.arcs).filter(({ planes }) => planes.some(this.includes));
     this.reach_m = altitudeReach(arcs, () => frame);
     this.width = width;
     this.height = Math.min(width, 640);
@@ -38,8 +38,8 @@ class RingView {
   }
 
   // `aside` is in pixels, for a craft that shares its place with others.
-  place(conic, _plane, t_s, aside = 0) {
-    const { phase, altitude_m } = this.frame.locate(conic, t_s);
+  place(track, _plane, t_s, aside = 0) {
+    const { phase, altitude_m } = this.frame.locate(track, t_s);
     const offScale = Math.abs(altitude_m - this.frame.altitude_m) > 1.1 * this.reach_m;
     const [x, y] = this.point(phase, this.share(altitude_m) - aside / this.radius);
     return { x, y, offScale };
@@ -87,7 +87,7 @@ class RingView {
   // The labels of the heights go near the top, where they stack without touching.
   clearPhase() {
     const homes = fleet.filter(({ plane }) => plane !== null && this.includes(plane));
-    const phases = homes.map(({ arcs }) => this.frame.locate(arcs[0].conic, 0).phase);
+    const phases = homes.map(({ arcs }) => this.frame.locate(arcs[0].track, 0).phase);
     const clearance = (phase) => smallest(phases.map((each) => Math.abs(each - phase)));
     return multiples(0.02, 1.15, 2).reduce((best, phase) =>
       clearance(phase) > clearance(best) ? phase : best,

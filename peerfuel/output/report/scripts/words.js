@@ -1,10 +1,13 @@
 // Figures and times as text. Users' text reaches the page only through `make` and `literal`.
 
-const orbits = (t_s) => t_s / mission.period_s;
-const figure = (value, digits = 2) =>
+const DAY_S = 86400;
+const { clock } = mission; // Its unit is orbits, days or years.
+const HOVER_TIME = `%{x:.${clock.digits}f} ${clock.unit}`;
+const inUnits = (t_s) => t_s / clock.unit_s;
+const figure = (value, decimals = 2) =>
   value.toLocaleString("en-US", {
-    minimumFractionDigits: digits,
-    maximumFractionDigits: digits,
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
     signDisplay: "negative",
   });
 const kilograms = (kg) => (kg < Infinity ? `${figure(kg)} kg` : "unlimited");
@@ -15,8 +18,9 @@ const utc = (t_s) =>
     .replace("T", " ");
 
 function moment(t_s) {
-  const exact = mission.epoch_ms === null ? `${t_s.toFixed(0)} s` : `${utc(t_s)} UTC`;
-  return `${orbits(t_s).toFixed(2)} orbits (${exact})`;
+  const elapsed = clock.unit === "years" ? `day ${figure(t_s / DAY_S)}` : `${t_s.toFixed(0)} s`;
+  const exact = mission.epoch_ms === null ? elapsed : `${utc(t_s)} UTC`;
+  return `${inUnits(t_s).toFixed(clock.digits)} ${clock.unit} (${exact})`;
 }
 
 function doing(stretch) {
@@ -42,8 +46,8 @@ const literal = (text) =>
   text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 function hover(title, ...lines) {
-  const wrapped = lines.flatMap((line) => line.match(/\S.{0,70}(?=\s|$)|\S{1,71}/g) ?? []);
-  return [`<b>${literal(title)}</b>`, ...wrapped.map(literal)].join("<br>");
+  const folded = lines.flatMap((line) => line.match(/\S.{0,70}(?=\s|$)|\S{1,71}/g) ?? []);
+  return [`<b>${literal(title)}</b>`, ...folded.map(literal)].join("<br>");
 }
 
 function make(tag, text = "", properties = {}) {

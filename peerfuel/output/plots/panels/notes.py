@@ -1,0 +1,45 @@
+"""Short notes on the timeline's rows, each in a place that nothing else has taken."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from matplotlib.axes import Axes
+
+from peerfuel.output.plots.panels.sheet import Sheet, width_in
+
+NOTE_PT = 7.0
+Span = tuple[float, float]  # From left to right.
+
+
+class Notes:
+    """`heights` holds, for each craft, the height at which its notes stand."""
+
+    def __init__(self, sheet: Sheet, heights: Mapping[str, float]) -> None:
+        self._sheet, self._heights = sheet, heights
+        self._taken: dict[str, list[Span]] = defaultdict(list)
+
+    def reserve(self, craft: str, span: Span) -> None:
+        """Keep later notes out of a part of a craft's row."""
+        self._taken[craft].append(span)
+
+    def is_clear(self, craft: str, span: Span) -> bool:
+        return all(end < span[0] or span[1] < start for start, end in self._taken[craft])
+
+    def sides(self, x: float, text: str) -> Iterator[Span]:
+        """The spans that `text` could take beside `x` without leaving the panel."""
+        sheet = self._sheet
+        gap, width = sheet.across(0.085), sheet.across(width_in(text, NOTE_PT) + 0.02)
+        for left in (x + gap, x - gap - width):
+            if sheet.limits[0] <= left and left + width <= sheet.limits[1]:
+                yield left, left + width
+
+    def write(self, axes: Axes, craft: str, span: Span, text: str, **look: str) -> None:
+        """Draw a note, and take its place."""
+        self.reserve(craft, span)
+        paper = {"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.9}
+        x, y = sum(span) / 2, self._heights[craft]
+        axes.text(
+            x, y, text, look, size=NOTE_PT, ha="center", va="center_baseline", bbox=paper, zorder=6
+        )

@@ -1,0 +1,130 @@
+"""The ledger summed up by tank and by propellant, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+from peerfuel.output.text.table import number
+from peerfuel.output.wording import clock_of, counted
+from sim.engine.ledger import TankLog
+from sim.engine.trace import Trace
+from sim.validation.result import Result, trace_of
+
+
+def tanks_of(trace: Trace) -> list[TankLog]:
+    """Every tank, with each cargo tank after its craft's own."""
+    return [tank for history in trace.craft.values() for tank in history.tanks]
+
+
+def tank_name(tank: TankLog) -> str:
+    """Such as "tug" or "tug cargo"."""
+    return tank.craft.id + " cargo" * tank.cargo
+
+
+def tank_columns(trace: Trace, tanks: Sequence[TankLog]) -> dict[str, list[str]]:
+    """What went into and out of each of `tanks`, in kg, under the columns' titles.
+
+    Launches and station-keeping have a column only in a scenario that has them.
+    """
+    flows = [_flows(tank) for tank in tanks]
+    kinds = {"Received": "receive", "Given": "give", "Burnt": "burn"}
+    kinds = ({"Delivered": "delivery"} if trace.scenario.deliveries else {}) | kinds
+    kinds |= {"Used": "use"} if trace.scenario.has_use else {}
+    amounts = {
+        "Start": [tank.start_kg for tank in tanks],
+        **{title: [flow[kind] for flow in flows] for title, kind in kinds.items()},
+        "Final": [tank.final_kg for tank in tanks],
+    }
+    return {
+        title: [number(kg) if math.isfinite(kg) else "unlimited" for kg in column]
+        for title, column in amounts.items()
+    }
+
+
+def time_columns(result: Result, tanks: Sequence[TankLog]) -> list[tuple[str, str, list[str]]]:
+    """The title, the unit and the cells of the times that stand beside `tank_columns`.
+
+    They are a craft's time out of its slot, its engine's hours and its slack, where any has them.
+    """
+    spans = clock_of(result).spans
+    slack_s = result.margins.slack_s if result.margins else {}
+    away_s = result.away_s if any(result.away_s.values()) else {}
+    long = spans.unit == "days"
+    columns = [
+        (
+            "Slack",
+            "days" if long else "s",
+            slack_s,
+            spans.figure if long else partial(number, digits=0),
+        ),
+        ("Away", spans.unit, away_s, spans.figure),
+        ("Engine", "hours", result.engine_hours, number),
+    ]
+    return [
+        (title, unit, [show(None if t.cargo else values.get(t.craft.id)) for t in tanks])
+        for title, unit, values, show in columns
+        if values
+    ]
+
+
+def balances(trace: Trace) -> dict[str, str]:
+    """What came in and where it went, as a sum in kg, for each propellant.
+
+    The key is the propellant's name, and is empty if the fleet has only one kind.
+    """
+    kinds: dict[str | None, list[TankLog]] = defaultdict(list)
+    for tank in tanks_of(trace):
+        kinds[tank.propellant].append(tank)
+    spilt: dict[str | None, float] = defaultdict(float)
+    by_id = trace.scenario.by_id
+    for pumping in trace.pumpings:
+        spilt[by_id[pumping.giver].propellant_for(by_id[pumping.receiver])] += pumping.lost_kg
+    return {
+        (name or "unnamed fuel") * (len(kinds) > 1): _balance(tanks, spilt[name])
+        for name, tanks in kinds.items()
+    }
+
+
+def _balance(tanks: Sequence[TankLog], spilt_kg: float) -> str:
+    limited = [tank for tank in tanks if math.isfinite(tank.start_kg)]
+    totals, boundless = _flows(*limited), _flows(*(t for t in tanks if math.isinf(t.start_kg)))
+    # A tank without a name trades with any, so fuel can pass from one kind's sum to another's.
+    passed_kg = sum(each["receive"] - each["give"] for each in (totals, boundless)) + spilt_kg
+    sources = {
+        "at the start": math.fsum(tank.start_kg for tank in limited),
+        "from depots": boundless["give"] - boundless["receive"],
+        "delivered": totals["delivery"],
+        "from other tanks": max(0.0, round(passed_kg, 6)),
+    }
+    sinks = {
+        "left": math.fsum(tank.final_kg for tank in limited),
+        "burnt": totals["burn"],
+        "used": totals["use"],
+        "spilt": spilt_kg,
+        "to other tanks": max(0.0, round(-passed_kg, 6)),
+    }
+    always = ("at the start", "left", "burnt")
+    return " = ".join(
+        " + ".join(f"{kg:z.2f} {words}" for words, kg in side.items() if kg or words in always)
+        for side in (sources, sinks)
+    )
+
+
+def launch_words(result: Result) -> str:
+    """What the launches brought, and what did not fit. Empty if there are none."""
+    if not (count := len(trace_of(result).scenario.launches)):
+        return ""
+    refused_kg = result.undelivered_kg
+    refused = f"; {refused_kg:.2f} kg more did not fit" * (refused_kg > result.tolerances.fuel_kg)
+    launches = counted(count, "launch", "launches")
+    return f"Delivered: {result.delivered_kg:.2f} kg by {launches}{refused}."
+
+
+def _flows(*tanks: TankLog) -> dict[str, float]:
+    sums: dict[str, float] = defaultdict(float)
+    for entry in (entry for tank in tanks for entry in tank.ledger):
+        sums["burn" if entry.is_burn else entry.kind] += abs(entry.change_kg)
+    return sums
