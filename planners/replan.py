@@ -15,8 +15,9 @@ from planners.problem.aims import best_of
 from planners.problem.fleet import Fleet
 from planners.problem.margins import tightened
 from planners.problem.snapshot import destinations, fleet_at, has_begun
-from planners.registry import Planner, obstacle
+from planners.registry import STRATEGIES
 from planners.strategies import p2p
+from planners.strategy import plans_of
 from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.io.progress import stage
 from scenarios.model import Scenario
@@ -41,10 +42,10 @@ def replan(
     fleet = fleet_at(scenario, tight, trace.schedule, at_s, lost)
     fleet.aim = scenario.aim
     carried_on = finish(_with_new_pairs(_carrying_on(fleet, trace, at_s, lost), options))
-    searches = [name for name in ("tours", "relay") if obstacle(fleet, name) is None]
+    searches = [STRATEGIES[n] for n in ("tours", "relay") if not STRATEGIES[n].lacks(fleet)]
     if fleet.aim == "equal" and carried_on:
         searches = []
-    fresh = list(Planner(fleet, options).feasible(searches, alone=True))
+    fresh = list(plans_of(searches, fleet, replace(options, rivals=False)))
     rest = [each for each in trace.schedule.actions if not has_begun(each, at_s, lost)]
     unchanged = (
         as_flown(fleet, Schedule((*fleet.past.actions, *rest))) if tight is scenario else None

@@ -16,8 +16,7 @@ from planners.assembly.itinerary import Passage, passages
 from planners.problem.fleet import Fleet
 
 _MOST_ROUNDS = 8
-_HEADROOM = 1.002  # A leg is made for a craft this much heavier than it is expected to be,
-_LIGHTER = 0.98  # and again if the craft turns out lighter than this.
+_LIGHTER = 0.98  # A leg is made again if the craft turns out lighter than this.
 _SAME_MASS = 1e-7
 _UNLOADING = 0.8  # What is kept of a load for which no leg was found.
 _Pricing = Callable[[Fleet, Sequence[Passage], Mapping[Trip, float], Flights], Outcomes]
@@ -34,7 +33,7 @@ def by_burns(draft: Draft, margin_kg: float = 0.0) -> Amounts | Failure:
     if drag or draft.fleet.thrust_limited:
         guess = by_estimates(draft, margin_kg)
         if isinstance(guess, Amounts):
-            aimed_kg = {trip: kg * (1 if drag else _HEADROOM) for trip, kg in guess.mass_kg.items()}
+            aimed_kg = dict(guess.mass_kg)
     return _agreed(draft, closed, aimed_kg, margin_kg, drag=drag)
 
 
@@ -59,10 +58,10 @@ def _agreed(
         pending, overweight = [], False
         for trip, mass_kg in amounts.mass_kg.items():
             flight, ratio = flights[trip], mass_kg / aimed_kg[trip]
-            heavy = mass_kg > flight.heaviest_kg and not flight.at_limit
+            heavy = mass_kg > flight.heaviest_kg + 1e-7 and not flight.at_limit
             light = math.isfinite(flight.heaviest_kg) and ratio < _LIGHTER
             if heavy or light or (drag and abs(ratio - 1) > _SAME_MASS):
-                aimed_kg[trip] = mass_kg * (1 if drag else _HEADROOM)
+                aimed_kg[trip] = mass_kg
                 pending.append(flight.passage)
             overweight |= heavy
         if amounts and not overweight and not drag:

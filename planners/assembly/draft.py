@@ -98,6 +98,7 @@ class Failure:
     t_s: float = 0.0
     step: Step | None = None  # None if station-keeping or `required_kg` is what cannot be met.
     short_kg: float = 0.0  # The fuel that lacks, or the mass that is too much.
+    others: frozenset[int] = frozenset()  # Craft that have troubles of their own besides.
 
     def __bool__(self) -> bool:
         return False
@@ -118,6 +119,9 @@ class Draft:
     going_home: set[int] = field(default_factory=set)  # Whose way home is among the steps.
     prune: bool = True
     wanted_kg: dict[Give, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.fleet = self.fleet.unpooled or self.fleet
 
     def visit(
         self,

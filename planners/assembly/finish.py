@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -49,7 +50,8 @@ def attempt(draft: Draft) -> Plan | Failure:
         if isinstance(amounts, Failure):
             return amounts
         if amounts.failure is not None:
-            return amounts.failure
+            others = frozenset(f.craft for f in amounts.failures if f.craft is not None)
+            return replace(amounts.failure, others=others)
         schedule = _schedule(fleet, amounts)
         faults = fly(fleet.true_scenario, schedule)[1]
         if not faults:
@@ -61,7 +63,8 @@ def attempt(draft: Draft) -> Plan | Failure:
             break
     fault = faults[0]
     message = f"{fault.rule}: {fault.message.rstrip('.')}"
-    return Failure("rule", message, fleet.index.get(fault.craft), fault.t_s)
+    others = frozenset(fleet.index[each.craft] for each in faults if each.craft in fleet.index)
+    return Failure("rule", message, fleet.index.get(fault.craft), fault.t_s, others=others)
 
 
 def estimate_amounts(draft: Draft) -> Amounts | Failure:

@@ -20,6 +20,7 @@ from sim.schedule.actions import Burn
 
 _MOST_TRIMS = 8
 _HALVINGS = 8
+_HEADROOM = 1.002  # So that the amounts need not agree to the gram.
 _NEAR_LIMIT = 0.97  # A leg's price soars at the very limit of the engine, so it is not used.
 Flights = dict[Trip, Flight]
 Outcomes = dict[Trip, Flight | Failure]  # A trip that needs no burn is left out.
@@ -46,6 +47,7 @@ def estimated(
         window_s = earliest_s[rows], latest_s[rows]
         return fleet.leg_dv(craft[rows], pairing(rows), *window_s, kg - dry_kg[rows])
 
+    heaviest_kg *= _HEADROOM
     dv_mps = price(np.arange(len(craft)), heaviest_kg).copy()
     heaviest_kg[np.isinf(fleet.thrust_n[craft])] = np.inf
     too_heavy = np.isinf(dv_mps) & np.isfinite(heaviest_kg)

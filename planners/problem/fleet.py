@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+import copy
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from planners.arrays import Bools, Floats, Ints
+from planners.arrays import Floats
 from planners.legs.geometry import Pairing, Points
 from planners.legs.model import LegModel
-from planners.legs.terms import IMPULSIVE, Engine, Estimate, LegRequest, LegSolution
+from planners.legs.terms import Estimate, LegRequest, LegSolution
 from planners.problem.calendar import Calendar, When, Who
+from planners.problem.craft_table import CraftTable
 from planners.workers import spread
-from scenarios.limits import MAX_MASS_KG
 from scenarios.model import Aim, Craft, Launch, Orbit, Scenario
-from sim.dynamics import rocket
+from sim.dynamics.elements import Rates, secular_rates
 from sim.dynamics.trajectory import Body
 from sim.schedule.actions import Action
 from sim.schedule.targets import slot
 
-_SPREAD_LEGS = 64
+_SPREAD_LEGS = 64  # Fewer are closed sooner than workers start.
+_MASS_STEP = 1.002
+STILL_RAD = 0.3  # Two orbits that drift less than this may be priced alike at all times.
 
 
 @dataclass(frozen=True)
@@ -46,41 +50,23 @@ class Past:
     arrivals: Mapping[str, tuple[float, frozenset[str]]] = field(default_factory=dict)
 
 
-class Fleet:
-    """`scenario` is what is planned for; `true_scenario`, without margins, is what is judged."""
+class Fleet(CraftTable):
+    """The craft with their places and calendars, and the model of their legs.
+
+    `scenario` is what is planned for; `true_scenario`, without margins, is what is judged.
+    """
 
     def __init__(
         self, scenario: Scenario, true_scenario: Scenario | None = None, past: Past | None = None
     ) -> None:
         self.scenario, self.true_scenario = scenario, true_scenario or scenario
         self.past = past or Past(0.0, (), {}, {}, 0.0)
-        self.craft, self.operations = scenario.craft, scenario.operations
+        super().__init__(scenario.craft)
+        self.operations = scenario.operations
+        self.unpooled: Fleet | None = None  # See `pooled`.
         self.aim: Aim = scenario.aim
         self.now_s, self.deadline_s = self.past.now_s, scenario.duration_s
         self.legs = LegModel.of(scenario)
-        self.index = {craft.id: index for index, craft in enumerate(self.craft)}
-        self.satellites, self.servicers, self.depots = (
-            [index for index, craft in enumerate(self.craft) if craft.kind == kind]
-            for kind in ("satellite", "servicer", "depot")
-        )
-        self.fuel_kg = self._column("fuel_kg")
-        self.dry_kg = self._column("dry_mass_kg")
-        self.exhaust_mps = self._column("exhaust_velocity_mps")
-        self.capacity_kg = self._column("capacity_kg")
-        self.reserve_kg = self._column("reserve_kg")
-        self.flow_kgps = self._column("flow_kgps")
-        self.required_kg: Floats = np.array([craft.required_kg or 0.0 for craft in self.craft])
-        self.can_move = self._column("can_move") > 0
-        self.can_give = self._column("can_give") > 0
-        # What a craft that burns or gives must still hold at the end.
-        self.keep_kg: Floats = np.maximum(self.reserve_kg, self.required_kg)
-        self.thrust_n = self._column("thrust_n")
-        self.thrust_limited = bool(np.isfinite(self.thrust_n[self.can_move]).any())
-        self.max_away_s = self._column("max_away_s")
-        self.has_cargo: Bools = np.array([craft.cargo_kg is not None for craft in self.craft])
-        self.cargo_kg: Floats = np.array([craft.cargo_kg or 0.0 for craft in self.craft])
-        self.cargo_capacity_kg = self._column("cargo_capacity_kg")
-        self.carried_kg: Floats = self.dry_kg + self.cargo_kg  # All but the fuel that it burns.
         # The first says when a craft may burn, dock and pump; the second when it may be on a leg.
         self.calendar = Calendar([c.unavailable_s + c.no_contact_s for c in self.craft])
         self.flight_calendar = Calendar([craft.unavailable_s for craft in self.craft])
@@ -129,23 +115,51 @@ class Fleet:
         return by_s
 
     @cached_property
-    def needy(self) -> list[int]:
-        """The satellites that start below their required fuel."""
-        return [each for each in self.satellites if self.fuel_kg[each] < self.required_kg[each]]
+    def mean_elements(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Of where each starts: semi-major axis, eccentricity, inclination and node at time 0."""
+        points, normal = self.starts, self.starts.normal
+        return (
+            points.semi_major_axis_m,
+            np.linalg.norm(points.eccentricity, axis=-1),
+            np.arctan2(np.hypot(normal[:, 0], normal[:, 1]), normal[:, 2]),
+            np.arctan2(normal[:, 0], -normal[:, 1]),
+        )
 
     @cached_property
-    def tankers(self) -> list[int]:
-        """The servicers that can fly and give."""
-        return [each for each in self.servicers if self.can_move[each] and self.can_give[each]]
+    def rates(self) -> Rates[Floats]:
+        """How fast the node, the perigee and the phase of each one's start advance."""
+        axis_m, eccentricity, inclination, _ = self.mean_elements
+        return secular_rates(axis_m, eccentricity, np.cos(inclination), self.legs.dynamics.j2)
 
-    def shortfalls(self, craft: Iterable[int]) -> dict[str, float]:
-        """What each lacks of its required fuel at the start, by id."""
-        return {self.craft[c].id: float(self.required_kg[c] - self.fuel_kg[c]) for c in craft}
+    def drift_rad(self, one: Who, other: Who) -> Floats:
+        """How far two starts move against each other in the mission, as an angle of phase.
 
-    def lowest_unfilled_kg(self, satellites_kg: Floats) -> float:
-        """The lowest that more fuel could raise, since a full tank is as well off as it can be."""
-        unfilled = satellites_kg < self.capacity_kg[self.satellites] - 1e-6
-        return float(satellites_kg[unfilled].min(initial=MAX_MASS_KG))
+        A turn of the planes counts tenfold, since it costs so much more.
+        """
+        rates, inclination = self.rates, self.mean_elements[2]
+        node = rates.raan[one] - rates.raan[other]
+        along = rates.phase[one] - rates.phase[other] + node * np.cos(inclination[one])
+        turning = np.abs(along) + 10 * np.abs(node * np.sin(inclination[one]))
+        return np.asarray(turning * (self.deadline_s - self.now_s))
+
+    @cached_property
+    def pooled(self) -> Fleet:
+        """The fleet as if each servicer's cargo were in its own tank, for searches that know one.
+
+        Masses stay true. A draft goes back to the real tanks, so its amounts keep them apart.
+        """
+        if not self.has_cargo[self.servicers].any():
+            return self
+        craft = list(self.craft)
+        for number in self.servicers:
+            own = craft[number]
+            if own.cargo_kg is not None:
+                fuel_kg, room_kg = own.fuel_kg + own.cargo_kg, own.fuel_kg + own.cargo_capacity_kg
+                craft[number] = replace(own, fuel_kg=fuel_kg, capacity_kg=room_kg, cargo_kg=0.0)
+        view = copy.copy(self)
+        CraftTable.__init__(view, tuple(craft))
+        view.unpooled = self
+        return view
 
     def between(self, origin: Who, target: Who) -> Pairing:
         """From where one craft starts to where another does."""
@@ -154,19 +168,6 @@ class Fleet:
     def homeward(self, origin: Who, craft: Who) -> Pairing:
         """From where `origin` starts to where `craft` must end."""
         return Pairing.of(self.starts[origin], self.homes[craft])
-
-    def trades(self, one: Who, other: Who) -> tuple[Bools, Bools]:
-        """Whether the two may trade at all, and whether `one` then uses its cargo tank."""
-        kinds, allowed, with_cargo = self._trade_tables
-        return allowed[kinds[one], kinds[other]], with_cargo[kinds[one], kinds[other]]
-
-    def engine(self, craft: Who, load_kg: When | None = None) -> Engine:
-        """For estimates. `load_kg` is all the fuel aboard; by default, what it starts with."""
-        if not self.thrust_limited:
-            return IMPULSIVE
-        load_kg = self.fuel_kg[craft] + self.cargo_kg[craft] if load_kg is None else load_kg
-        mass_kg = self.dry_kg[craft] + np.clip(np.nan_to_num(load_kg), 0.0, MAX_MASS_KG)
-        return Engine(self.thrust_n[craft] / np.maximum(mass_kg, 1e-9), self.exhaust_mps[craft])
 
     def flight_window(self, craft: Who, earliest_s: When, latest_s: When) -> tuple[Floats, Floats]:
         """The start and length of the longest part of a window that one leg can use."""
@@ -215,7 +216,11 @@ class Fleet:
             start_s, length_s = map(float, self.flight_window(craft, earliest_s, latest_s))
         load_kg = self.fuel_kg[craft] + self.cargo_kg[craft] if load_kg is None else load_kg
         flier = self.craft[craft]
-        body = Body.of(flier, float(flier.dry_mass_kg + load_kg))
+        mass_kg = max(flier.dry_mass_kg + load_kg, 1e-9)
+        if not self.legs.dynamics.surface_forces:
+            # Rounded up, so that the leg serves, and is remembered for, any craft nearly as heavy.
+            mass_kg = _MASS_STEP ** math.ceil(math.log(mass_kg, _MASS_STEP) + 0.5)
+        body = Body.of(flier, float(mass_kg))
         return LegRequest(origin.orbit, to.orbit, start_s, start_s + length_s, body, flier.thrust_n)
 
     def solve(self, requests: Sequence[LegRequest]) -> list[LegSolution | None]:
@@ -223,22 +228,6 @@ class Fleet:
         if len(requests) < _SPREAD_LEGS:
             return self.legs.solve(requests)
         return self.legs.solve(requests, partial(spread, what="Closing legs", unit="batch"))
-
-    def fuel_before(self, craft: Who, dv_mps: When, after_kg: When) -> Floats:
-        """The fuel needed for a burn, with the first cargo aboard; infinite if `dv_mps` is."""
-        with np.errstate(over="ignore"):
-            growth = rocket.mass_ratio(np.asarray(dv_mps), self.exhaust_mps[craft])
-            return np.asarray((self.carried_kg[craft] + after_kg) * growth - self.carried_kg[craft])
-
-    def fuel_after(self, craft: Who, dv_mps: When, before_kg: When) -> Floats:
-        """The fuel left by a burn, with the first cargo aboard; negative if it falls short."""
-        share = rocket.burnt_share(np.asarray(dv_mps), self.exhaust_mps[craft])
-        return np.asarray(before_kg - (self.carried_kg[craft] + before_kg) * share)
-
-    def pump_s(self, one: Who, other: Who, amount_kg: When) -> Floats:
-        """How long the slower plumbing of the two takes to pass an amount."""
-        flow_kgps = np.minimum(self.flow_kgps[one], self.flow_kgps[other])
-        return np.asarray(np.minimum(np.abs(amount_kg), 1e30) / flow_kgps)
 
     @property
     def handling_s(self) -> float:
@@ -257,23 +246,6 @@ class Fleet:
         """The depot that a servicer can load from before it first leaves."""
         here = self.start[craft]
         return next((depot for depot in self.depots if self.start[depot] == here), None)
-
-    @cached_property
-    def _trade_tables(self) -> tuple[Ints, Bools, Bools]:
-        """Each craft's kind of tanks, and the answers of `trades` for every two kinds."""
-        keys = [(c.propellant, c.cargo_kg is None, c.cargo_propellant) for c in self.craft]
-        samples = dict(zip(keys, self.craft, strict=True))
-        number = {key: place for place, key in enumerate(samples)}
-        return (
-            np.array([number[key] for key in keys]),
-            np.array([[a.can_trade_with(b) for b in samples.values()] for a in samples.values()]),
-            np.array(
-                [[a.trades_cargo_with(b) for b in samples.values()] for a in samples.values()]
-            ),
-        )
-
-    def _column(self, name: str) -> Floats:
-        return np.array([getattr(craft, name) for craft in self.craft], dtype=float)
 
     def _start(self, craft: Craft) -> Place | None:
         return self.past.places.get(craft.id) or self._slot(craft.start_at or craft.id)

@@ -19,12 +19,16 @@ _KEPT = 70
 
 
 class Stop(NamedTuple):
+    """A craft to be visited, and how long the visit takes."""
+
     host: int
     stay_s: float
     kg_per_mps: float  # What the leg to it costs.
 
 
 class Stay(NamedTuple):
+    """The times of a visit."""
+
     arrive_s: float
     leave_s: float
 
@@ -55,8 +59,10 @@ def time_chain(
             came, arrive_s = np.arange(len(cost)), leave_s
         else:
             windows_s = _windows_s(share_s, float(2 * np.pi / pairing.rate_ps))
-            start_s = calendar.next_clear([craft], leave_s[:, None], windows_s)
-            price = fleet.legs.estimate(pairing, np.minimum(start_s, fleet.deadline_s), windows_s)
+            start_s = fleet.flight_calendar.next_clear([craft], leave_s[:, None], windows_s)
+            start_s = np.minimum(calendar.next_clear([craft], start_s, 0.0), fleet.deadline_s)
+            load_kg = _load_kg(fleet, craft, stop.kg_per_mps)
+            price = fleet.estimate(craft, pairing, start_s, windows_s, load_kg)
             came = np.repeat(np.arange(len(cost)), len(windows_s))
             arrive_s = (start_s + price.used_s).ravel() + 1e-6
             cost = cost[came] + stop.kg_per_mps * price.dv_mps.ravel()
@@ -99,9 +105,19 @@ def _front(time_s: Floats, cost: Floats, most: int, kg_per_s: float) -> Ints:
     return np.asarray(front[np.union1d(promising, spread)])
 
 
-def home_cost(fleet: Fleet, craft: int, origin: int, leave_s: Floats, kg_per_mps: float) -> Floats:
-    """What the last leg costs, by the time of leaving `origin`."""
+def _load_kg(fleet: Fleet, craft: int, kg_per_mps: float) -> float:
+    """What a metre a second costs is the whole mass over the exhaust velocity."""
+    return float(kg_per_mps * fleet.exhaust_mps[craft] - fleet.dry_kg[craft])
+
+
+def home_dv(fleet: Fleet, craft: int, origin: int, leave_s: Floats, load_kg: float) -> Floats:
+    """The delta-v of the last leg, by the time of leaving `origin`."""
     pairing = fleet.homeward(origin, craft)
     if fleet.home[craft] is None or pairing.same_point:
         return np.zeros(len(leave_s))
-    return kg_per_mps * fleet.leg_dv(craft, pairing, leave_s, fleet.deadline_s)
+    return fleet.leg_dv(craft, pairing, leave_s, fleet.home_by_s[craft], load_kg)
+
+
+def home_cost(fleet: Fleet, craft: int, origin: int, leave_s: Floats, kg_per_mps: float) -> Floats:
+    """What the last leg costs in fuel, by the time of leaving `origin`."""
+    return kg_per_mps * home_dv(fleet, craft, origin, leave_s, _load_kg(fleet, craft, kg_per_mps))

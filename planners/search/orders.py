@@ -7,14 +7,23 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planners.arrays import Floats
-from planners.problem.fleet import Fleet
+from planners.problem.fleet import STILL_RAD, Fleet
+
+_ALL_PRICED = 120
+_FAR_MPS = 2e4
+_BEAM_LEGS = 30_000  # About as many are priced in the search for an order by time.
 
 
 def distances(fleet: Fleet, craft: Sequence[int], legs: int) -> Floats:
     """A rough delta-v between every two, if the mission is shared among `legs` legs."""
     indices = np.array(craft, dtype=np.intp)
     pairing = fleet.between(indices[:, None], indices[None, :])
-    window = (fleet.deadline_s - fleet.now_s) / max(1, legs) * pairing.rate_ps
+    window_s = (fleet.deadline_s - fleet.now_s) / max(1, legs)
+    if not fleet.legs.two_body and len(craft) <= _ALL_PRICED:  # The bulge brings planes nearer.
+        start_s = (fleet.now_s + fleet.deadline_s - window_s) / 2
+        priced = np.minimum(fleet.legs.estimate(pairing, start_s, window_s).dv_mps, _FAR_MPS)
+        return np.asarray((priced + priced.T) / 2)
+    window = window_s * pairing.rate_ps
     phasing = 2 * np.abs(pairing.lead) / (3 * max(1.0, float(window.mean())))
     rough = (
         np.hypot(phasing + np.abs(pairing.target_axis - 1) / 2, pairing.plane_angle)
@@ -55,8 +64,11 @@ def circuit(fleet: Fleet, craft: Sequence[int]) -> list[int]:
 def openings(fleet: Fleet, craft: Sequence[int], most: int) -> Iterator[list[int]]:
     """The circuit cut open at up to `most` places, each both ways round.
 
-    Cuts at the widest gaps come first, with the one nearest to where a servicer waits.
+    Cuts at the widest gaps come first, with the one nearest to where a servicer waits. Where the
+    craft drift against one another, the orders that follow that drift come before them all.
     """
+    if _drifts(fleet, craft):
+        yield from _timely_orders(fleet, craft)[: max(1, most // 2)]
     ring = circuit(fleet, craft)
     apart = distances(fleet, [*ring, *fleet.tankers[:1]], len(ring))
     count = len(ring)
@@ -75,10 +87,40 @@ def openings(fleet: Fleet, craft: Sequence[int], most: int) -> Iterator[list[int
                 yield order
 
 
+def _drifts(fleet: Fleet, craft: Sequence[int]) -> bool:
+    party = np.array([*craft, *(each for each in fleet.tankers[:1] if fleet.start[each])])
+    return len(craft) > 1 and bool(fleet.drift_rad(party, craft[0]).max() > STILL_RAD)
+
+
+def _timely_orders(fleet: Fleet, craft: Sequence[int]) -> list[list[int]]:
+    """A beam search in which each leg has an equal turn, and is priced at the time of its turn."""
+    members, count = np.array(craft), len(craft)
+    width = int(np.clip(2 * _BEAM_LEGS / count**2, 1, 40))
+    servicer = next((each for each in fleet.tankers[:1] if fleet.start[each]), None)
+    turn_s = (fleet.deadline_s - fleet.now_s) / (count + 1)
+    orders, costs = np.zeros((1, 0), dtype=np.intp), np.zeros(1)
+    for turn in range(count):
+        left = np.ones((len(orders), count), dtype=bool)
+        np.put_along_axis(left, orders, False, axis=1)
+        rows, nexts = np.nonzero(left)
+        totals = costs[rows]
+        if turn or servicer is not None:
+            origins = members[orders[rows, -1]] if turn else servicer or 0
+            pairing = fleet.between(origins, members[nexts])
+            price = fleet.legs.estimate(pairing, fleet.now_s + turn * turn_s, turn_s)
+            totals = totals + np.minimum(price.dv_mps, _FAR_MPS)
+        kept = np.argsort(totals, kind="stable")[:width]
+        orders, costs = np.column_stack([orders[rows[kept]], nexts[kept]]), totals[kept]
+    return [members[order].tolist() for order in orders]
+
+
 def _signature(fleet: Fleet, order: list[int]) -> object:
     """Equal for orders that differ only by a turn of an evenly filled ring."""
     outside = all(fleet.start[each] is None for each in fleet.tankers)
-    if not (fleet.on_one_circle and outside) or fleet.calendar.restricted.any():
+    if (
+        not (fleet.exact and outside and not fleet.has_cargo.any())
+        or fleet.calendar.restricted.any()
+    ):
         return tuple(order)
     columns = (fleet.fuel_kg, fleet.dry_kg, fleet.exhaust_mps, fleet.capacity_kg, fleet.keep_kg)
     traits = [each[order] for each in (*columns, fleet.flow_kgps, fleet.can_move, fleet.can_give)]

@@ -1,4 +1,7 @@
-"""`cooperative`: as `p2p` for required fuel, but both partners may fly to a point between them."""
+"""`cooperative`: as `p2p` for required fuel, but both partners may fly to a point between them.
+
+After Dutta and Tsiotras's cooperative peer-to-peer strategy.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planners import deadline
 from planners.arrays import Floats, Ints, pick
 from planners.assembly.draft import Draft, Trip
 from planners.assembly.finish import finish
@@ -16,12 +20,15 @@ from planners.problem.aims import best_of
 from planners.problem.fleet import Fleet, Place
 from planners.search.pairs import supply
 from planners.search.pairs.exchange import Exchange, Pairs, exchange
-from planners.search.pairs.sorties import either_moves
-from planners.strategies import p2p
+from planners.search.pairs.screening import few_pairs
+from planners.search.pairs.sorties import priced_in_time
+from planners.strategies import needs, p2p
+from planners.strategies.interruption import keeping
+from planners.strategy import Strategy
 from scenarios.io.progress import bar
 from sim.schedule.targets import slot
 
-_MOST_PAIRS = 1200  # Beyond this many, only the nearest pairs are offered a meeting point.
+_SHARE_OF_PAIRS = 0.6  # Of `few_pairs`; only so many of the nearest are offered a meeting point.
 _BATCH = 40
 
 
@@ -33,11 +40,19 @@ class _Meetings(NamedTuple):
     amount_kg: Floats
 
 
-def plan(fleet: Fleet, options: Options) -> Plan:
-    plain = p2p.plan_if_feasible(fleet, options)
+def _plan(fleet: Fleet, options: Options) -> Plan:
+    plain = p2p.STRATEGY.plan_or_none(fleet, options)
     pairs = supply.donor_pairs(fleet, fleet.deadline_s)
-    visits = either_moves(fleet, pairs, "required", options.split)
-    meetings = _meetings(fleet, pairs)
+    with keeping(plain):
+        with deadline.within(deadline.remaining_s() / 3):
+            split = (
+                options.split if fleet.exact or len(pairs.mover) < 5 * few_pairs(fleet) else "equal"
+            )
+            visits = priced_in_time(fleet, pairs, "required", split)
+        away_s = np.minimum(fleet.max_away_s[pairs.mover], fleet.max_away_s[pairs.host])
+        pairs = pairs.within_max_away(fleet, away_s)
+        with deadline.within(deadline.remaining_s() / 2):
+            meetings = _meetings(fleet, pairs)
     meet = meetings.spent_kg < visits.fuel.spent_kg - 1e-6
     spent_kg = np.where(meet, meetings.spent_kg, visits.fuel.spent_kg)
     chosen = supply.cheapest_cover(pairs.mover, pairs.host, spent_kg)
@@ -54,6 +69,14 @@ def plan(fleet: Fleet, options: Options) -> Plan:
     return noted(best, "cooperative", remark, meetings=float(count))
 
 
+STRATEGY = Strategy(
+    name="cooperative",
+    search=_plan,
+    needs=(needs.STEADY_TANKS, needs.REQUIRED, needs.FEW),
+    suits=needs.peers_share,
+)
+
+
 def _meetings(fleet: Fleet, pairs: Pairs) -> _Meetings:
     found = _Meetings(*(np.zeros(len(pairs.mover)) for _ in _Meetings._fields))
     found.spent_kg[:] = np.inf
@@ -61,9 +84,11 @@ def _meetings(fleet: Fleet, pairs: Pairs) -> _Meetings:
     able = fleet.can_move[pairs.mover] & fleet.can_move[pairs.host]
     able &= pairs.host_kg > fleet.reserve_kg[pairs.host]
     nearest = np.argsort(np.abs(pairing.lead) + 100 * pairing.mismatch, kind="stable")
-    rows = nearest[able[nearest]][:_MOST_PAIRS]
+    rows = nearest[able[nearest]][: int(_SHARE_OF_PAIRS * few_pairs(fleet))]
     with bar("Seeking meeting points", len(rows), "pair") as progress:
         for first in range(0, len(rows), _BATCH):
+            if first and deadline.passed():
+                break
             some = rows[first : first + _BATCH]
             for whole, part in zip(
                 found, _search(fleet, pairs(some), pairing.lead[some]), strict=True
@@ -105,10 +130,15 @@ def _priced(
 ) -> Exchange:
     point = fleet.starts[pairs.host].ahead(offset_rad)
     legs = []
-    for craft in (pairs.mover, pairs.host):
+    free = exchange(fleet, pairs, "required", (0.0, 0.0))
+    for craft, ends_kg in ((pairs.mover, free.mover_kg), (pairs.host, free.host_kg)):
         out_dv = fleet.leg_dv(craft, Pairing.of(fleet.starts[craft], point), pairs.start_s, meet_s)
         back_dv = fleet.leg_dv(
-            craft, Pairing.of(point, fleet.homes[craft]), meet_s + stay_s, pairs.end_s
+            craft,
+            Pairing.of(point, fleet.homes[craft]),
+            meet_s + stay_s,
+            pairs.end_s,
+            ends_kg + fleet.cargo_kg[craft],
         )
         clear = fleet.calendar.is_clear(craft, meet_s, meet_s + stay_s)
         legs.append((np.where(clear, out_dv, np.inf), back_dv))
@@ -128,4 +158,4 @@ def _add_meeting(draft: Draft, pairs: Pairs, meetings: _Meetings, row: int) -> N
     draft.steps.append(Trip(mover, point, pairs.start_s[row], meet_s, host, on_time=True))
     draft.pump(mover, host, meetings.amount_kg[row], meet_s, part_s)
     for craft in (mover, host):
-        draft.go_home(craft, part_s)
+        draft.go_home(craft, part_s, pairs.end_s[row])

@@ -1,57 +1,82 @@
-"""`egalitarian`: as `p2p` for required fuel, but those who move may end in one another's slots."""
+"""`egalitarian`: as `p2p` for required fuel, but those who move may end in one another's slots.
+
+After Dutta and Tsiotras's egalitarian peer-to-peer strategy.
+"""
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import LinearConstraint
 from scipy.sparse import coo_array
 
+from planners import deadline
 from planners.arrays import Ints
 from planners.assembly.draft import Draft
 from planners.assembly.finish import finish
-from planners.errors import NoPlanError
+from planners.errors import Interrupted, NoPlanError
 from planners.legs.two_body.ring_windows import least_dv
-from planners.plan import Options, Plan, noted
+from planners.plan import INTERRUPTED, Options, Plan, noted
 from planners.problem.aims import best_of
 from planners.problem.fleet import Fleet
+from planners.search.integer import Solved, solve_binary
 from planners.search.orders import distances
 from planners.search.pairs import supply
 from planners.search.pairs.exchange import Pairs, exchange
-from planners.search.pairs.sorties import Sorties, sorties
-from planners.strategies import p2p
+from planners.search.pairs.screening import few_pairs
+from planners.search.pairs.sorties import Sorties, priced_in_time, sorties
+from planners.strategies import needs, p2p
+from planners.strategies.interruption import keeping
+from planners.strategy import Strategy, need
 
-_ALL_TRIPS_UP_TO = 16_000  # Thirty-two satellites, half of them short.
+_TRIPS_PER_PAIR = 8  # In two-body motion that covers 32 satellites, half of them short.
 _PARTNERS, _SLOTS = 12, 6  # Offered to each in a larger fleet.
 _NODE_LIMIT = 2000
 
 
-def plan(fleet: Fleet, options: Options) -> Plan:
-    plain = p2p.plan_if_feasible(fleet, options)
-    trips, complete = _trips(fleet)
-    found = sorties(fleet, trips, "required", options.split)
-    found = found(np.isfinite(found.fuel.spent_kg))
-    chosen, bound_kg, solved = _choose(fleet, found, options, complete)
-    if plain is None:
-        supply.insist_on_all(fleet, *chosen.pairs[:2])
-    swapped = finish(p2p.add_pairs(Draft(fleet), chosen))
+def _plan(fleet: Fleet, options: Options) -> Plan:
+    plain, allowed_s = p2p.STRATEGY.plan_or_none(fleet, options), deadline.remaining_s()
+    with keeping(plain):
+        trips, complete = _trips(fleet)
+        with deadline.within(allowed_s / 2):
+            found = priced_in_time(fleet, trips, "required", options.split, sorties)
+            complete &= not deadline.passed()
+        found = found(np.isfinite(found.fuel.spent_kg))
+        chosen, solved = _choose(fleet, found, complete)
+        served = np.isin(fleet.needy, np.concatenate(chosen.pairs[:2])).all()
+        swapped = finish(p2p.add_pairs(Draft(fleet), chosen)) if served else None
     best = best_of([swapped, plain])
+    if solved.interrupted:
+        remark = "The least burn found with slots exchanged."
+        raise (
+            Interrupted(noted(best, "egalitarian", remark, INTERRUPTED))
+            if best
+            else KeyboardInterrupt
+        )
     if best is None:
+        supply.insist_on_all(fleet, *chosen.pairs[:2])
         raise NoPlanError("the pairs do not fit into the time within max_away")
     exact = p2p.is_exact(fleet) and options.split == "best"
-    if exact and complete and solved and swapped:
+    if exact and complete and solved.optimal and swapped:
         remark = "Proven optimal: the least fuel burnt with one partner each and slots exchanged."
         return noted(best, "egalitarian", remark, optimal=True, bound_kg=best.burnt_kg, gap=0.0)
-    if not exact:
+    if not exact or deadline.passed():
         return noted(
             best, "egalitarian", "The least burn found with slots exchanged; not proven optimal."
         )
     loss_kg = fleet.operations.transfer_loss_kg * len(fleet.needy)
-    bound_kg = max(0.0, (bound_kg if complete else _least_spent_kg(fleet)) - loss_kg)
+    bound_kg = max(0.0, (solved.bound if complete else _least_spent_kg(fleet)) - loss_kg)
     gap = 1 - bound_kg / best.burnt_kg if best.burnt_kg else 0.0
     remark = f"Not proven optimal: no such plan burns under {bound_kg:.2f} kg, a gap of {gap:.1%}."
     return noted(best, "egalitarian", remark, bound_kg=bound_kg, gap=gap)
+
+
+_SWAPS = need("swap_slots = true", lambda fleet: fleet.scenario.swap_slots)
+STRATEGY = Strategy(
+    name="egalitarian",
+    search=_plan,
+    needs=(needs.STEADY_TANKS, needs.REQUIRED, _SWAPS, needs.FEW),
+    suits=needs.peers_share,
+)
 
 
 def _trips(fleet: Fleet) -> tuple[Pairs, bool]:
@@ -59,7 +84,7 @@ def _trips(fleet: Fleet) -> tuple[Pairs, bool]:
     donors = supply.donor_pairs(fleet, fleet.deadline_s)
     satellites = np.array(fleet.satellites)
     movers = satellites[fleet.can_move[satellites]]
-    complete = 2 * len(donors.mover) * len(movers) <= _ALL_TRIPS_UP_TO
+    complete = 2 * len(donors.mover) * len(movers) <= _TRIPS_PER_PAIR * few_pairs(fleet)
     slots = np.broadcast_to(movers, (len(fleet.craft), len(movers)))
     if not complete:
         apart = distances(fleet, range(len(fleet.craft)), 2)
@@ -79,41 +104,28 @@ def _trips(fleet: Fleet) -> tuple[Pairs, bool]:
     return both(rows)._replace(ends_at=ends[rows, columns]), complete
 
 
-def _choose(
-    fleet: Fleet, found: Sorties, options: Options, complete: bool
-) -> tuple[Sorties, float, bool]:
-    """The trips, a lower bound on what they spend, and whether the solver reached it."""
+def _choose(fleet: Fleet, found: Sorties, complete: bool) -> tuple[Sorties, Solved]:
+    """The trips, by an integer program: each needy satellite in one, and each slot refilled."""
     count, size = len(found.meet_s), len(fleet.craft)
     if not count:
-        return found, 0.0, True
+        return found, Solved(None, 0.0, optimal=True, interrupted=False)
 
     def incidence(craft: Ints) -> coo_array[np.float64, tuple[int, int]]:
         return coo_array((np.ones(count), (craft, np.arange(count))), shape=(size, count))
 
     movers, hosts, ends = map(incidence, found.pairs[:3])
-    needy = np.isin(np.arange(size), fleet.needy)
-    limits: Any = (
-        {"mip_rel_gap": 0.0} if complete else {"mip_rel_gap": 1e-3, "node_limit": _NODE_LIMIT}
-    )
-    if options.time_limit_s:
-        limits["time_limit"] = max(1.0, options.time_limit_s * (1 - options.time_used))
-    spent_kg = found.fuel.spent_kg
+    needy, spent_kg = np.isin(np.arange(size), fleet.needy), found.fuel.spent_kg
+    gap, most_nodes = (0.0, None) if complete else (1e-3, _NODE_LIMIT)
     # If not all can be served, as many as possible are, to show who falls short.
     for least, costs in ((needy * 1.0, spent_kg), (0.0, spent_kg - 1 - spent_kg.max() * size)):
         constraints = [
             LinearConstraint(movers + hosts, least, 1),
             LinearConstraint(movers - ends, 0, 0),
         ]
-        solved = milp(
-            costs,
-            constraints=constraints,
-            integrality=np.ones(count, dtype=int),
-            bounds=Bounds(0, 1),
-            options=limits,
-        )
-        if solved.x is not None:
-            return found(solved.x > 0.5), float(solved.mip_dual_bound or 0.0), solved.status == 0
-    return found(slice(0)), 0.0, False
+        solved = solve_binary(costs, constraints, gap=gap, most_nodes=most_nodes)
+        if solved.chosen is not None or solved.interrupted or deadline.passed():
+            break
+    return found(slice(0) if solved.chosen is None else solved.chosen), solved
 
 
 def _least_spent_kg(fleet: Fleet) -> float:

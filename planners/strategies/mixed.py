@@ -13,42 +13,70 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from planners import deadline
 from planners.arrays import Floats, Ints
 from planners.assembly.draft import Draft, Gauge, Give, Level
 from planners.assembly.finish import finish
 from planners.errors import NoPlanError
 from planners.plan import Options, Plan, Split, noted
 from planners.problem.fleet import Fleet
-from planners.search.chain import Stay, Stop, home_cost, time_chain
+from planners.search.chain import Stay, Stop, home_cost, home_dv, time_chain
 from planners.search.orders import openings
 from planners.search.pairs.exchange import Pairs
 from planners.search.pairs.sorties import Sorties, either_moves, in_lanes
-from planners.search.trees.demand import Supply
+from planners.search.trees.demand import Supply, can_fill
+from planners.strategies import needs
+from planners.strategies.interruption import in_time, keeping
 from planners.strategies.single import lead_servicer
+from planners.strategy import Strategy, need
 
 _IMPOSSIBLE_KG = 1e7
 
 
-def plan_sync(fleet: Fleet, options: Options) -> Plan:
-    found = _Mission(fleet, options.split, together=True).best()
+def _plan_sync(fleet: Fleet, options: Options) -> Plan:
+    found = _Mission(fleet.pooled, options.split, together=True).best()
     if found is None:
+        deadline.check()
         raise NoPlanError("no half of the satellites can be filled and then reach the rest")
     return noted(
         found, "mixed-sync", "All pairs set off when the servicer is done; the best found."
     )
 
 
-def plan(fleet: Fleet, options: Options) -> Plan:
+def _plan(fleet: Fleet, options: Options) -> Plan:
     """Setting off early is only ever an option, so the synchronous plan competes too."""
-    synchronous = _Mission(fleet, options.split, together=True)
-    plans = [
-        synchronous.best(),
-        _Mission(fleet, options.split, together=False).best(synchronous.layouts),
-    ]
+    synchronous = _Mission(fleet.pooled, options.split, together=True)
+    plans = [synchronous.best()]
+    if not (plans[0] and deadline.passed()):
+        with keeping(plans[0] and noted(plans[0], "mixed")):
+            staggered = _Mission(fleet.pooled, options.split, together=False)
+            plans.append(staggered.best(synchronous.layouts))
     found = min(filter(None, plans), key=lambda each: each.burnt_kg, default=None)
     if found is None:
+        deadline.check()
         raise NoPlanError("no half of the satellites can be filled and then reach the rest")
     return noted(found, "mixed", "Each pair sets off as soon as it has its fuel; the best found.")
+
+
+def _one_propellant(fleet: Fleet) -> bool:
+    satellites = np.array(fleet.satellites)
+    among = fleet.share_own_tanks(satellites[:, None], satellites).all()
+    return bool(among and can_fill(fleet, lead_servicer(fleet.pooled), satellites).all())
+
+
+_NEEDS = (
+    needs.STEADY_TANKS,
+    needs.TANKER,
+    need("at least two satellites", lambda fleet: len(fleet.satellites) >= 2),
+    needs.FEW,
+    needs.BOUNDED,
+    need(
+        "satellites without cargo, all with the propellant that the servicer brings",
+        _one_propellant,
+    ),
+)
+SYNCHRONOUS = Strategy(name="mixed-sync", search=_plan_sync, needs=_NEEDS, suits=needs.peers_share)
+STRATEGY = Strategy(name="mixed", search=_plan, needs=_NEEDS, suits=needs.peers_share)
 
 
 @dataclass(frozen=True)
@@ -83,12 +111,16 @@ class _Mission:
                 ),
                 key=_cost,
             )
-            for half in self._halves(2 if large else 6)
+            for half in in_time(self._halves(2 if large else 6))
         ]
         starts = sorted(rough, key=_cost)[: 2 if large else 4]
         starts += [self._paired(each.filled, each.stays, self._quick) for each in (hints or [])[:1]]
-        self.layouts = sorted(map(self._improved, starts), key=_cost)
-        plans = (self._finished(each) for each in self.layouts[:2] if each.cost_kg < _IMPOSSIBLE_KG)
+        self.layouts = sorted(map(self._improved, in_time(starts)), key=_cost)
+        plans = (
+            self._finished(each)
+            for each in in_time(self.layouts[:2])
+            if each.cost_kg < _IMPOSSIBLE_KG
+        )
         return min(filter(None, plans), key=lambda each: each.burnt_kg, default=None)
 
     def _halves(self, most: int) -> Iterator[Ints]:
@@ -125,6 +157,8 @@ class _Mission:
             if best and layout.cost_kg > best.cost_kg - 1e-3:
                 return min(best, layout, key=_cost)
             best = layout
+            if deadline.passed():
+                break
         return best or replace(layout, cost_kg=math.inf)
 
     def _paired(self, filled: Ints, stays: list[Stay], split: Split) -> _Layout:
@@ -147,14 +181,16 @@ class _Mission:
         arrive_s, leave_s = np.array(stays).T
         left_s = np.array([fleet.now_s, *leave_s[:-1]])
         origins = np.array([servicer, *filled[:-1]])
-        dv_mps = fleet.leg_dv(servicer, fleet.between(origins, filled), left_s, arrive_s).tolist()
+        have_kg = self._supply.fuel_kg[servicer]
+        aboard_kg = np.linspace(have_kg, fleet.keep_kg[servicer], len(filled) + 2)
+        hops = fleet.between(origins, filled)
+        dv_mps = fleet.leg_dv(servicer, hops, left_s, arrive_s, aboard_kg[:-2]).tolist()
         dv_mps[0] = fleet.craft[servicer].entry_dv_mps if self._outside else dv_mps[0]
-        home_mps = home_cost(fleet, servicer, filled[-1], leave_s[-1:], 1.0)[0]
+        home_mps = home_dv(fleet, servicer, filled[-1], leave_s[-1:], aboard_kg[-2])[0]
         dv_mps.append(home_mps + fleet.craft[servicer].exit_dv_mps)
         # A first guess at the times may allow no leg at all; it is priced as merely dear.
         dv_mps = np.minimum(dv_mps, 0.2 * fleet.exhaust_mps[servicer])
         dv_mps[:-1] += fleet.operations.docking_dv_mps
-        have_kg = self._supply.fuel_kg[servicer]
         loads_kg = np.linspace(0, have_kg / len(filled) + fleet.fuel_kg[filled].max(), 200)
         given_kg = (
             np.minimum(loads_kg, fleet.capacity_kg[filled, None]) - fleet.fuel_kg[filled, None]

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
+from planners import deadline
 from planners.errors import Interrupted, NoPlanError, listed
 from planners.plan import INTERRUPTED, Options, Plan, noted
 from planners.problem.aims import best_of, serves_aim
 from planners.problem.fleet import Fleet
-from planners.search.trees.bound import any_plan_bound, tree_bound
+from planners.search.trees.bound import any_plan_bound, beyond_pairs, tree_bound
 from planners.search.trees.demand import Demand, Forest, idle, roots
-from planners.search.trees.pricing import Grid, Pricer
+from planners.search.trees.grid import Grid
+from planners.search.trees.pricing import Pricer
 from planners.search.trees.scoring import cost, level_of, lowest_of, pricer_for
 from planners.search.trees.search import Annealer, first_forests
 from planners.search.trees.timing import realize
+from planners.strategies import mixed, needs, p2p, single
+from planners.strategies.interruption import in_time
+from planners.strategy import Strategy
 from scenarios.io.progress import bar
 
 # Each round starts from the best so far, at this share of what a typical stop burns.
@@ -25,26 +31,52 @@ _PROVEN_KG = 0.01
 
 
 def default_iterations(fleet: Fleet) -> int:
+    """How many forests the search tries, unless it is told."""
     count = len(fleet.satellites)
     return min(max(3000 * count, 9000), 120_000, 6_000_000 // count)  # Each takes longer, too.
 
 
-def plan(fleet: Fleet, options: Options, rivals: Callable[[Plan | None], Iterator[Plan]]) -> Plan:
-    """`rivals`, given the search's own best, are other strategies' plans that might beat it."""
-    search = _Search(fleet, options)
+def _plan(real: Fleet, options: Options) -> Plan:
+    raised = real
+    if real.aim == "equal":  # A relay has one way to equalize: to raise the lowest.
+        raised = copy.copy(real)
+        raised.aim = "lowest"
+        vars(raised).pop("pooled", None)
+    search = _Search(raised.pooled, options)
     try:
         search.begin()
         cut = "" if search.run() else "The time limit ended the search."
-        for rival in rivals(search.best):
+        for rival in _rivals(real, options, search.best):
             search.offer(rival)
     except KeyboardInterrupt:
         search.offer_latest()
-        if search.best is None or not serves_aim(fleet, search.best):
+        if search.best is None or not serves_aim(raised, search.best):
             raise
-        raise Interrupted(_described(fleet, search.best, INTERRUPTED)) from None
-    if search.best is None or not serves_aim(fleet, search.best):
+        raise Interrupted(_described(raised, search.best, INTERRUPTED)) from None
+    if search.best is None or not serves_aim(raised, search.best):
+        deadline.check()
         raise search.failure()
-    return _described(fleet, search.best, cut)
+    return _described(raised, search.best, cut)
+
+
+STRATEGY = Strategy(
+    name="relay",
+    search=_plan,
+    needs=(needs.STEADY_TANKS, needs.FEW, needs.BOUNDED),
+    suits=needs.adds_fuel,
+)
+
+
+def _rivals(fleet: Fleet, options: Options, best: Plan | None) -> Iterator[Plan]:
+    """The plans that a relay must not fall behind. Merits compare only within one aim."""
+    for rival in (single.STRATEGY, mixed.STRATEGY, p2p.STRATEGY):
+        if not options.rivals or fleet.aim == "equal" or not rival.applies_to(fleet):
+            continue
+        lowest = fleet.aim == "lowest" and best
+        if rival is mixed.STRATEGY and lowest and beyond_pairs(fleet, lowest.merit[0]):
+            continue
+        if not (best and deadline.passed()) and (found := rival.plan_or_none(fleet, options)):
+            yield found
 
 
 class _Search:
@@ -66,10 +98,12 @@ class _Search:
         forests = list(first_forests(self._fleet))
         level = None
         if self._fleet.aim != "required":
-            level = max(level_of(self._grid, each) for each in forests[:15])
+            level = max(level_of(self._grid, each) for each in in_time(forests[:15], 2))
             level = max(level, self._hopeful_kg(0.2))
         pricer = Pricer(self._grid, Demand(self._fleet, level))
-        self._forest = min(forests, key=lambda forest: cost(pricer, forest, roots(forest)))
+        self._forest = min(
+            in_time(forests, 2), key=lambda forest: cost(pricer, forest, roots(forest))
+        )
         sources = np.count_nonzero(self._grid.supply.fuel_kg[list(self._forest)])
         if level is not None and sources > 1:
             reach_kg = self._hopeful_kg(1.0) - lowest_of(self._grid, self._forest)
@@ -85,14 +119,14 @@ class _Search:
 
             def go_on(iterations: int) -> bool:
                 progress.update(iterations)
-                return self._options.time_used < 1
+                return not deadline.passed()
 
             for heat in heats:
                 pricer = self._pricer()
                 heat_kg = heat * min(self._stop_kg(pricer), 4 * self._stretch_kg or math.inf)
                 self._annealer.run(pricer, self._forest, -(-total // len(heats)), heat_kg, go_on)
                 self.offer_latest()
-                if self._options.time_used >= 1:
+                if deadline.passed():
                     return False
         return True
 

@@ -2,35 +2,44 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from planners import deadline
 from planners.errors import NoPlanError
 from planners.plan import Options, Plan, noted
-from planners.problem.aims import best_of
+from planners.problem.aims import best_of, serves_aim
 from planners.problem.fleet import Fleet
 from planners.search.orders import openings
-from planners.search.trees.demand import Demand, Forest, Supply, idle
-from planners.search.trees.pricing import Grid, Pricer
+from planners.search.trees.demand import Demand, Forest, Supply, can_fill, idle
+from planners.search.trees.grid import Grid
+from planners.search.trees.pricing import Pricer
 from planners.search.trees.scoring import cost, level_of, pricer_for
 from planners.search.trees.timing import realize
+from planners.strategies import needs
+from planners.strategies.interruption import in_time, keeping
+from planners.strategy import Strategy
 
 
 def lead_servicer(fleet: Fleet) -> int:
-    """The one with the most to give."""
-    spare_kg = Supply(fleet).fuel_kg - fleet.keep_kg
-    return max(fleet.tankers, key=lambda craft: spare_kg[craft])
+    """Of the servicers that can fill most satellites, the one with the most to give."""
+    spare_kg, satellites = Supply(fleet).fuel_kg - fleet.keep_kg, np.array(fleet.satellites)
+    return max(fleet.tankers, key=lambda c: (can_fill(fleet, c, satellites).sum(), spare_kg[c]))
 
 
-def plan(fleet: Fleet, options: Options) -> Plan:
+def _plan(real: Fleet, options: Options) -> Plan:
+    fleet = real.pooled
     servicer = lead_servicer(fleet)
     clients = fleet.needy if fleet.aim == "required" else fleet.satellites
+    clients = [each for each in clients if can_fill(fleet, servicer, each)]
     coarse = Grid(fleet, min(max(240, 8 * len(clients)), 4000))
-    fine = Grid(fleet, 1440) if len(clients) <= 40 and fleet.on_one_circle else coarse
+    fine = Grid(fleet, 1440) if len(clients) <= 40 and fleet.exact else coarse
     found = None
     for attempt in range(2):
         forests = _ranked_tours(coarse, servicer, clients) if clients else [idle(fleet)]
-        found = best_of(
-            [found, *(_flown(fine, forest) for forest in forests[: 1 if len(clients) > 40 else 3])]
-        )
-        if attempt or fleet.aim == "required":
+        for forest in in_time(forests[: 1 if len(clients) > 40 else 3]):
+            with keeping(found and noted(found, "single")):
+                found = best_of([found, _flown(fine, forest)])
+        if attempt or fleet.aim == "required" or deadline.passed():
             break
         # A satellite above the level that cannot give any of it back needs no visit.
         level = level_of(coarse, forests[0])
@@ -39,11 +48,22 @@ def plan(fleet: Fleet, options: Options) -> Plan:
             break
         clients = wanting
     if found is None:
+        deadline.check()
         raise NoPlanError(f"{fleet.craft[servicer].id} cannot reach and fill every satellite")
+    if not serves_aim(real, found):
+        raise NoPlanError("the tour costs more than it brings")
     remark = (
         f"{fleet.craft[servicer].id} goes round once; the direction and times are the best found."
     )
     return noted(found, "single", remark)
+
+
+STRATEGY = Strategy(
+    name="single",
+    search=_plan,
+    needs=(needs.STEADY_TANKS, needs.TANKER, needs.FEW, needs.BOUNDED),
+    suits=needs.adds_fuel,
+)
 
 
 def _ranked_tours(grid: Grid, servicer: int, clients: list[int]) -> list[Forest]:
@@ -52,7 +72,8 @@ def _ranked_tours(grid: Grid, servicer: int, clients: list[int]) -> list[Forest]
     forests: list[Forest] = [idle(fleet) | {servicer: tuple(order)} for order in orders]
     level = None if fleet.aim == "required" else max(level_of(grid, each) for each in forests[:2])
     pricer = Pricer(grid, Demand(fleet, level))
-    return sorted(forests, key=lambda forest: cost(pricer, forest, [servicer]))
+    costs_kg = [cost(pricer, forest, [servicer]) for forest in in_time(forests)]
+    return [forests[each] for each in np.argsort(costs_kg, kind="stable")]
 
 
 def _flown(grid: Grid, forest: Forest) -> Plan | None:

@@ -9,6 +9,7 @@ import numpy as np
 from planners.arrays import Floats, Ints
 from planners.problem.calendar import When
 from planners.problem.fleet import Fleet
+from sim.dynamics import rocket
 
 Goal = Literal["level", "required"]
 _SLACK_KG = 1e-9
@@ -26,17 +27,28 @@ class Pairs(NamedTuple):
     end_s: Floats
 
     @classmethod
-    def of(cls, fleet: Fleet, mover: Ints, host: Ints) -> Pairs:
-        """With the fuel that they start with, and the whole mission to use."""
+    def of(cls, fleet: Fleet, mover: Ints, host: Ints, by_s: float = np.inf) -> Pairs:
+        """With the fuel that they start with, and the mission up to `by_s` to use."""
         start_s = np.maximum(fleet.undocked_s[mover], fleet.undocked_s[host])
-        end_s = np.full(len(mover), fleet.deadline_s)
+        end_s = np.minimum(fleet.home_by_s[mover], fleet.home_by_s[host]).clip(max=by_s)
         return cls(mover, host, mover, fleet.fuel_kg[mover], fleet.fuel_kg[host], start_s, end_s)
 
     def __call__(self, index: Any) -> Pairs:
         return Pairs._make(field[index] for field in self)
 
     def swapped(self) -> Pairs:
+        """The same pairs with the other one moving."""
         return Pairs(self.host, self.mover, self.host, self.host_kg, self.mover_kg, *self[5:])
+
+    def within_max_away(self, fleet: Fleet, away_s: Floats) -> Pairs:
+        """With windows no longer than `away_s`, at the first time when the mover is free."""
+        long = self.end_s - self.start_s > away_s
+        if not long.any():
+            return self
+        length_s = np.where(long, away_s, 0.0)
+        start_s = fleet.flight_calendar.next_clear([self.mover], self.start_s, length_s)
+        start_s = np.where(long & (start_s + length_s <= self.end_s), start_s, self.start_s)
+        return self._replace(start_s=start_s, end_s=np.minimum(self.end_s, start_s + away_s))
 
     def both_ways(self) -> Pairs:
         """Each pair, followed by the same with the other one moving."""
@@ -46,10 +58,20 @@ class Pairs(NamedTuple):
 
 
 class Exchange(NamedTuple):
+    """What a meeting does to the two tanks."""
+
     spent_kg: Floats  # Burnt and spilt; infinite if the meeting is impossible.
     amount_kg: Floats  # What leaves the giver: positive if that is the mover.
     mover_kg: Floats  # At the end.
     host_kg: Floats
+
+
+def loads_kg(fleet: Fleet, pairs: Pairs, goal: Goal) -> Floats:
+    """The most that the mover has aboard on its way out, and about that on its way back."""
+    back_kg = pairs.mover_kg
+    if fleet.thrust_limited:  # Only then does the mass matter to a leg's delta-v.
+        back_kg = exchange(fleet, pairs, goal, (0.0, 0.0)).mover_kg
+    return np.asarray(np.stack([pairs.mover_kg, back_kg]) + fleet.cargo_kg[pairs.mover])
 
 
 def exchange(
@@ -83,20 +105,21 @@ def exchange(
         most = np.minimum(
             fleet.capacity_kg[mover], pool - fleet.fuel_before(host, host_dv[1], host_keeps)
         )
-        shrink = np.exp(-mover_dv[1] / fleet.exhaust_mps[mover])
+        shrink = rocket.mass_ratio(-np.asarray(mover_dv[1]), fleet.exhaust_mps[mover])
         if goal == "level":
-            kept = (pool + fleet.dry_kg[mover] * (1 - shrink)) / (1 + shrink)
+            kept = (pool + fleet.carried_kg[mover] * (1 - shrink)) / (1 + shrink)
         else:
             least = np.where(fleet.can_give[mover], least, np.maximum(least, brings))
             most = np.where(fleet.can_give[host], most, np.minimum(most, brings - loss_kg))
-            kept = np.where(shrink <= np.exp(-host_dv[1] / fleet.exhaust_mps[host]), least, most)
+            host_shrink = rocket.mass_ratio(-np.asarray(host_dv[1]), fleet.exhaust_mps[host])
+            kept = np.where(shrink <= host_shrink, least, most)
         kept = np.minimum(np.maximum(kept, least), most)
         gives = kept <= brings - loss_kg
         possible = (
             (least <= most + _SLACK_KG)
             & (brings >= fleet.reserve_kg[mover])
             & (has >= host_floor)
-            & fleet.can_move[mover]
+            & (fleet.can_move[mover] & fleet.share_own_tanks(mover, host))
             & (fleet.can_move[host] | ~host_moves)
             & np.where(gives, fleet.can_give[mover], fleet.can_give[host] & (kept >= brings))
         )

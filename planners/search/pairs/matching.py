@@ -4,6 +4,9 @@ The blossom algorithm is cubic, so it is given only the edges that can matter. P
 vertices that cover every edge bound the optimum from above, and an edge whose prices exceed its
 weight by more than the gap to a known matching is in no optimal one. The prices are the duals
 of the fractional matching, which is an assignment problem.
+
+The blossom algorithm is Edmonds's, in the form of Galil (ACM Computing Surveys 18, 1986). NetworkX
+has it too, but in pure Python, where 200 satellites take as long as 1,000 do with rustworkx.
 """
 
 from __future__ import annotations
@@ -16,6 +19,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from planners import deadline
 from planners.arrays import Floats, Ints
 from scenarios.io.progress import bar
 
@@ -30,7 +34,8 @@ def max_weight_matching(
 ) -> Ints:
     """The chosen edges. With `true_weights`, `weight` need only be an upper bound.
 
-    Where more than EXACT_UP_TO vertices hang together, the matching is good but not proven.
+    If more than EXACT_UP_TO vertices are linked by edges, or the deadline passes, the matching
+    is good but not proven.
     """
     edges = np.flatnonzero(weight > 0)
     if not len(edges):
@@ -85,6 +90,8 @@ class _Graph:
     def match(self) -> Ints:
         if len(self._weight) <= _SMALL:
             return self._blossom(np.arange(len(self._weight)))
+        if deadline.passed():
+            return self._greedy()
         if self._size > EXACT_UP_TO:
             every = np.arange(len(self._weight))
             return self._blossom(self._tightest(self._slack(self._fair_prices()), every, 12))
@@ -93,10 +100,25 @@ class _Graph:
         found = self._blossom(
             self._tightest(slack, np.flatnonzero(self._known & (slack < 1e-3)), 3)
         )
+        if deadline.passed():
+            return max(found, self._greedy(), key=lambda edges: self._weight[edges].sum())
         # Edges left slightly uncovered by rounding widen the gap.
         gap = prices.sum() - self._weight[found].sum() + self._size * max(0.0, -slack.min()) + 1e-12
         self._learn(np.flatnonzero(slack <= gap))
         return self._blossom(np.flatnonzero(self._slack(prices) <= gap))
+
+    def _greedy(self) -> Ints:
+        """The heaviest edges first, which gives at least half of the optimum."""
+        self._learn(np.argsort(-self._weight)[: self._size])
+        edges = np.flatnonzero(self._known & (self._weight > 0))
+        edges = edges[np.argsort(-self._weight[edges], kind="stable")]
+        taken: set[int] = set()
+        chosen = []
+        for edge, *ends in np.stack([edges, self._one[edges], self._other[edges]]).T.tolist():
+            if taken.isdisjoint(ends):
+                taken.update(ends)
+                chosen.append(edge)
+        return np.array(chosen, dtype=np.intp)
 
     def _fair_prices(self) -> Floats:
         """Each vertex moves halfway to what it could ask, over and over."""
@@ -119,7 +141,7 @@ class _Graph:
             table[self._one, self._other] = table[self._other, self._one] = self._weight.clip(0)
             prices = prices + _price_changes(prices[:, None] + prices - table)
             slack = self._slack(prices)
-            if self._known[slack < _TIGHT].all():
+            if self._known[slack < _TIGHT].all() or deadline.passed():
                 return prices
             unknown = np.flatnonzero(~self._known & (slack < 0.02))
             self._learn(self._tightest(slack, unknown, 4))

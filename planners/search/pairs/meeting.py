@@ -10,7 +10,7 @@ from planners.arrays import Floats, Ints, pick, zoom
 from planners.legs.geometry import Pairing
 from planners.plan import Split
 from planners.problem.fleet import Fleet
-from planners.search.pairs.exchange import Exchange, Goal, Pairs, exchange
+from planners.search.pairs.exchange import Exchange, Goal, Pairs, exchange, loads_kg
 from planners.search.pairs.splits import best_split
 
 _HAIR_S = 1e-6  # Lets a leg that fills its window exactly fit after rounding too.
@@ -25,11 +25,14 @@ class Meetings:
         self._back = fleet.homeward(pairs.host, pairs.ends_at)
         self._both = Pairing._make(np.stack([self._out, self._back], axis=1))
         self._free_s = pairs.end_s - pairs.start_s - stay_s
+        self._loads_kg = loads_kg(fleet, pairs, goal)
 
     def choose(self, split: Split) -> tuple[Floats, Exchange]:
+        """The time of each meeting, and what comes of it."""
         fleet, pairs = self._fleet, self._pairs
         shares_s = self._coasts_handed_over() if split == "cta" else self._free_s[:, None] / 2
         circular = self._out.on_one_circle & self._back.on_one_circle & ~self._out.same_point
+        circular &= fleet.legs.two_body & np.isinf(fleet.thrust_n[pairs.mover])
         undisturbed = fleet.calendar.is_clear(pairs.mover, pairs.start_s, pairs.end_s)
         if split == "best":
             ring = np.flatnonzero(circular & undisturbed & (self._free_s > 0))
@@ -58,7 +61,10 @@ class Meetings:
         """The paper's three cases: halves, or either leg's coast given to the other."""
         half_s = self._free_s / 2
         starts_s = np.stack([self._pairs.start_s, self._pairs.end_s - half_s])
-        out_s, back_s = self._fleet.legs.estimate(self._both, starts_s, half_s).used_s + _HAIR_S
+        halves = self._fleet.estimate(
+            self._pairs.mover, self._both, starts_s, half_s, self._loads_kg
+        )
+        out_s, back_s = halves.used_s + _HAIR_S
         return np.stack([half_s, out_s, self._free_s - back_s], axis=1)
 
     def _best_on_ring(self, ring: Ints) -> Floats:
@@ -80,7 +86,8 @@ class Meetings:
         pairs, part_s = self._pairs(column), meet_s + self._stay_s[column]
         from_s = np.stack(np.broadcast_arrays(pairs.start_s, part_s))
         to_s = np.stack(np.broadcast_arrays(meet_s, pairs.end_s))
-        out_dv, back_dv = fleet.leg_dv(pairs.mover, self._both((slice(None), column)), from_s, to_s)
+        both, aboard_kg = self._both((slice(None), column)), self._loads_kg[:, column]
+        out_dv, back_dv = fleet.leg_dv(pairs.mover, both, from_s, to_s, aboard_kg)
         clear = fleet.calendar.is_clear(pairs.mover, meet_s, part_s)
         clear = clear & fleet.calendar.is_clear(pairs.host, meet_s, part_s)
         return exchange(fleet, pairs, self._goal, (np.where(clear, out_dv, np.inf), back_dv))

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from planners import deadline
 from planners.arrays import Floats
 from planners.assembly.draft import Draft, Give
 from planners.plan import Split
 from planners.problem.fleet import Fleet
 from planners.search.pairs.exchange import Exchange, Goal, Pairs, exchange
 from planners.search.pairs.meeting import Meetings
+from scenarios.io.progress import bar
+
+_FIRST_BATCH = 16
 
 
 class Sorties(NamedTuple):
+    """Round trips with their times and their fuel, a row for each pair."""
+
     pairs: Pairs
     meet_s: Floats  # The mover is there by then,
     part_s: Floats  # and may leave from then.
@@ -25,6 +33,7 @@ class Sorties(NamedTuple):
         return Sorties(self.pairs(index), self.meet_s[index], self.part_s[index], fuel)
 
     def add_to(self, draft: Draft, row: int) -> Give:
+        """Write one row's steps into a draft, and return its transfer."""
         mover, host, ends_at = (int(field[row]) for field in self.pairs[:3])
         draft.visit(mover, host, self.pairs.start_s[row], self.meet_s[row])
         give = draft.pump(mover, host, self.fuel.amount_kg[row], self.meet_s[row], self.part_s[row])
@@ -33,6 +42,7 @@ class Sorties(NamedTuple):
 
 
 def joined(parts: list[Sorties]) -> Sorties:
+    """All the rows of several tables."""
     pairs, meet_s, part_s, fuel = zip(*parts, strict=True)
     return Sorties(
         Pairs._make(map(np.concatenate, zip(*pairs, strict=True))),
@@ -53,18 +63,15 @@ def either_moves(fleet: Fleet, pairs: Pairs, goal: Goal, split: Split) -> Sortie
 
 
 def sorties(fleet: Fleet, pairs: Pairs, goal: Goal, split: Split) -> Sorties:
-    count = len(pairs.mover)
+    """The sortie of each pair's mover; it spends infinitely much if it cannot be flown."""
+    count, pairs = len(pairs.mover), pairs.within_max_away(fleet, fleet.max_away_s[pairs.mover])
     stay_s = np.full(count, fleet.handling_s)
-    found = Sorties(
-        pairs,
-        pairs.start_s.copy(),
-        pairs.start_s.copy(),
-        exchange(fleet, pairs, goal, (np.inf, np.inf)),
-    )
+    found = _impossible(fleet, pairs, goal)
     # A meeting that is impossible even with free legs needs no pricing.
     free = exchange(fleet, pairs, goal, (0.0, 0.0))
     able = (pairs.mover_kg > fleet.reserve_kg[pairs.mover]) & fleet.can_move[pairs.mover]
     able |= fleet.between(pairs.mover, pairs.host).same_point
+    able &= fleet.share_own_tanks(pairs.mover, pairs.host)
     rows = np.flatnonzero(able & (np.isfinite(free.spent_kg) | (goal == "level")))
     stay_s += 1.03 * fleet.pump_s(pairs.mover, pairs.host, free.amount_kg)
     orbits = (fleet.deadline_s - fleet.now_s) / fleet.scenario.period_s
@@ -84,20 +91,68 @@ def sorties(fleet: Fleet, pairs: Pairs, goal: Goal, split: Split) -> Sorties:
     return found
 
 
+def priced_in_time(
+    fleet: Fleet,
+    pairs: Pairs,
+    goal: Goal,
+    split: Split,
+    price: Callable[[Fleet, Pairs, Goal, Split], Sorties] = either_moves,
+) -> Sorties:
+    """`price` with progress. Rows that the deadline leaves unpriced count as impossible."""
+    parts, done = [], 0
+    with bar("Pricing pairs", len(pairs.mover), "pair") as progress:
+        for rows in _batches(len(pairs.mover), 2000 if split == "best" else 20_000):
+            parts.append(price(fleet, pairs(rows), goal, split))
+            progress.update(rows.stop - done)
+            done = rows.stop
+    return joined([*parts, _impossible(fleet, pairs(slice(done, None)), goal)])
+
+
 def flown(fleet: Fleet, found: Sorties, goal: Goal) -> Sorties:
-    """The same sorties with the cost of their real burns in place of estimates."""
-    pairs, requests = found.pairs, []
-    for row, (mover, host, ends_at) in enumerate(
-        zip(*(f.tolist() for f in pairs[:3]), strict=True)
-    ):
-        origin, there, home = fleet.start[mover], fleet.start[host], fleet.home[ends_at]
-        if origin and there and home:
-            requests.append(
-                fleet.request(mover, origin, there, pairs.start_s[row], found.meet_s[row])
-            )
-            requests.append(fleet.request(mover, there, home, found.part_s[row], pairs.end_s[row]))
-    dv = np.array([route.dv_mps if route else np.inf for route in fleet.solve(requests)])
-    return found._replace(fuel=exchange(fleet, pairs, goal, (dv[0::2], dv[1::2])))
+    """The same sorties with the cost of their real burns in place of estimates.
+
+    Pairs that only level their fuel are given up, from the last, if the deadline passes.
+    """
+    pairs, count = found.pairs, len(found.meet_s)
+    kept_kg = np.nan_to_num(found.fuel.mover_kg, posinf=0.0, neginf=0.0)
+    if fleet.thrust_limited or fleet.legs.dynamics.surface_forces:
+        back = fleet.homeward(pairs.host, pairs.ends_at)
+        load_kg = kept_kg + fleet.cargo_kg[pairs.mover]
+        back_mps = fleet.leg_dv(pairs.mover, back, found.part_s, pairs.end_s, load_kg)
+        kept_kg = fleet.fuel_before(pairs.mover, np.nan_to_num(back_mps, posinf=0.0), kept_kg)
+    aboard_kg = np.stack([pairs.mover_kg, kept_kg.clip(0)]) + fleet.cargo_kg[pairs.mover]
+    dv_mps = np.full((count, 2), np.inf)
+    for batch in _batches(count, count) if goal == "level" else [slice(0, count)]:
+        rows, requests = [], []
+        for row in range(batch.start, batch.stop):
+            mover, host, ends_at = (int(field[row]) for field in pairs[:3])
+            origin, there, home = fleet.start[mover], fleet.start[host], fleet.home[ends_at]
+            if origin and there and home and np.isfinite(found.fuel.spent_kg[row]):
+                out_s, back_s = (
+                    (pairs.start_s[row], found.meet_s[row]),
+                    (found.part_s[row], pairs.end_s[row]),
+                )
+                requests.append(fleet.request(mover, origin, there, *out_s, aboard_kg[0, row]))
+                requests.append(fleet.request(mover, there, home, *back_s, aboard_kg[1, row]))
+                rows.append(row)
+        prices = [leg.dv_mps if leg else np.inf for leg in fleet.solve(requests)]
+        dv_mps[rows] = np.reshape(prices, (-1, 2))
+    return found._replace(fuel=exchange(fleet, pairs, goal, (dv_mps[:, 0], dv_mps[:, 1])))
+
+
+def _impossible(fleet: Fleet, pairs: Pairs, goal: Goal) -> Sorties:
+    fuel = exchange(fleet, pairs, goal, (np.inf, np.inf))
+    return Sorties(pairs, pairs.start_s.copy(), pairs.start_s.copy(), fuel)
+
+
+def _batches(count: int, most: int) -> Iterator[slice]:
+    """Slices of the rows. Under a deadline they are sized to end by it, and then they stop."""
+    done, began_s = 0, time.monotonic()
+    size = most if np.isinf(deadline.remaining_s()) else _FIRST_BATCH
+    while done < count and not (done and deadline.passed()):
+        yield slice(done, done := min(done + size, count))
+        per_s = done / max(time.monotonic() - began_s, 1e-6)
+        size = int(min(most, max(_FIRST_BATCH, per_s * deadline.remaining_s() / 2)))
 
 
 def in_lanes(ready_s: Floats, deadline_s: float, lanes: int | None) -> tuple[Floats, Floats]:

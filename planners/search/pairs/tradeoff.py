@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import LinearConstraint
 from scipy.sparse import coo_array
 
+from planners import deadline
 from planners.arrays import Floats, Ints
+from planners.search.integer import solve_binary
 from planners.search.pairs.matching import max_weight_matching
 from scenarios.errors import InputError, Problem
 
@@ -34,6 +36,7 @@ class Graph:
         return float(j_1), 0.0 - float((spent_kg**2).sum())
 
     def value(self, edges: Ints, alpha: float) -> float:
+        """J_b."""
         j_1, j_2 = self.objectives(edges)
         return alpha * j_1 + (1 - alpha) * j_2
 
@@ -65,7 +68,7 @@ def parametric(graph: Graph, alpha: float) -> Ints:
     ends = solve(0.0), solve(float(dearest))
     best = max((end[2] for end in ends), key=lambda edges: graph.value(edges, alpha))
     spans = [ends] if share and dearest else []
-    while spans:
+    while spans and not deadline.passed():
         left, right = spans.pop()
         spent = [graph.spent_kg[end[2]].sum() for end in (left, right)]
         slope = (right[1] - left[1]) / (right[0] - left[0])
@@ -92,7 +95,10 @@ def parametric(graph: Graph, alpha: float) -> Ints:
 
 
 def integer_program(graph: Graph, alpha: float) -> Ints:
-    """The optimum of J_b from the paper's linearised program, equations 23 to 28."""
+    """The optimum of J_b from the paper's linearised program, equations 23 to 28.
+
+    If the deadline passes first, the answer is that of `parametric`.
+    """
     count, spent_kg = len(graph.weight), graph.spent_kg
     if count > MAX_ILP_PAIRS:
         cause = f"{count} possible pairs are more than its limit of {MAX_ILP_PAIRS}"
@@ -124,15 +130,13 @@ def integer_program(graph: Graph, alpha: float) -> Ints:
         LinearConstraint(product - right, ub=0),
         LinearConstraint(left + right - product, ub=1),
     ]
-    whole = (np.arange(len(gains)) < count).astype(int)  # The products then come out whole too.
-    solved = milp(
-        -gains,
-        constraints=constraints,
-        integrality=whole,
-        bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0},
-    )
-    return np.flatnonzero(np.asarray(solved.x)[:count] > 0.5)
+    whole = np.arange(len(gains)) < count  # The products then come out whole too.
+    solved = solve_binary(-gains, constraints, whole)
+    if solved.interrupted:
+        raise KeyboardInterrupt
+    if solved.chosen is None or not solved.optimal:
+        return parametric(graph, alpha)
+    return np.flatnonzero(solved.chosen[:count])
 
 
 def ranges(graph: Graph) -> list[Range]:

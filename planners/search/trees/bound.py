@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from planners.arrays import Floats
 from planners.problem.fleet import Fleet
+from sim.dynamics import rocket
 
 _ENUMERATED = 6  # Satellites; up to here every tree is covered one by one.
 _COUNTED = 60
@@ -18,7 +19,9 @@ _STEPS_ENUMERATED, _STEPS_COUNTED = 2400, 480
 
 def any_plan_bound(fleet: Fleet) -> float:
     """All the fuel there is, shared out with only entries and exits paid for."""
-    pool_kg = float(fleet.fuel_kg[fleet.depots].sum())
+    fleet = fleet.pooled
+    pool_kg = float(fleet.fuel_kg[fleet.depots].sum() + fleet.cargo_kg[fleet.satellites].sum())
+    pool_kg += sum(launch.fuel_kg for launch in fleet.launches)
     for servicer in fleet.servicers:
         craft = fleet.craft[servicer]
         entry_mps = craft.entry_dv_mps if fleet.start[servicer] is None else 0.0
@@ -56,7 +59,8 @@ def _spare_kg(
 ) -> float | None:
     """What the servicer has on entry beyond the least that it could need; None if not known."""
     lone = len(fleet.tankers) == len(fleet.servicers) == 1 and not fleet.depots
-    simple = lone and fleet.start[fleet.tankers[0]] is None and fleet.on_one_circle
+    simple = lone and fleet.start[fleet.tankers[0]] is None and fleet.exact
+    simple = simple and not (fleet.unpooled or fleet.has_cargo.any())
     fresh = not fleet.fuel_kg[fleet.satellites].any() and not fleet.past.actions
     if not (simple and fresh) or len(fleet.satellites) > _COUNTED:
         return None
@@ -77,6 +81,11 @@ def _leg_table(fleet: Fleet, steps: int) -> Floats:
     windows_s = np.arange(1, steps + 2) * fleet.deadline_s / steps
     distinct = pairing(np.unravel_index(first, pairing.lead.shape))((slice(None), None))
     return fleet.legs.estimate(distinct, 0.0, windows_s).dv_mps[inverse.reshape(pairing.lead.shape)]
+
+
+def _growth(dv_mps: Floats, exhaust_mps: float) -> Floats:
+    """The mass ratio, kept finite where there is no leg."""
+    return rocket.mass_ratio(np.minimum(dv_mps, 50 * exhaust_mps), exhaust_mps)
 
 
 def _flyer(growth: Floats) -> Callable[[Floats], Floats]:
@@ -110,7 +119,7 @@ def _by_subsets(fleet: Fleet, servicer: int, level: float) -> float:
 
     @cache
     def flyer(carrier: int, origin: int, host: int) -> Callable[[Floats], Floats]:
-        return _flyer(np.exp(np.minimum(table[origin, host] / exhaust_mps[carrier], 50)))
+        return _flyer(_growth(table[origin, host], exhaust_mps[carrier]))
 
     def arrival(carrier: int, host: int, owed: frozenset[int]) -> Floats:
         members = sorted(owed)
@@ -133,8 +142,8 @@ def _by_subsets(fleet: Fleet, servicer: int, level: float) -> float:
             return np.asarray(np.min(onward, axis=0))
         if carrier == count:
             return np.full(_STEPS_ENUMERATED + 1, _exit_mass_kg(fleet, servicer))
-        home = np.minimum(table[at, carrier, ::-1] / exhaust_mps[carrier], 50)
-        return np.asarray((dry_kg[carrier] + level) * np.exp(home))
+        home = _growth(table[at, carrier, ::-1], exhaust_mps[carrier])
+        return np.asarray((dry_kg[carrier] + level) * home)
 
     everyone = frozenset(range(count))
     return float(min(arrival(count, host, everyone - {host})[0] for host in everyone) - dry_kg[-1])
@@ -150,7 +159,7 @@ def _by_counts(fleet: Fleet, servicer: int, level: float, *, in_pairs: bool = Fa
     cheapest = cheapest.min(axis=0, initial=np.inf)
     dry_kg = fleet.dry_kg[fleet.satellites].min()
     growths = [
-        np.exp(np.minimum(cheapest / exhaust_mps, 50))
+        _growth(cheapest, exhaust_mps)
         for exhaust_mps in (fleet.exhaust_mps[fleet.satellites].max(), fleet.exhaust_mps[servicer])
     ]
     carrier_flies, servicer_flies = map(_flyer, growths)

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from planners.arrays import Floats
+from planners.arrays import Bools, Floats
+from planners.problem.calendar import Who
 from planners.problem.fleet import Fleet
 
 # Each craft's stops, in order. A craft that is nobody's stop is a root, living on its own fuel.
@@ -16,12 +17,20 @@ Forest = Mapping[int, tuple[int, ...]]
 _OVERFULL = 1e3  # Fuel beyond a tank's size counts this many times, so searches can back away.
 
 
+def can_fill(fleet: Fleet, carrier: Who, host: Who) -> Bools:
+    """Whether the propellants agree, and the fuel goes into the tank that the host burns from."""
+    allowed, into_cargo = fleet.trades(host, carrier)
+    return np.asarray(allowed & ~into_cargo)
+
+
 def roots(forest: Forest) -> list[int]:
+    """The craft that nobody visits."""
     visited = {stop for stops in forest.values() for stop in stops}
     return [craft for craft in forest if craft not in visited]
 
 
 def idle(fleet: Fleet) -> dict[int, tuple[int, ...]]:
+    """The forest in which nobody visits anybody."""
     return dict.fromkeys(fleet.satellites + fleet.tankers, ())
 
 
@@ -35,7 +44,7 @@ class Supply:
         depots = {craft: fleet.depot_at_start(craft) for craft in fleet.tankers}
         free_s = dict.fromkeys(fleet.depots, fleet.now_s)
         for craft, depot in depots.items():
-            if depot is None:
+            if depot is None or not fleet.trades(craft, depot)[0]:
                 continue
             share_kg = fleet.fuel_kg[depot] / list(depots.values()).count(depot)
             load_kg = min(fleet.capacity_kg[craft] - fleet.fuel_kg[craft], _most_useful_kg(fleet))
@@ -71,6 +80,7 @@ class Demand:
     ) -> None:
         self.fleet, self.level, self.spare_kg, self.stretch_kg = fleet, level, spare_kg, stretch_kg
         self._end_kg = fleet.keep_kg.copy()
+        self._one_kind = not fleet.has_cargo.any() and len({c.propellant for c in fleet.craft}) == 1
         if level is not None:
             full = np.minimum(level, fleet.capacity_kg)
             self._end_kg[fleet.satellites] = np.maximum(full, self._end_kg)[fleet.satellites]
@@ -84,6 +94,7 @@ class Demand:
         )
 
     def end_kg(self, craft: int, *, root: bool, busy: bool) -> float:
+        """The fuel that a craft must end with. It is `busy` if it has a leg to fly."""
         fleet, end_kg = self.fleet, float(self._end_kg[craft])
         if not busy:  # The reserve binds only those that burn or give.
             wanted_kg = (
@@ -106,7 +117,15 @@ class Demand:
         if not fleet.can_give[host]:
             lacking_kg = np.maximum(lacking_kg, 0.0)
         brings_kg = np.maximum(onward_kg + lacking_kg + loss_kg, fleet.reserve_kg[carrier])
+        if not (self._one_kind or self._may_visit(carrier, host)):
+            brings_kg += np.inf
         for craft, held_kg in ((carrier, onward_kg), (host, host_kg)):
             if math.isfinite(fleet.capacity_kg[craft]):
                 brings_kg += _OVERFULL * np.maximum(held_kg - fleet.capacity_kg[craft], 0.0)
         return brings_kg, lacking_kg + loss_kg * (lacking_kg >= 0)
+
+    def _may_visit(self, carrier: int, host: int) -> bool:
+        """A satellite's cargo is no part of a tree; a servicer's is pooled with its fuel."""
+        fleet = self.fleet
+        from_cargo = fleet.craft[carrier].kind == "satellite" and fleet.trades(carrier, host)[1]
+        return bool(can_fill(fleet, carrier, host) and not from_cargo)

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 
 from planners.plan import Plan
 from planners.search.trees.demand import Demand, Forest, roots
-from planners.search.trees.pricing import Grid, Pricer
+from planners.search.trees.grid import Grid
+from planners.search.trees.pricing import Pricer
 
 _UNFLYABLE = 1e9
 _SURPLUS_CREDIT = 0.25  # Fuel to spare in one tree is worth less than a lack of it in another.

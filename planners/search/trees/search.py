@@ -11,7 +11,7 @@ import numpy as np
 
 from planners.problem.fleet import Fleet
 from planners.search.orders import distances, openings
-from planners.search.trees.demand import Forest, Supply, idle, roots
+from planners.search.trees.demand import Forest, Supply, can_fill, idle, roots
 from planners.search.trees.pricing import Pricer
 from planners.search.trees.scoring import cost
 
@@ -33,6 +33,7 @@ def first_forests(fleet: Fleet) -> Iterator[Forest]:
         )
         able = fleet.can_move & fleet.can_give & (fuel_kg > fleet.keep_kg)
         sources = [each for each in fleet.satellites if able[each] and each not in clients]
+    clients = [c for c in clients if can_fill(fleet, np.array(sources, dtype=np.intp), c).any()]
     if not clients or not sources:
         return
     spare_kg = (fuel_kg - fleet.keep_kg)[sources]
@@ -69,6 +70,8 @@ def _within_max_away(fleet: Fleet, forest: Forest) -> bool:
 
 
 class Annealer:
+    """Changes a forest at random, by moves that suit trees (Kirkpatrick and others, 1983)."""
+
     def __init__(self, fleet: Fleet, seed: int) -> None:
         self._fleet, self._random = fleet, random.Random(seed)
         self._satellites, self._is_satellite = fleet.satellites, set(fleet.satellites)
@@ -100,7 +103,7 @@ class Annealer:
         current = least = cost(pricer, forest, forest[_TOP])
         self.best = start
         for done in range(iterations):
-            if done % 100 == 0 and not go_on(min(100, iterations - done)):
+            if done % 20 == 0 and not go_on(min(20, iterations - done)):
                 return
             craft = self._random.choice(self._satellites)
             near = self._near[craft]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from planners import deadline
 from planners.arrays import Floats, Ints
 from planners.assembly.draft import Draft, Gauge, Level
 from planners.assembly.finish import finish
@@ -20,12 +21,18 @@ def realize(pricer: Pricer, forest: Forest) -> Plan | None:
     if not all(np.isfinite(pricer.root_need(forest, root)[0]) for root in busy):
         return None
     timing = _Timing(pricer, forest, busy)
+    # Only impulses in two-body motion have prices with sharp minima that are known beforehand.
+    sharp = pricer.fleet.legs.two_body and not pricer.fleet.thrust_limited
     if busy:
         reach_s = max(2 * pricer.grid.step_s, 1.2 * pricer.fleet.scenario.period_s)
+        if pricer.grid.is_coarse:
+            timing.refine(4 * reach_s, 9)
         # With pumping, the first round only learns how long each stay is.
         for _ in range(1 + timing.stays_matter):
-            timing.refine(reach_s, 25)
-        for shrink in (8, 8, 24, 72, 216, 648, 1944):
+            timing.refine(reach_s, 25 if sharp else 9)
+        for shrink in (8, 8, 24, 72, 216, 648, 1944) if sharp else (4, 12):
+            if deadline.passed():
+                break
             timing.refine(reach_s / shrink, 9)
     return finish(timing.draft())
 
@@ -51,6 +58,14 @@ class _Timing:
         self._stay_s = np.full(len(self._fleet.craft), self._fleet.handling_s)
         self._flown_stay_s = self._stay_s.copy()  # The stays for which the times were chosen.
         self.stays_matter = bool(np.isfinite(self._fleet.flow_kgps).any())
+        self._longest_s = np.full(len(self._fleet.craft), np.inf)
+        for carrier in self._carriers:
+            self._longest_s[carrier] = pricer.grid.longest_leg_s(carrier, len(forest[carrier]))
+        # What is aboard on the way to each host, and on each carrier's way home.
+        self._out_kg = pricer.grid.load_kg.copy()
+        self._back_kg = (pricer.grid.load_kg + self._fleet.keep_kg) / 2
+        for carrier, _, host in self._hops:
+            self._out_kg[host] = pricer.grid.load_kg[carrier]
         for root in busy:
             for host, t_s in pricer.leave_times(forest, root).items():
                 self._leave_s[host] = t_s
@@ -102,6 +117,8 @@ class _Timing:
             leave_s = None if fleet.start[carrier] is None else self._leave_s[carrier]
             for host in self._forest[carrier]:
                 arrive_s = max(fleet.now_s, self._leave_s[host] - self._flown_stay_s[host])
+                if leave_s is not None:
+                    leave_s = max(leave_s, self._leave_s[host] - self._longest_s[carrier])
                 draft.visit(carrier, host, leave_s, arrive_s)
                 leave_s = self._leave_s[host]
                 draft.pump(carrier, host, self._amount_kg[host], arrive_s, leave_s)
@@ -120,7 +137,11 @@ class _Timing:
         leave_s = times_s[host[:, 0, 0], None, :]
         arrive_s = np.maximum(leave_s - self._stay_s[host], fleet.now_s)
         pairing = fleet.between(origin, host)
-        dv_mps = fleet.leg_dv(carrier, pairing, times_s[origin[:, 0, 0], :, None], arrive_s).copy()
+        free_s = times_s[origin[:, 0, 0], :, None]
+        # At home a carrier may wait for as long as it likes.
+        start_s = np.maximum(free_s, leave_s - self._longest_s[carrier])
+        dv_mps = fleet.leg_dv(carrier, pairing, start_s, arrive_s, self._out_kg[host])
+        dv_mps = np.where((start_s > free_s) & (origin != carrier), np.inf, dv_mps)
         for row, (craft, start, _) in enumerate(self._hops):
             if fleet.start[start] is None:
                 dv_mps[row] = fleet.craft[craft].entry_dv_mps
@@ -133,7 +154,8 @@ class _Timing:
         last = np.array([(each, *self._forest[each])[-1] for each in self._carriers])
         carrier = np.array(self._carriers)[:, None]
         pairing = fleet.homeward(last[:, None], carrier)
-        dv_mps = fleet.leg_dv(carrier, pairing, times_s[last], fleet.deadline_s)
+        by_s = np.minimum(fleet.home_by_s[carrier], times_s[last] + self._longest_s[carrier])
+        dv_mps = fleet.leg_dv(carrier, pairing, times_s[last], by_s, self._back_kg[carrier])
         dv_mps = np.where(pairing.same_point, 0.0, dv_mps)
         for row, craft in enumerate(self._carriers):
             if fleet.home[craft] is None:

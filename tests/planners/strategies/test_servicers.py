@@ -10,7 +10,7 @@ import pytest
 import peerfuel
 from planners.plan import Options
 from planners.problem.fleet import Fleet
-from planners.registry import Planner
+from planners.registry import STRATEGIES
 from planners.search.trees.bound import _by_counts, _by_subsets, beyond_pairs
 from planners.search.trees.search import Annealer
 from sim.schedule.actions import Leg, Transfer
@@ -23,7 +23,7 @@ def finals(plan):
 
 
 def relay_alone(scenario, **options):
-    return next(Planner(Fleet(scenario), Options(**options)).feasible(["relay"], alone=True))
+    return STRATEGIES["relay"].plan(Fleet(scenario), Options(rivals=False, **options))
 
 
 def scattered(*phases_deg, **top):
@@ -37,8 +37,8 @@ def scattered(*phases_deg, **top):
     [("ring6-paper", 56.31, 56.25), ("ring12-paper", 17.30, 21.79)],
 )
 def test_our_plans_match_or_beat_the_papers(name, single_kg, mixed_kg):
-    planner = Planner(Fleet(peerfuel.load(name)), Options())
-    single, sync, mixed = map(planner.plan, ("single", "mixed-sync", "mixed"))
+    fleet, names = Fleet(peerfuel.load(name)), ("single", "mixed-sync", "mixed")
+    single, sync, mixed = (STRATEGIES[each].plan(fleet, Options()) for each in names)
     assert fmean(finals(single)) >= single_kg
     assert np.ptp(finals(single)) < 1e-6
     assert fmean(finals(mixed)) >= mixed_kg
