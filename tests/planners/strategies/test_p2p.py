@@ -119,7 +119,7 @@ def test_the_screening_bound_is_never_below_the_weight(seed):
     fleet = Fleet(random_scenario(seed, "equal", limits=seed % 2, real=seed % 3 == 0, most=14))
     pairs = all_pairs(fleet)
     weights = equalize.weights(fleet, either_moves(fleet, pairs, "level", "best"))
-    assert (most_weight(fleet, pairs, fleet.fuel_kg.mean()).clip(0) >= weights - 1e-9).all()
+    assert (most_weight(fleet, pairs).clip(0) >= weights - 1e-9).all()
 
 
 @pytest.mark.parametrize(("orbits", "proven"), [(590, True), (5000, False)])
