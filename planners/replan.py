@@ -4,27 +4,31 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from planners.assembly.draft import Draft, Egress, Gauge, Give, Ingress, Level, Trip
-from planners.assembly.finish import as_flown, finish
+from planners import deadline
+from planners.assembly.amounts import Amounts
+from planners.assembly.draft import Draft, Gauge, Give, Level
+from planners.assembly.finish import as_flown, estimate_amounts, finish
+from planners.assembly.rebuild import rebuilt, widened
 from planners.assembly.windows import fill_and_fly
-from planners.errors import NoPlanError, listed, listed_shortfalls
-from planners.plan import Options, Plan, noted
-from planners.problem.aims import best_of
+from planners.errors import Interrupted, NoPlanError, OutOfTime, listed, listed_shortfalls
+from planners.plan import INTERRUPTED, Options, Plan, noted, with_remark
 from planners.problem.fleet import Fleet
 from planners.problem.margins import tightened
-from planners.problem.snapshot import destinations, fleet_at, has_begun
+from planners.problem.snapshot import fleet_at, has_begun
 from planners.registry import STRATEGIES
 from planners.strategies import p2p
-from planners.strategy import plans_of
+from planners.strategy import Strategy
 from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.io.progress import stage
 from scenarios.model import Scenario
-from scenarios.times import in_orbits
-from sim.engine.trace import Trace
-from sim.schedule.actions import Enter, Exit, Leg, Schedule, Transfer, actors
+from scenarios.times import in_mission_units
+from sim.schedule.actions import Schedule
 from sim.tolerances import Tolerances
+
+_SEARCHES = ("tours", "relay")
 
 
 @stage("Replanning")
@@ -40,24 +44,41 @@ def replan(
         cause = f"{at_s:g} s leaves no time before the mission's end at {tight.duration_s:g} s"
         raise InputError(Problem("", "--at", cause, "Choose an earlier moment"))
     fleet = fleet_at(scenario, tight, trace.schedule, at_s, lost)
-    fleet.aim = scenario.aim
-    carried_on = finish(_with_new_pairs(_carrying_on(fleet, trace, at_s, lost), options))
-    searches = [STRATEGIES[n] for n in ("tours", "relay") if not STRATEGIES[n].lacks(fleet)]
-    if fleet.aim == "equal" and carried_on:
-        searches = []
-    fresh = list(plans_of(searches, fleet, replace(options, rivals=False)))
-    rest = [each for each in trace.schedule.actions if not has_begun(each, at_s, lost)]
-    unchanged = (
-        as_flown(fleet, Schedule((*fleet.past.actions, *rest))) if tight is scenario else None
-    )
-    best = best_of([unchanged, carried_on, *fresh]) or finish(Draft(fleet))
-    when = in_orbits(at_s, scenario.period_s)
-    if best is None:
+    done = {n for n, action in enumerate(trace.schedule.actions) if has_begun(action, at_s, lost)}
+    when = in_mission_units(at_s, scenario)
+    ways: dict[str, Plan | None] = {}
+    try:
+        if tight is scenario:
+            rest = (each for n, each in enumerate(trace.schedule.actions) if n not in done)
+            ways["the old plan stands"] = as_flown(fleet, Schedule((*fleet.past.actions, *rest)))
+        old_order = _with_new_pairs(_with_levels(rebuilt(fleet, trace.schedule, done)[0]), options)
+        carried_on = finish(old_order) or finish(widened(old_order)[0])
+        ways["the old order, with new amounts"] = carried_on
+        searches = [] if fleet.aim == "equal" and any(ways.values()) else _searches(fleet)
+        for number, strategy in enumerate(searches):
+            with deadline.fair_share(len(searches) - number):
+                ways[strategy.name] = strategy.plan_or_none(fleet, replace(options, rivals=False))
+    except KeyboardInterrupt as stop:
+        ways["the search so far"] = stop.plan if isinstance(stop, Interrupted) else None
+        if not any(ways.values()):
+            raise
+        raise Interrupted(with_remark(_best(ways, when), INTERRUPTED)) from None
+    if not any(ways.values()):
+        ways["all go home"] = finish(Draft(fleet))
+    if not any(ways.values()):
         raise _no_way_on(fleet, when)
-    how = best.notes.strategy or "all go home"
-    if best is unchanged or best is carried_on:
-        how = "the old plan stands" if best is unchanged else "the old order, with new amounts"
-    return noted(best, "replan", f"Planned anew from {when}: {how}; not proven optimal.")
+    return _best(ways, when)
+
+
+def _searches(fleet: Fleet) -> list[Strategy]:
+    return [STRATEGIES[name] for name in _SEARCHES if not STRATEGIES[name].lacks(fleet)]
+
+
+def _best(ways: dict[str, Plan | None], when: str) -> Plan:
+    plans = {how: plan for how, plan in ways.items() if plan}
+    # The earlier ways change less, so a later one must really be better.
+    how = max(plans, key=lambda each: [round(figure, 5) for figure in plans[each].merit])
+    return noted(plans[how], "replan", f"Planned anew from {when}: {how}; not proven optimal.")
 
 
 def _check_ids(scenario: Scenario, lost: Sequence[str]) -> None:
@@ -72,36 +93,15 @@ def _check_ids(scenario: Scenario, lost: Sequence[str]) -> None:
         raise InputError(*problems)
 
 
-def _carrying_on(fleet: Fleet, trace: Trace, at_s: float, lost: Sequence[str]) -> Draft:
-    """The rest of the old plan, without the visits that have lost their point."""
-    draft, schedule, index = Draft(fleet), trace.schedule, fleet.index
-    places = destinations(trace.scenario, schedule)
-    skipped_s: dict[int, float] = {}  # A skipped visit leaves its time to the next leg.
-    for number in sorted(trace.ranks, key=trace.ranks.__getitem__):
-        action = schedule.actions[number]
-        if has_begun(action, at_s, lost) or not all(each in index for each in actors(action)):
-            continue
-        craft = index[actors(action)[0]]
-        if isinstance(action, Transfer):
-            draft.steps.append(Give(craft, index[action.receiver], action.start_s, action.end_s))
-        elif isinstance(action, Leg) and action.to in trace.scenario.by_id.keys() - index.keys():
-            skipped_s.setdefault(craft, action.depart_s)
-        elif isinstance(action, Leg) and number in places:
-            leave_s = skipped_s.pop(craft, action.depart_s)
-            # The slack lets the router find again the very arc that filled this window.
-            trip = Trip(
-                craft, places[number], leave_s, action.arrive_s + 1e-5, index.get(action.to)
-            )
-            draft.steps.append(replace(trip, on_time=trip.host is not None))
-        elif isinstance(action, Enter) and action.at in index:
-            draft.steps.append(Ingress(craft, index[action.at], action.t_s))
-        elif isinstance(action, Exit):
-            draft.steps.append(Egress(craft, action.t_s))
-    draft.going_home.update(step.craft for step in draft.steps if not isinstance(step, Give))
-    gives = [step for step in draft.steps if isinstance(step, Give)]
-    pairs = [[each for each in (g.giver, g.receiver) if each in fleet.satellites] for g in gives]
-    groups = {"equal": pairs, "lowest": [sorted(set().union(*pairs))], "required": []}
-    draft.levels = [Level([Gauge(each) for each in group]) for group in groups[fleet.aim] if group]
+def _with_levels(draft: Draft) -> Draft:
+    """Under the aim `equal`, each pair levels its own fuel, as it did in the old plan."""
+    fleet = draft.fleet
+    if fleet.aim != "equal":
+        return draft.pursue_aim()
+    for step in draft.steps:
+        pair = (step.giver, step.receiver) if isinstance(step, Give) else ()
+        if gauges := [Gauge(each) for each in pair if fleet.craft[each].kind == "satellite"]:
+            draft.levels.append(Level(gauges))
     return draft
 
 
@@ -117,8 +117,11 @@ def _with_new_pairs(draft: Draft, options: Options) -> Draft:
     free.satellites = [
         c for c in free.satellites if c not in busy and free.start[c] == free.home[c]
     ]
-    if len(free.satellites) > 1 and free.aim != "lowest" and free.operations.max_away is None:
-        p2p.add_pairs(draft, p2p.choose(free, options, free.deadline_s))
+    steady = p2p.STRATEGY.lacks(free) is None
+    if len(free.satellites) > 1 and steady and free.operations.max_away is None:
+        gaining = replace(options, only_gaining_pairs=free.aim == "lowest")
+        with suppress(OutOfTime), deadline.fair_share(3):
+            p2p.add_pairs(draft, p2p.choose(free, gaining, free.deadline_s))
     return draft
 
 
@@ -135,6 +138,11 @@ def _no_way_on(fleet: Fleet, when: str) -> NoPlanError:
         lines.append(f"Still short of their required fuel, and not all can be reached: {short}.")
     if away:
         lines.append(f"Still to come home, for which fuel or time may lack: {listed(away)}.")
+    if fleet.scenario.has_use and isinstance(idle := estimate_amounts(Draft(fleet)), Amounts):
+        if dry := [fleet.craft[f.craft].id for f in idle.failures if f.craft is not None]:
+            lines.append(f"In need of fuel before the end: {listed(list(dict.fromkeys(dry)))}.")
+        fix = "Shorten the mission, add fuel, or give up a satellite with --lost."
+        return NoPlanError("\n".join([*lines, fix]), shortfall_kg)
     fix = "Lengthen the mission, or declare a stranded craft with --lost"
     lines.append(fix + ", or lower required_kg" * bool(shortfall_kg) + ".")
     return NoPlanError("\n".join(lines), shortfall_kg)

@@ -180,7 +180,7 @@ class Draft:
                     free_s[craft] = max(free_s[craft], there_s)
         for craft, (start, home) in enumerate(zip(fleet.start, fleet.home, strict=True)):
             astray = craft in moved or fleet.home_host(craft) in moved or (start and start != home)
-            if astray and craft not in self.going_home:
+            if astray and craft not in self.going_home and craft not in fleet.lost_s:
                 self.go_home(craft, free_s[craft])
 
     def pursue_aim(self) -> Draft:

@@ -56,8 +56,7 @@ def attempt(draft: Draft) -> Plan | Failure:
         faults = fly(fleet.true_scenario, schedule)[1]
         if not faults:
             burnt_kg = fleet.past.burnt_kg + amounts.burnt_kg
-            other_kg = amounts.spent_kg - amounts.burnt_kg
-            return ranked(fleet, schedule, amounts.fuel_kg, burnt_kg, other_kg)
+            return ranked(fleet, schedule, amounts.fuel_kg, burnt_kg, amounts.spent_kg)
         # Tanks that drain during a long burn differ from the prediction by grams.
         if not fleet.scenario.has_use or faults[0].rule not in (*FUEL_RULES, "thrust"):
             break
@@ -113,8 +112,17 @@ def _schedule(fleet: Fleet, amounts: Amounts) -> Schedule:
 def as_flown(fleet: Fleet, schedule: Schedule) -> Plan | None:
     """A whole schedule that goes on from the fleet's past, if it is valid as it stands."""
     trace, faults = fly(fleet.true_scenario, schedule)
-    fuel_kg = np.array([trace.craft[craft.id].fuel_kg for craft in fleet.craft])
-    spilt_kg = sum(
-        each.lost_kg for each in trace.pumpings if each.action >= len(fleet.past.actions)
-    )
-    return None if faults else ranked(fleet, schedule, fuel_kg, total_burnt_kg(trace), spilt_kg)
+    if faults:
+        return None
+    histories = [trace.craft[craft.id] for craft in fleet.craft]
+    # As `Tanks` counts it: what the craft have lost since now, and what depots have given them.
+    spent_kg = 0.0
+    for craft, history in zip(fleet.craft, histories, strict=True):
+        if craft.kind == "depot":
+            later = (e for e in history.ledger if (e.action or 0) >= len(fleet.past.actions))
+            spent_kg -= sum(entry.change_kg for entry in later if entry.action is not None)
+        else:
+            had_kg = craft.fuel_kg + (craft.cargo_kg or 0.0)
+            spent_kg += had_kg - sum(tank.final_kg for tank in history.tanks)
+    fuel_kg = np.array([history.fuel_kg for history in histories])
+    return ranked(fleet, schedule, fuel_kg, total_burnt_kg(trace), spent_kg)

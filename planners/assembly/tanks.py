@@ -155,11 +155,12 @@ class Tanks:
                 self.spent.append(had_kg - level - self.cargo[number])
             elif not isinstance(level, Linear):
                 self.fuel[number] = max(0.0, level)
-            if craft.required_kg:
+            if craft.required_kg and number not in fleet.lost_s:
                 self._hold(number, level, craft.required_kg, end_s, None)
 
     def _drain(self, craft: int, until_s: float) -> None:
         """Station-keeping only lowers a tank, so the end of each stretch is all that is checked."""
+        until_s = min(until_s, self._fleet.lost_s.get(craft, until_s))
         if craft not in self._drains or until_s <= self._clock_s[craft]:
             return
         owner, before = self._fleet.craft[craft], self.fuel[craft]

@@ -29,9 +29,9 @@ def merit(fleet: Fleet, fuel_kg: Floats, spent_kg: float) -> tuple[float, ...]:
 
 
 def ranked(
-    fleet: Fleet, schedule: Schedule, fuel_kg: Floats, burnt_kg: float, other_kg: float
+    fleet: Fleet, schedule: Schedule, fuel_kg: Floats, burnt_kg: float, spent_kg: float
 ) -> Plan:
-    """A plan with its merit. `other_kg` is what is spilt, and used for station-keeping."""
+    """A plan with its merit. `spent_kg` counts from the fleet's present moment."""
     return Plan(
         schedule=schedule,
         notes=PlanNotes(strategy=""),
@@ -41,7 +41,7 @@ def ranked(
             if math.isfinite(kg)
         },
         burnt_kg=burnt_kg,
-        merit=merit(fleet, fuel_kg, burnt_kg + other_kg),
+        merit=merit(fleet, fuel_kg, spent_kg),
     )
 
 

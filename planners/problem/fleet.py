@@ -20,7 +20,7 @@ from planners.workers import spread
 from scenarios.model import Aim, Craft, Launch, Orbit, Scenario
 from sim.dynamics.elements import Rates, secular_rates
 from sim.dynamics.trajectory import Body
-from sim.schedule.actions import Action
+from sim.schedule.actions import Action, Lost
 from sim.schedule.targets import slot
 
 _SPREAD_LEGS = 64  # Fewer are closed sooner than workers start.
@@ -46,7 +46,7 @@ class Past:
     homes: Mapping[str, Place]  # Where they differ from the scenario's.
     burnt_kg: float
     away_since_s: Mapping[str, float] = field(default_factory=dict)  # Those out of their slots.
-    # For those that have moved: when each last arrived, and whom it has docked with since.
+    # When each last arrived, and whom it has docked with since.
     arrivals: Mapping[str, tuple[float, frozenset[str]]] = field(default_factory=dict)
 
 
@@ -103,6 +103,12 @@ class Fleet(CraftTable):
         """The deliveries still to come, to the depots that are left."""
         since_s = self.now_s or -1.0
         return tuple(n for n in self.scenario.launches if n.t_s > since_s and n.to in self.index)
+
+    @cached_property
+    def lost_s(self) -> dict[int, float]:
+        """When craft are lost that have work to do until then. Nothing is asked of them after."""
+        losses = (each for each in self.past.actions if isinstance(each, Lost))
+        return {self.index[each.craft]: each.t_s for each in losses if each.craft in self.index}
 
     @cached_property
     def home_by_s(self) -> Floats:
@@ -236,7 +242,8 @@ class Fleet(CraftTable):
 
     def home_host(self, craft: int) -> int | None:
         """The craft that a servicer must be docked with at the end, if there is one."""
-        return self.index.get(self.craft[craft].end_at or "")
+        host = self.index.get(self.craft[craft].end_at or "")
+        return None if craft in self.lost_s or host in self.lost_s else host
 
     def home_docking_mps(self, craft: int) -> float:
         """What that last docking costs."""

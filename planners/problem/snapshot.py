@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -9,19 +10,23 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from planners.errors import NoPlanError
-from planners.legs.geometry import Pairing, Points
+from planners.legs.geometry import Pairing
+from planners.legs.model import LegModel
 from planners.problem.fleet import Fleet, Past, Place
-from scenarios.model import Orbit, Scenario
-from scenarios.times import in_orbits
-from sim.engine.trace import Trace
+from scenarios.model import Craft, Orbit, Scenario
+from scenarios.times import in_mission_units
+from sim.dynamics.drain import Drain
+from sim.engine.ledger import Entry
+from sim.engine.trace import History, Trace
 from sim.schedule.actions import Action, Enter, Leg, Lost, Schedule, actors, span_s
 from sim.schedule.intentions import intended_places
 from sim.schedule.targets import slot, slot_orbit
 from sim.tolerances import Tolerances
-from sim.validation.judge import burnt_kg, fly
+from sim.validation.judge import fly
+from sim.validation.occupancy import Occupancy
+from sim.validation.result import Violation
 
 _INSTANT_S = Tolerances().time_s
-_UNFINISHED = ("not-home", "required-fuel")
 
 
 def destinations(scenario: Scenario, schedule: Schedule) -> dict[int, Place]:
@@ -50,7 +55,10 @@ def fleet_at(
     at_s: float,
     lost: Collection[str],
 ) -> Fleet:
-    """Legs and transfers under way run to their ends; until then their craft are not free."""
+    """The fleet at `at_s`, without the `lost`. `planned_for` is the scenario with its margins.
+
+    Legs and transfers under way run to their ends; until then their craft are not free.
+    """
     places = destinations(scenario, schedule)
     begun = [index for index, a in enumerate(schedule.actions) if has_begun(a, at_s, lost)]
     actions = [schedule.actions[index] for index in begun]
@@ -61,18 +69,18 @@ def fleet_at(
             actions[number] = replace(leg, to=place.name)
     actions += [Lost(craft, at_s) for craft in lost]
     trace, faults = fly(scenario, Schedule(tuple(actions)))
-    if fault := next((each for each in faults if each.rule not in _UNFINISHED), None):
-        when = in_orbits(fault.t_s, scenario.period_s)
+    if fault := next((each for each in faults if _is_beyond_repair(each, at_s, scenario)), None):
+        when = in_mission_units(fault.t_s, scenario)
         raise NoPlanError(
             f"What was flown or under way by then already breaks a rule, so no plan can be valid.\n"
-            f"{fault.rule} at {when}: {fault.message}\nReplan from a moment before that action."
+            f"{fault.rule} at {when}: {fault.message}\nReplan from a moment before that action.",
+            proven=True,
         )
-    free_s = _free_times(trace)
+    now_s, free_s = at_s + 2 * _INSTANT_S, _free_times(trace)
     at = {move.craft: places.get(begun[move.action]) for move in trace.moves}
     craft = tuple(
         replace(
-            each,
-            fuel_kg=trace.craft[each.id].fuel_kg,
+            _with_tanks_at(each, trace.craft[each.id], now_s, scenario),
             unavailable_s=each.unavailable_s
             + ((0.0, free_s[each.id]),) * bool(free_s[each.id] > at_s),
         )
@@ -82,9 +90,65 @@ def fleet_at(
     if not any(each.kind == "satellite" for each in craft):
         raise NoPlanError("No satellite is left to plan for.")
     now = {name: place for name, place in at.items() if place}
-    homes = _nearest_slots(scenario, [c.id for c in craft if c.kind == "satellite"], now)
-    past = Past(at_s + 2 * _INSTANT_S, tuple(actions), now, homes, burnt_kg(trace))
-    return Fleet(replace(planned_for, craft=craft), scenario, past)
+    past = Past(
+        now_s,
+        tuple(actions),
+        now,
+        _nearest_slots(scenario, [c.id for c in craft if c.kind == "satellite"], now),
+        sum(
+            -entry.change_kg
+            for entry in trace.ledger
+            if entry.is_burn and _is_past(entry, scenario)
+        ),
+        {a.craft: a.start_s for a in Occupancy(trace).absences if a.end_s >= scenario.duration_s},
+        _arrivals(trace),
+    )
+    left = {each.id for each in craft}
+    deliveries = tuple(each for each in planned_for.deliveries if each.to in left)
+    rest = replace(planned_for, craft=craft, deliveries=deliveries, stated_aim=scenario.aim)
+    return Fleet(rest, scenario, past)
+
+
+def _is_beyond_repair(fault: Violation, at_s: float, scenario: Scenario) -> bool:
+    """The flight stops short, so what goes wrong only for want of later actions does not count."""
+    later = fault.t_s > at_s and fault.rule in ("runs-dry", "max-away")
+    return not later and abs(fault.t_s - scenario.duration_s) > _INSTANT_S
+
+
+def _is_past(entry: Entry, scenario: Scenario) -> bool:
+    """Return False for a docking that is paid only because the flight's end found it lacking."""
+    return entry.kind != "docking" or entry.t_s < scenario.duration_s
+
+
+def _with_tanks_at(craft: Craft, history: History, now_s: float, scenario: Scenario) -> Craft:
+    """The craft with what it has at `now_s`, as if what is under way were done already."""
+    booked = [
+        entry
+        for tank in history.tanks
+        for entry in tank.ledger
+        if entry.action is not None and entry.t_s > now_s and _is_past(entry, scenario)
+    ]
+    if craft.kind == "depot":  # Launches that come meanwhile are still to come for the plan.
+        rest_kg = sum(each.change_kg - history.tank.part_kg(each, now_s) for each in booked)
+        return replace(craft, fuel_kg=history.fuel_at(now_s) + rest_kg)
+    done_s = max((entry.t_s for entry in booked), default=now_s)
+    cargo_kg = history.cargo.final_kg if history.cargo else None
+    # Station-keeping from now on then leads to just the level that it will have when it is done.
+    carried_kg = craft.dry_mass_kg + (cargo_kg or 0.0)
+    fuel_kg = Drain.of(craft).after(history.fuel_at(done_s), now_s - done_s, carried_kg)
+    return replace(craft, fuel_kg=fuel_kg, cargo_kg=cargo_kg)
+
+
+def _arrivals(trace: Trace) -> dict[str, tuple[float, frozenset[str]]]:
+    arrived_s = {move.craft: move.arrive_s for move in trace.moves}
+    partners: dict[str, set[str]] = {craft: set() for craft in trace.craft}
+    for docking in trace.dockings:
+        pair = {docking.payer, docking.partner}
+        since_s = max(arrived_s.get(each, 0.0) for each in pair)
+        if docking.occasion != "end" and docking.start_s >= since_s - _INSTANT_S:
+            for each in pair:
+                partners[each] |= pair - {each}
+    return {c: (arrived_s.get(c, -math.inf), frozenset(partners[c])) for c in trace.craft}
 
 
 def _free_times(trace: Trace) -> dict[str, float]:
@@ -108,7 +172,8 @@ def _nearest_slots(
     if not scenario.swap_slots or not moved:
         return {}
     free = [Place(slot(c.id), c.orbit) for c in scenario.satellites if c.orbit and c.id in at]
-    there = Points.of([at[each].orbit for each in moved])
-    pairing = Pairing.of(there[:, None], Points.of([each.orbit for each in free])[None])
+    points = LegModel.of(scenario).points
+    there = points([at[each].orbit for each in moved])
+    pairing = Pairing.of(there[:, None], points([each.orbit for each in free])[None])
     rows, columns = linear_sum_assignment(np.abs(pairing.lead) + 100 * pairing.mismatch)
     return {moved[row]: free[column] for row, column in zip(rows, columns, strict=True)}

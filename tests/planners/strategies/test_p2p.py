@@ -144,9 +144,9 @@ def test_a_pair_that_only_burns_is_kept_and_warned_of():
         {"fuel_kg": 90, "phase_deg": 30},
         {"fuel_kg": 0, "can_move": False, "capacity_kg": 0},
     )
-    assert [
-        each.kind for each in peerfuel.simulate(scenario, peerfuel.plan(scenario)).warnings
-    ] == ["only-burns"]
+    warnings = peerfuel.simulate(scenario, peerfuel.plan(scenario, "p2p")).warnings
+    assert [each.kind for each in warnings] == ["only-burns"]
+    assert peerfuel.plan(scenario).schedule.actions == ()
 
 
 @pytest.mark.parametrize("lanes", [1, 2])
@@ -241,7 +241,7 @@ def test_required_fuel_against_enumeration(seed):
 
 def test_a_large_egalitarian_plan_gives_its_gap(monkeypatch):
     exact = peerfuel.plan(peerfuel.load("require10-swap"), "egalitarian")
-    monkeypatch.setattr("planners.strategies.egalitarian._ALL_TRIPS_UP_TO", 10)
+    monkeypatch.setattr("planners.strategies.egalitarian._TRIPS_PER_PAIR", 0)
     plan = peerfuel.plan(peerfuel.load("require10-swap"), "egalitarian")
     assert not plan.notes.optimal
     assert (
