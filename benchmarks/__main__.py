@@ -10,11 +10,16 @@ from pathlib import Path
 
 import click
 
-from benchmarks import fleets, legs, matching, simulation
+from benchmarks import fleets, flight, legs, matching, release, simulation
+
+_GROUPS = {
+    module.__name__.rpartition(".")[2]: module.run
+    for module in (legs, matching, flight, simulation, release)
+}
 
 
 @click.command()
-@click.argument("only", nargs=-1, type=click.Choice(["legs", "matching", "simulation", "fleets"]))
+@click.argument("only", nargs=-1, type=click.Choice([*_GROUPS, "fleets"]))
 @click.option(
     "--orbits",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
@@ -22,8 +27,7 @@ from benchmarks import fleets, legs, matching, simulation
 )
 def main(only: tuple[str, ...], orbits: Path | None) -> None:
     """Time peerfuel and its peers in one run, and check that their answers agree."""
-    groups = {"legs": legs.run, "matching": matching.run, "simulation": simulation.run}
-    groups["fleets"] = partial(fleets.run, orbits)
+    groups = _GROUPS | {"fleets": partial(fleets.run, orbits)}
     click.echo(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     missed = False
     for name in only or groups:

@@ -8,20 +8,27 @@ import sys
 from collections.abc import Callable, Generator, Iterator
 from statistics import median
 from timeit import timeit
+from typing import Any
+from unittest import mock
 
 import simpy
 
 import peerfuel
-from benchmarks.cases import ring
+from benchmarks.cases import ring, ring_document
 from benchmarks.harness import Line, agree, measure
-from sim.engine.flight import Flight
+from scenarios.io.reader import build_scenario
+from scenarios.model import Scenario
+from sim.engine.executive import AsWritten
+from sim.engine.flight import run as run_flight
+from sim.engine.world import World
 from sim.schedule.actions import Action, Leg, Schedule, Transfer
+from sim.schedule.order import Timetable
 from sim.tolerances import Tolerances
 from sim.validation.judge import fly, verdict
 from sim.validation.result import trace_of
 
 
-def _mission(count: int) -> Schedule:
+def mission(count: int) -> Schedule:
     """Every other satellite visits its neighbour, with the burns written out."""
     scenario = ring(count, even=True)
     half_s = scenario.duration_s / 2
@@ -33,14 +40,30 @@ def _mission(count: int) -> Schedule:
     return trace_of(peerfuel.simulate(scenario, Schedule(tuple(actions)))).schedule
 
 
+def busy_host(count: int) -> tuple[dict[str, Any], Schedule]:
+    """The tables of a scenario in which every satellite docks with one depot, and its schedule."""
+    document = ring_document(count) | {"duration_s": 1e5 + 100 * count, "depots": [{"id": "d"}]}
+    del document["duration_orbits"]
+    document["operations"] = {"dock_s": 20, "undock_s": 10, "docking_dv_mps": 0.1}
+    actions: list[Action] = []
+    for number, satellite in enumerate(document["satellites"]):
+        name, t_s, satellite["phase_deg"] = satellite["id"], 4e4 + 100 * number, 1 + number / count
+        actions.append(Leg(name, "d", t_s - 4e4, t_s))
+        actions.append(Transfer("d", name, t_s + 20, t_s + 50, 2.0))
+        actions.append(Leg(name, f"slot:{name}", t_s + 60, t_s + 4e4))
+    filled = peerfuel.simulate(build_scenario(document), Schedule(tuple(actions)))
+    return document, trace_of(filled).schedule
+
+
 def _events(count: int, schedule: Schedule) -> int:
-    flight = Flight(ring(count, even=True), schedule, Tolerances())
-    flight.run()
-    return next(flight.env._eid)
+    executive = AsWritten(schedule, Timetable(schedule, Tolerances().time_s))
+    world = World(ring(count, even=True), schedule, Tolerances(), executive)
+    with mock.patch.object(world.clock, "step", wraps=world.clock.step) as step:
+        run_flight(world)
+    return step.call_count
 
 
-def ours(count: int, schedule: Schedule) -> Callable[[], bool]:
-    scenario = ring(count, even=True)
+def ours(scenario: Scenario, schedule: Schedule) -> Callable[[], bool]:
     return lambda: verdict(*fly(scenario, schedule), schedule, "").valid
 
 
@@ -58,9 +81,10 @@ def bare(count: int, events: int) -> Callable[[], None]:
     return work
 
 
-def in_turns(missions: dict[int, Schedule]) -> Callable[[], list[float]]:
+def in_turns(*missions: tuple[Scenario, Schedule]) -> Callable[[], list[float]]:
     """Median seconds of each, from samples of like length that share the machine's moods."""
-    works = [(ours(count, schedule), 10_000 // count) for count, schedule in missions.items()]
+    most = max(len(schedule.actions) for _, schedule in missions)
+    works = [(ours(*each), most // len(each[1].actions)) for each in missions]
 
     def work() -> list[float]:
         rounds = [[_seconds(each, times) for each, times in works] for _ in range(7)]
@@ -87,11 +111,11 @@ def command(*words: str) -> Callable[[], int]:
 
 
 def run() -> Iterator[Line]:
-    missions = {count: _mission(count) for count in (1000, 10_000)}
-    events = _events(10_000, missions[10_000])
-    small_s, large_s = measure(in_turns, missions).answer
+    missions = [(ring(count, even=True), mission(count)) for count in (1000, 10_000)]
+    events = _events(10_000, missions[1][1])
+    small_s, large_s = measure(in_turns, *missions).answer
     bare_s = measure(bare_alone, events).answer
-    small, large = (measure(ours, *each) for each in missions.items())
+    small, large = (measure(ours, *each) for each in missions)
     agree(small.answer and large.answer, "the missions should be valid")
     growth, memory = large_s / small_s, large.added_mb / small.added_mb
     figures = f"{large_s:.2f} s, {large.peak_mb:.0f} MB; "
@@ -99,6 +123,11 @@ def run() -> Iterator[Line]:
     yield Line("Simulate 10,000 craft", figures, "12 times", max(growth, memory) <= 12)
     figures = f"{bare_s:.2f} s; we take {large_s / bare_s:.1f} times that"
     yield Line(f"Bare SimPy, {events:,} events", figures)
+    hosts = [(build_scenario(tables), plan) for tables, plan in map(busy_host, (530, 5300))]
+    small_s, large_s = measure(in_turns, *hosts).answer
+    agree(measure(ours, *hosts[0]).answer, "the busy host's mission should be valid")
+    figures = f"{large_s:.2f} s; {large_s / small_s:.1f} times the time of a tenth as many"
+    yield Line("One host, 15,900 actions", figures, "12 times", large_s <= 12 * small_s)
     for words, limit_s in (
         (["--help"], 0.3),
         (["validate", "ring12-paper", "ring12-published-mixed"], 1.0),
