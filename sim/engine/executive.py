@@ -13,7 +13,7 @@ from typing import NamedTuple, cast
 import simpy
 
 from scenarios.model import Launch, Scenario
-from sim.engine.clock import Clock, Process, Wait
+from sim.engine.clock import Clock, Wait
 from sim.engine.places import Place
 from sim.engine.spacecraft import Spacecraft
 from sim.engine.trace import Move
@@ -58,9 +58,11 @@ class Executive(ABC):
         """The place to fly to, if not wherever the leg's target turns out to be."""
         return None
 
-    def begun(self, craft: Spacecraft, index: int, process: simpy.Process | None) -> Process:
-        """Called when an action has begun. `process` is None if it is over already."""
-        yield from ()
+    def begun(
+        self, craft: Spacecraft, index: int, process: simpy.Process | None
+    ) -> Iterable[simpy.Event]:
+        """What the craft waits for once an action has begun. No `process` means that it is over."""
+        return ()
 
     def losses(self) -> Iterator[Failure]:
         """The craft that fail."""

@@ -43,7 +43,7 @@ def run(world: World) -> Trace:
             clock.process(_watch_reserve(craft))
     clock.run()
     # SimPy ends quietly when processes wait for ever; that must not pass for a finished plan.
-    if stalled := [name for name, life in lives.items() if life.is_alive or fleet[name].activities]:
+    if stalled := [name for name, life in lives.items() if life.is_alive or fleet[name].under_way]:
         raise RuntimeError(f"the simulation stalled with {', '.join(stalled[:5])} waiting")
     _close(world)
     return world.trace
@@ -100,7 +100,7 @@ def _fail(world: World, failure: Failure) -> Process:
     craft.tank.shut(t_s)
     if not craft.legs:  # A leg ends its own arc.
         craft.come_to_rest(craft.place, t_s)
-    for activity in craft.activities:
+    for activity in craft.under_way:
         activity.interrupt(Stop("lost", t_s))
     world.executive.after_loss(craft, declared=failure.action is not None)
 

@@ -41,9 +41,10 @@ class _Pump:
             self._book(record.end_s)
             return None
         process = world.start(self._pump(), *self._pair)
-        if self._flowing and not world.forgiving:
+        if self._flowing:
             span, loss_kg = (record.start_s, record.end_s), world.operations.transfer_loss_kg
-            self._source.interrupt_when_dry(process, Flow(*span, record.wanted_kg))
+            if not world.forgiving:
+                self._source.interrupt_when_dry(process, Flow(*span, record.wanted_kg))
             self._sink.interrupt_when_full(process, Flow(*span, record.wanted_kg - loss_kg))
         return process
 

@@ -40,7 +40,7 @@ class Spacecraft:
         self.course: Course | None = None
         self.legs: list[Move] = []  # Under way; more than one only in a faulty plan.
         self.cut_off: Callable[[float], None] | None = None  # Ends the finite burn under way.
-        self.activities: dict[simpy.Process, None] = {}  # The processes that its loss interrupts.
+        self.activities: list[simpy.Process] = []  # Its loss interrupts those still alive.
         self.port: Pumping | None = None  # The transfer that holds its docking port.
         self.docked_with: set[str] = set()  # Since it last arrived.
         self.holds: dict[int | None, float] = {}  # Until when each action keeps it from leaving.
@@ -50,6 +50,11 @@ class Spacecraft:
     @property
     def lost(self) -> bool:
         return self.history.lost_s is not None
+
+    @property
+    def under_way(self) -> list[simpy.Process]:
+        """The legs, burns, dockings and transfers that it is in the middle of."""
+        return [process for process in self.activities if process.is_alive]
 
     @property
     def last_move(self) -> Move | None:

@@ -77,14 +77,25 @@ class Tank:
     ) -> float:
         """Add fuel, or take it if the amount is negative. Return the size of the real change."""
         start_s, t_s, wanted_kg = flow
-        if kind != "use":
+        if kind != "use" and (self._drain or self.other):
             self.book_drain(t_s)
         log, before_kg = self.log, self.level_kg
         change_kg = min(max(wanted_kg, -before_kg), at_most_kg)
-        self._overdrawn_kg += max(0.0, change_kg - wanted_kg)
+        if change_kg > wanted_kg:
+            self._overdrawn_kg += change_kg - wanted_kg
         entry = Entry(
-            *(t_s, log.craft.id, kind, action, before_kg, change_kg, abs(wanted_kg), start_s),
-            *(self.carried_kg, dv_mps, partner, log.cargo),
+            t_s,
+            log.craft.id,
+            kind,
+            action,
+            before_kg,
+            change_kg,
+            abs(wanted_kg),
+            start_s,
+            self.carried_kg,
+            dv_mps,
+            partner,
+            log.cargo,
         )
         self.level_kg = before_kg + change_kg
         log.ledger.append(entry)

@@ -191,7 +191,7 @@ class Trace:
 
     def gap(self, one: Place, other: Place, t_s: float) -> tuple[float, float]:
         """The distance and the relative speed of two places."""
-        return (0.0, 0.0) if one == other else self.paths[one].gap(self.paths[other], t_s)
+        return (0.0, 0.0) if one is other else self.paths[one].gap(self.paths[other], t_s)
 
     def close(self, one: Place | None, other: Place | None, t_s: float) -> bool:
         """Return True if the two places are within the tolerances of each other at `t_s`."""

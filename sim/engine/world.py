@@ -49,15 +49,9 @@ class World:
 
     def start(self, activity: Process, *party: Spacecraft) -> simpy.Process:
         """Start a process that the loss of any of `party` interrupts."""
-
-        def tracked() -> Process:
-            yield from activity
-            for craft in party:
-                del craft.activities[process]
-
-        process = self.clock.process(tracked())
+        process = self.clock.process(activity)
         for craft in party:
-            craft.activities[process] = None
+            craft.activities.append(process)
         return process
 
     @cached_property

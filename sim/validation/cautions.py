@@ -61,6 +61,8 @@ def _free_rides(trace: Trace) -> _Found:
     """Each arrival forgives a small miss, and many such add up to a flight for nothing."""
     limits = trace.tolerances
     for craft, history in trace.craft.items():
+        if len(history.moves) < _MANY_MISSES:
+            continue
         arrivals = [move for move in history.moves if move.reached]
         far_m, fast_mps = sum(m.miss_m for m in arrivals), sum(m.miss_mps for m in arrivals)
         if not limits.within(far_m / _MANY_MISSES, fast_mps / _MANY_MISSES):
@@ -121,8 +123,7 @@ def _waste(trace: Trace) -> _Found:
         dealings[pumping.giver].append(pumping)
         dealings[pumping.receiver].append(pumping)
     for craft, history in trace.craft.items():
-        spent_kg = -sum(entry.change_kg for entry in history.ledger if entry.is_burn)
-        if history.moves and not dealings[craft] and spent_kg > 0:
+        if history.moves and not dealings[craft] and (spent_kg := -_gain_kg(history.tank)) > 0:
             yield "only-burns", craft, f"{craft} burns {kg(spent_kg)} and transfers nothing."
     for pumping in trace.pumpings:
         pair = [trace.craft[pumping.giver], trace.craft[pumping.receiver]]

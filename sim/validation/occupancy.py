@@ -37,7 +37,7 @@ class Slots:
     def find(self, satellite: Craft, place: Place | None, t_s: float) -> Orbit | None:
         """Its own slot if `place` is there; with `swap_slots`, any satellite's."""
         trace = self._trace
-        if trace.close(place, satellite.orbit, t_s):
+        if place is satellite.orbit or trace.close(place, satellite.orbit, t_s):
             return satellite.orbit
         if place is None or not trace.scenario.swap_slots:
             return None

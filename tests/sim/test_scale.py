@@ -4,8 +4,8 @@ import cProfile
 
 import pytest
 
-from sim.schedule.actions import Leg, Transfer
-from tests.sim.plans import hop, judge, pairs, scaled, shifted
+from sim.schedule.actions import Burn, Leg, Transfer
+from tests.sim.plans import hop, judge, pairs, scaled, shifted, visit
 from tests.support import ring, tanker
 
 
@@ -30,7 +30,24 @@ def one_tank_dry_again_and_again(count):
     return scenario, [action for each in rounds for action in each]
 
 
+def one_busy_host(count):
+    """Every satellite docks with a depot in turn, and pumps for a while."""
+    operations = {"dock_s": 20, "undock_s": 10, "docking_dv_mps": 0.1, "max_away": count}
+    rows = [{"fuel_kg": 40, "phase_deg": 0, "use_kg_per_year": 1}] * count
+    scenario = ring(*rows, depots=[{"id": "d", "phase_deg": 1}], operations=operations)
+    trips = (visit(f"s{n + 1}", "d", 1, at_s=100 * n, pause_s=20, pump_s=30) for n in range(count))
+    return scenario, [action for trip in trips for action in trip]
+
+
+def one_long_spiral(count):
+    burns = tuple(Burn(10.0 * n, (0, 0, 0), 10.0) for n in range(count))
+    blackouts = [[1e4 + 10 * n, 1e4 + 10 * n + 5] for n in range(count)]
+    scenario = ring({"fuel_kg": 40, "thrust_n": 1, "no_contact_s": blackouts})
+    return scenario, [Leg("s1", "slot:s1", 0, 10.0 * count, burns)]
+
+
 def calls(scenario, actions):
+    judge(scenario, actions)  # Whatever is imported late is not work.
     with cProfile.Profile() as profile:
         result = judge(scenario, actions)
     return sum(entry.callcount for entry in profile.getstats()), result.valid
@@ -40,6 +57,8 @@ def calls(scenario, actions):
     "plan",
     [
         pairs,
+        one_busy_host,
+        one_long_spiral,
         every_burn_wrong,
         all_between_slots,
         one_craft_everywhere_at_once,
@@ -48,5 +67,5 @@ def calls(scenario, actions):
 )
 def test_ten_times_the_plan_takes_at_most_twelve_times_the_work(plan):
     (few, _), (many, valid) = calls(*plan(40)), calls(*plan(400))
-    assert valid == (plan is pairs)
+    assert valid == (plan in (pairs, one_busy_host, one_long_spiral))
     assert many <= 12 * few

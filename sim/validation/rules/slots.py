@@ -27,14 +27,14 @@ def not_home(trace: Trace) -> Iterator[Finding]:
                 message, repair = f"{craft.id} has not left.", f"Add an exit for {craft.id}."
                 yield Finding("not-home", craft.id, end_s, last, message, repair)
             continue
-        homes, target = _homes(history, trace)
         if craft.kind != "satellite":
-            if any(trace.close(place, home, end_s) for home in homes):
+            if any(trace.close(place, home, end_s) for home in _homes(history, trace)[0]):
                 continue
         elif slot := slots.find(craft, place, end_s):
             taken[slot] += 1
             if taken[slot] <= slots.size[slot]:
                 continue
+        homes, target = _homes(history, trace)
         gap_m = trace.gap(place, homes[0], end_s)[0] if place and homes[0] else None
         message = f"{craft.id} ends {distance(gap_m or 0.0)} from {craft.end_at or 'its slot'}."
         if craft.kind == "satellite" and trace.scenario.swap_slots:
