@@ -64,4 +64,4 @@ class Basis:
     def turned(self, vectors: ArrayLike) -> NDArray[np.float64]:
         """Vectors or states from the scenario's axes, in those of the export."""
         given = np.asarray(vectors, float)
-        return (given.reshape(-1, 3) @ self.rotation.T).reshape(given.shape)
+        return np.asarray(given.reshape(-1, 3) @ self.rotation.T).reshape(given.shape)

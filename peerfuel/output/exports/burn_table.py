@@ -60,7 +60,8 @@ def burn_lines(trace: Trace, basis: Basis) -> Iterator[Line]:
     yield _HEADER
     burns = flown_burns(trace.ledger, trace.moves)
     for burn, stamp in zip(burns, basis.stamps([each.t_s for each in burns]), strict=True):
-        entry, direction, thrust_n = burn.entry, [None] * 6, None
+        entry, thrust_n = burn.entry, None
+        direction: list[float | None] = [None] * 6
         if burn.firing:
             inertial = basis.turned(from_local(*burn.firing.before.state(burn.t_s), burn.dv_mps))
             direction = [*burn.dv_mps, *inertial.tolist()]

@@ -17,7 +17,8 @@ from org.hipparchus.geometry.euclidean.threed import Vector3D
 from org.hipparchus.ode.nonstiff import DormandPrince853Integrator
 from org.orekit.attitudes import LofOffset
 from org.orekit.bodies import CelestialBodyFactory, OneAxisEllipsoid
-from org.orekit.data import DataContext, DirectoryCrawler
+from org.orekit.data import DataContext, DataSource, DirectoryCrawler
+from org.orekit.files.ccsds.ndm import ParserBuilder
 from org.orekit.forces.drag import DragForce, IsotropicDrag
 from org.orekit.forces.gravity import (
     HolmesFeatherstoneAttractionModel,
@@ -129,3 +130,11 @@ def burn(state, forces, dv_mps, duration_s, exhaust_mps):
         dv.normalize(),
     )
     return coast(state, [*forces, engine], state.getDate().shiftedBy(float(duration_s)))
+
+
+def read_opm(path):
+    return ParserBuilder().buildOpmParser().parseMessage(DataSource(str(path)))
+
+
+def read_oem(path):
+    return ParserBuilder().buildOemParser().parseMessage(DataSource(str(path)))
