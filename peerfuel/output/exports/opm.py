@@ -8,6 +8,9 @@ from typing import NamedTuple
 from peerfuel.output.exports import ccsds
 from peerfuel.output.exports.basis import Basis
 from peerfuel.output.exports.burn_table import FlownBurn, flown_burns
+from scenarios.earth import MU_M3PS2
+from scenarios.elements import osculating_orbit
+from scenarios.model import Orbit
 from sim.dynamics.vectors import State
 from sim.engine.trace import History
 
@@ -48,8 +51,11 @@ def opm_text(stay: Stay, basis: Basis) -> str:
     start, *stamps = basis.stamps([stay.start_s, *(burn.t_s for burn in stay.burns)])
     lines = [*ccsds.header("OPM", craft, basis), "", *ccsds.metadata(craft, basis)]
     lines += ["", f"EPOCH = {start}"]
-    for key, value in zip(_STATE_KEYS, basis.turned(stay.state).ravel() / 1e3, strict=True):
-        lines.append(_number(key, value, "km/s" if "DOT" in key else "km"))
+    position, velocity = basis.turned(stay.state).tolist()
+    for key, value in zip(_STATE_KEYS, position + velocity, strict=True):
+        lines.append(_number(key, value / 1e3, "km/s" if "DOT" in key else "km"))
+    if orbit := osculating_orbit(position, velocity):
+        lines += _elements(orbit)
     if 0 < stay.mass_kg < math.inf:
         lines += ["", _number("MASS", stay.mass_kg, "kg")]
         if craft.area_m2 is not None:
@@ -64,6 +70,25 @@ def opm_text(stay: Stay, basis: Basis) -> str:
     if stay.burns:
         lines += ["", _number("USER_DEFINED_EXHAUST_VELOCITY_MPS", craft.exhaust_velocity_mps)]
     return "\n".join(lines) + "\n"
+
+
+def _elements(orbit: Orbit) -> list[str]:
+    """Only this block can state GM. Without it, a reader's own value moves a rendezvous."""
+    angles_rad = {
+        "INCLINATION": orbit.inclination_rad,
+        "RA_OF_ASC_NODE": orbit.raan_rad,
+        "ARG_OF_PERICENTER": orbit.perigee_rad,
+        "MEAN_ANOMALY": orbit.phase_rad - orbit.perigee_rad,
+    }
+    return [
+        "",
+        "COMMENT Osculating elements",
+        _number("SEMI_MAJOR_AXIS", orbit.semi_major_axis_m / 1e3, "km"),
+        _number("ECCENTRICITY", orbit.eccentricity),
+        # Twice, since the remainder of a tiny negative angle rounds up to 360.
+        *(_number(key, math.degrees(rad) % 360 % 360, "deg") for key, rad in angles_rad.items()),
+        _number("GM", MU_M3PS2 / 1e9, "km**3/s**2"),
+    ]
 
 
 def _manoeuvre(burn: FlownBurn, stamp: str) -> list[str]:

@@ -16,6 +16,7 @@ EPOCH = "2016-12-31T20:00:00"  # Four hours before a leap second. The frame is T
 # What each is called in the manual, its scenario and its schedule.
 PLANS = {
     "`next-plane`": ("next-plane", "next-plane-plan"),
+    "A fleet of six in two planes": (HERE / "fleet.toml", HERE / "fleet-plan.json"),
     "`electric`": ("electric", "electric-plan"),
 }
 
@@ -51,7 +52,9 @@ def table():
         misses = answers["misses"]
         widest = f"{max(m for m, _ in misses):.2f} m, {1e3 * max(s for _, s in misses):.2f} mm/s"
         cells = name, f"`{result.dynamics}`", len(misses), burns, widest
-        lines.append(f"| {' | '.join(map(str, cells))} | {ephemeris_error_m(result, answers):.2f} m |")
+        lines.append(
+            f"| {' | '.join(map(str, cells))} | {ephemeris_error_m(result, answers):.2f} m |"
+        )
     return "\n".join(lines)
 
 

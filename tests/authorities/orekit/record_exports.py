@@ -58,7 +58,9 @@ def answers(name, folder):
     epoch = engine.date_of(plans.EPOCH)
     frame = engine.frozen("TEME", epoch)
     forces = engine.oblateness(frame) if scenario.dynamics == "j2" else []
-    opms, oems = (peerfuel.export(scenario, schedule, folder, format=f).files for f in ("opm", "oem"))
+    opms, oems = (
+        peerfuel.export(scenario, schedule, folder, format=f).files for f in ("opm", "oem")
+    )
     legs = [each for each in schedule.actions if isinstance(each, peerfuel.Leg)]
     # The times of burns are written to the microsecond, so one at an arrival may be just late.
     looks_s = {leg: leg.arrive_s + 1e-6 for leg in legs}
