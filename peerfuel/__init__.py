@@ -84,6 +84,7 @@ def __getattr__(name: str) -> Any:
     """Imports on first use, so that the command starts quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'peerfuel' has no attribute {name!r}")
+    importlib.import_module("peerfuel.display")
     return getattr(importlib.import_module(_HOMES.get(name, "peerfuel.api")), name)
 
 

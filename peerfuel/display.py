@@ -1,7 +1,7 @@
 """Makes scenarios, schedules, plans and results show themselves in a notebook.
 
-Their classes lie in the packages below, which know nothing of output, so the views are attached
-from here when the first public name is used.
+Their classes lie in the packages below, which know nothing of output. So importing this module
+attaches the views from here, which happens when the first public name is used.
 """
 
 from __future__ import annotations
@@ -22,13 +22,5 @@ def _view(name: str) -> Callable[[object], str]:
     return html
 
 
-def attach_views() -> None:
-    """Give each class the method by which Jupyter asks for HTML."""
-    views = {
-        Scenario: "scenario_html",
-        Schedule: "schedule_html",
-        Plan: "plan_html",
-        Result: "result_html",
-    }
-    for kind, name in views.items():
-        kind._repr_html_ = _view(name)
+for _kind in (Scenario, Schedule, Plan, Result):
+    _kind._repr_html_ = _view(f"{_kind.__name__.lower()}_html")  # type: ignore[union-attr]

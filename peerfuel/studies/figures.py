@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import asdict
+from html import escape
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from planners.errors import listed
+from scenarios.errors import printable
 from scenarios.model import Scenario
 from sim.validation.result import Result
 
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
 Line = TypeVar("Line", bound="DataclassInstance")
+_MOST_SHOWN = 30
 
 
 class Tabular(Generic[Line]):
@@ -44,8 +47,22 @@ class Tabular(Generic[Line]):
     def __len__(self) -> int:
         return len(self.rows)
 
+    def _repr_html_(self) -> str:
+        rows = self.table()
+        keys = [key for key in rows[0] if any(row[key] for row in rows)]
+        lines = [[f"<th>{key}</th>" for key in keys]]
+        lines += [[f"<td>{_cell(row[key])}</td>" for key in keys] for row in rows[:_MOST_SHOWN]]
+        body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in lines)
+        return f"<div><b>{_cell(repr(self)[1:-1])}</b><table>{body}</table></div>"
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self)} plans for {self.source.name!r}>"
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.2f}"
+    return escape(printable("" if value is None else str(value))).replace("$", "<span>$</span>")
 
 
 def verdict_words(result: Result) -> str:
