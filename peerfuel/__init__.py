@@ -13,6 +13,7 @@ check_siblings()
 if TYPE_CHECKING:
     from peerfuel.api import load, load_result, load_schedule, plan, replan, save, simulate
     from peerfuel.fleets import import_fleet, walker
+    from peerfuel.legs import price_leg
     from peerfuel.output.exports.job import export
     from peerfuel.output.plots.drawing import plot
     from peerfuel.output.report.page import report
@@ -55,6 +56,7 @@ __all__ = [
     "make_scenario",
     "plan",
     "plot",
+    "price_leg",
     "replan",
     "report",
     "save",
@@ -75,6 +77,7 @@ _HOMES = {
     "lifetime": "peerfuel.studies.lifetime",
     "plot": "peerfuel.output.plots.drawing",
     "report": "peerfuel.output.report.page",
+    "price_leg": "peerfuel.legs",
     "stress": "peerfuel.studies.robustness",
     "sweep": "peerfuel.studies.sweep",
 }

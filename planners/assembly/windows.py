@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from scenarios.model import Scenario
-from sim.engine.trace import Trace
-from sim.schedule.actions import Leg, Schedule
+from sim.dynamics.checks import check_work
+from sim.engine.executive import AsWritten
+from sim.engine.flight import run
+from sim.engine.spacecraft import Spacecraft
+from sim.engine.trace import Move, Trace
+from sim.engine.world import World
+from sim.schedule.actions import Burn, Leg, Schedule
 from sim.schedule.intentions import intended_places
+from sim.schedule.order import Moment, Phase, Timetable, moment_at
 from sim.tolerances import Tolerances
 from sim.validation.judge import fly
 from sim.validation.result import Violation
 from sim.validation.rules import FUEL_RULES
 
 if TYPE_CHECKING:
-    from planners.legs.router import Request
+    from planners.legs.model import LegModel
+    from planners.legs.terms import LegRequest
 
 _MOST_ADVISED = 25  # Each takes a search of its own.
 
@@ -30,64 +39,116 @@ def fill_and_fly(
     """
     if all(leg.burns is not None for leg in schedule.actions if isinstance(leg, Leg)):
         return fly(scenario, schedule, tolerances)  # And NumPy need not even be imported.
-    windows, floor_m = _windows(scenario, schedule, tolerances), scenario.min_altitude_m
-    trace, faults = fly(scenario, _filled(schedule, windows, floor_m), tolerances)
-    if floor_m is None:
-        return trace, faults
-    if _fuel_faults(faults):
-        low_trace, low_faults = fly(scenario, _filled(schedule, windows, None), tolerances)
+    from planners.legs.model import LegModel
+
+    above = LegModel.of(scenario)
+    if not above.two_body:
+        legs = (each for each in schedule.actions if isinstance(each, Leg))
+        check_work(scenario, sum(leg.arrive_s - leg.depart_s for leg in legs))
+    # Where nothing clears the floor, the arc below it shows by how much it is missed.
+    below = [] if scenario.min_altitude_m is None else [LegModel(above.dynamics, None)]
+    filling = _Filling(scenario, schedule, tolerances, [above, *below])
+    trace, faults = fly(scenario, filling.filled(), tolerances)
+    if below and _fuel_faults(faults):
+        low = _Filling(scenario, schedule, tolerances, below)
+        low_trace, low_faults = fly(scenario, low.filled(), tolerances)
         dips = any(fault.rule == "min-altitude" for fault in low_faults)
         if dips and _fuel_faults(low_faults) < _fuel_faults(faults):
             trace, faults = low_trace, low_faults
-    return trace, _with_detours(faults, windows, floor_m)
+    return trace, _with_advice(faults, filling.windows, above)
 
 
-def _windows(scenario: Scenario, schedule: Schedule, tolerances: Tolerances) -> dict[int, Request]:
-    from planners.legs.router import Request
+class _Filling(AsWritten):
+    """Finds the burns of windows, from the first of `models` that has any.
 
-    places = intended_places(scenario, schedule, tolerances.time_s)
-    return {
-        index: Request(origin, target, leg.depart_s, leg.arrive_s)
-        for index, (origin, target) in places.items()
-        if isinstance(leg := schedule.actions[index], Leg)
-        and leg.burns is None
-        and origin
-        and target
-    }
+    Drag and a limit of thrust make a leg depend on the mass at its departure, and so on all that
+    went before. Such legs are solved as a trial flight comes to them.
+    """
 
+    def __init__(
+        self, scenario: Scenario, schedule: Schedule, tolerances: Tolerances, models: list[LegModel]
+    ) -> None:
+        from planners.legs.terms import LegRequest
 
-def _filled(schedule: Schedule, windows: dict[int, Request], floor_m: float | None) -> Schedule:
-    from planners.legs.router import Router
+        launches_s = (each.t_s for each in scenario.launches)
+        super().__init__(schedule, Timetable(schedule, tolerances.time_s, launches_s))
+        self._flight, self._models = (scenario, schedule, tolerances), models
+        self._burns: dict[int, tuple[Burn, ...]] = {}
+        places = intended_places(scenario, schedule, tolerances.time_s)
+        self.windows = {
+            index: LegRequest(
+                origin,
+                target,
+                leg.depart_s,
+                leg.arrive_s,
+                thrust_n=scenario.by_id[leg.craft].thrust_n,
+                fixed_departure=True,
+                fixed_arrival=True,
+            )
+            for index, (origin, target) in places.items()
+            if isinstance(leg := schedule.actions[index], Leg)
+            and leg.burns is None
+            and origin
+            and target
+        }
+        drag = models[0].dynamics.surface_forces
+        self._weighed = {n for n, each in self.windows.items() if drag or each.thrust_n < math.inf}
 
-    actions, open_windows = list(schedule.actions), dict(windows)
-    # Where nothing clears the floor, the arc below it shows by how much it is missed.
-    for router in (Router(floor_m), Router(None)):
-        routes = router.solve(list(open_windows.values()))
-        for index, route in zip(list(open_windows), routes, strict=True):
-            if route and isinstance(leg := actions[index], Leg):
-                actions[index] = replace(leg, burns=route.burns)
-                del open_windows[index]
-    return Schedule(tuple(actions)).read_from(schedule.origin)
+    def filled(self) -> Schedule:
+        """The schedule with burns in every window that some transfer fits."""
+        self._solve({n: each for n, each in self.windows.items() if n not in self._weighed})
+        if self._weighed:
+            run(World(*self._flight, self, forgiving=True))
+        actions = (
+            replace(action, burns=self._burns[n])
+            if isinstance(action, Leg) and n in self._burns
+            else action
+            for n, action in enumerate(self.actions)
+        )
+        return Schedule(tuple(actions)).read_from(self._flight[1].origin)
+
+    def burns(self, craft: Spacecraft, move: Move) -> Iterable[tuple[Moment, Burn]]:
+        index = move.action
+        if index in self._weighed and craft.course:
+            request = self.windows[index] = self.windows[index]._replace(body=craft.course.body)
+            self._solve({index: request})
+            # Impulses that the engine cannot give show that the thrust is what it lacks.
+            self._solve({index: request._replace(thrust_n=math.inf)})
+        if index not in self._burns:
+            return super().burns(craft, move)
+        end = self.timetable.ends[index]
+        return [(min(moment_at(burn.t_s, Phase.BURN), end), burn) for burn in self._burns[index]]
+
+    def _solve(self, requests: dict[int, LegRequest]) -> None:
+        for model in self._models:
+            unsolved = [index for index in requests if index not in self._burns]
+            found = zip(unsolved, model.solve([requests[n] for n in unsolved]), strict=True)
+            self._burns.update((index, each.burns) for index, each in found if each)
 
 
 def _fuel_faults(faults: tuple[Violation, ...]) -> int:
     return sum(fault.rule in FUEL_RULES for fault in faults)
 
 
-def _with_detours(
-    faults: tuple[Violation, ...], windows: dict[int, Request], floor_m: float
+def _with_advice(
+    faults: tuple[Violation, ...], windows: dict[int, LegRequest], model: LegModel
 ) -> tuple[Violation, ...]:
-    """The simulator knows no transfers, so only here can a dip get a repair with figures."""
+    """The simulator knows no transfers, so only here can a window get a repair with figures."""
     from planners.legs.detours import detour_advice
 
     advised = list(faults)
-    dips = [
-        (n, windows[f.action])
-        for n, f in enumerate(faults)
-        if f.rule == "min-altitude" and f.action in windows
+    faulty = [
+        (number, windows[fault.action])
+        for number, fault in enumerate(faults)
+        if fault.rule in ("min-altitude", "thrust") and fault.action in windows
     ]
-    for number, request in dips[:_MOST_ADVISED]:
-        advised[number] = replace(
-            faults[number], repair=detour_advice(request, floor_m) or faults[number].repair
-        )
+    for number, request in faulty[:_MOST_ADVISED]:
+        advice = None
+        if faults[number].rule == "min-altitude":
+            advice = detour_advice(model, request)
+        elif request.body:
+            from planners.legs.finite.limits import remedy
+
+            advice = remedy(model, request)
+        advised[number] = replace(faults[number], repair=advice or faults[number].repair)
     return tuple(advised)

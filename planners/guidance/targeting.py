@@ -12,7 +12,8 @@ from collections.abc import Callable, Sequence
 
 from scenarios.earth import MU_M3PS2
 from sim.dynamics.kepler import Conic
-from sim.dynamics.vectors import Vector, cross, dot, local_frame
+from sim.dynamics.trajectory import Trajectory
+from sim.dynamics.vectors import Vector, after_impulse, cross, dot, local_frame
 from sim.schedule.actions import Burn
 
 _PROBE_MPS = 1e-4
@@ -23,24 +24,24 @@ _MOST_ROUNDS = 10
 class Goal:
     """The target's state at the moment of meeting."""
 
-    def __init__(self, target: Conic, t_s: float) -> None:
+    def __init__(self, target: Trajectory, t_s: float) -> None:
         position, self._velocity = target.state(t_s)
         self.t_s, self._radius_m = t_s, math.hypot(*position)
         self._axes = local_frame(position, self._velocity)
         self.rate_ps = math.sqrt(MU_M3PS2 / self._radius_m**3)
 
-    def miss(self, path: Conic) -> Vector:
+    def miss(self, path: Trajectory) -> Vector:
         """Radial, along-track and normal; along the curve, which keeps a long miss linear."""
         position = path.state(self.t_s)[0]
         out, on, side = self._axes
         ahead_m = self._radius_m * math.atan2(dot(position, on), dot(position, out))
         return math.hypot(*position) - self._radius_m, ahead_m, dot(position, side)
 
-    def miss_mps(self, path: Conic) -> float:
+    def miss_mps(self, path: Trajectory) -> float:
         """The miss as a speed: about what one burn a quarter orbit ahead takes to remove it."""
         return self.rate_ps * math.hypot(*self.miss(path))
 
-    def braking(self, path: Conic) -> Burn:
+    def braking(self, path: Trajectory) -> Burn:
         """The burn that matches the target's velocity."""
         position, velocity = path.state(self.t_s)
         change = _minus(self._velocity, velocity)
@@ -48,14 +49,15 @@ class Goal:
         return Burn(self.t_s, (dot(change, out), dot(change, on), dot(change, side)))
 
 
-def after(path: Conic, burns: Sequence[Burn]) -> Conic:
+def after(path: Trajectory, burns: Sequence[Burn]) -> Trajectory:
+    """The path that follows some impulses, in two-body motion."""
     for burn in burns:
-        path = path.after_burn(burn.t_s, burn.dv_mps)
+        path = Conic(burn.t_s, *after_impulse(path.state(burn.t_s), burn.dv_mps))
     return path
 
 
 def aimed(
-    path: Conic,
+    path: Trajectory,
     burn: Burn,
     later: Sequence[Burn],
     goal: Goal,

@@ -17,7 +17,7 @@ from planners.arrays import Floats
 from planners.legs.impulses.linear import cheapest_linear, merged
 from planners.legs.impulses.rendezvous import Outcome, Rendezvous, cost, sizes
 
-MOST_BURNS = 6
+_MOST_BURNS = 6
 _SETTLED = 5e-4  # The share of the cost that is not worth another round.
 _LINEAR_ROUNDS, _NONLINEAR_ROUNDS = 5, 3
 _CLOSED = 1e-9
@@ -113,7 +113,7 @@ def _cheapest(*options: Floats | None) -> Floats | None:
 def _with_more(burns: Floats, proposal: Floats) -> Floats:
     """The burns, and a little of the largest proposed ones that lie elsewhere."""
     apart = np.abs(proposal[:, :1] - burns[:, 0]).min(axis=1) > 0.2
-    fresh = proposal[apart][np.argsort(-sizes(proposal[apart]))][: MOST_BURNS - len(burns)]
+    fresh = proposal[apart][np.argsort(-sizes(proposal[apart]))][: _MOST_BURNS - len(burns)]
     joined = np.vstack([burns, fresh * [1, 0.1, 0.1, 0.1]])
     return joined[np.argsort(joined[:, 0], kind="stable")]
 

@@ -10,7 +10,6 @@ import numpy as np
 from planners.arrays import Floats
 from planners.legs.geometry import Pairing, Points
 from planners.legs.impulses import search
-from planners.legs.impulses.closing import corrected
 from planners.legs.impulses.rendezvous import Rendezvous
 from planners.legs.impulses.seeds import drift_seed, lap_seeds
 from planners.legs.j2 import estimates
@@ -28,7 +27,9 @@ _MOST_SPANS = 100
 def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolution | None:
     """Burns that close the rendezvous in numerical flight; None where nothing fits."""
     same = Pairing.of(Points.of([request.origin]), Points.of([request.target])).same_point.all()
-    if same and request.origin.osculating == request.target.osculating:
+    there = same and request.origin.osculating == request.target.osculating
+    held = request.fixed_arrival and request.latest_s > request.earliest_s
+    if there and not (held and request.fixed_departure and dynamics.surface_forces):
         return LegSolution.of(request, ())
     ends = search.mean_ends(dynamics, request)
     if ends is None:
@@ -38,7 +39,11 @@ def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
     problem = search.posed(dynamics, request, min(floor_m + dip_m, min(perigees_m) - 500), ends)
     if problem is None:
         return None
-    if kept := _warm(dynamics, request, problem, floor_m):
+    if there:  # It keeps to its slot against drag and sunlight, for as long as it is on the leg.
+        stays = search.shooting_for(dynamics, request, ()).shot(())
+        kept_up = stays if stays.miss_m < 1 else search.closed(dynamics, request, problem, ())
+        return kept_up and LegSolution.of(request, kept_up.burns)
+    if kept := _warm(dynamics, request, floor_m):
         return kept
     legs = np.array([[*astuple(ends[0])[:6], *astuple(ends[1])[:6], 0.0, 0.0]])
     legs[0, 13] = request.latest_s - request.earliest_s
@@ -55,20 +60,18 @@ def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
     return found
 
 
-def _warm(
-    dynamics: Dynamics, request: LegRequest, problem: Rendezvous, floor_m: float
-) -> LegSolution | None:
+def _warm(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolution | None:
     """The request's own burns closed again, if that changes their cost little."""
     burns = request.warm_start
-    if not burns or any(burn.duration_s for burn in burns) or len(burns) > 8:
+    if not burns or any(burn.duration_s for burn in burns) or len(burns) > search.MOST_BURNS:
         return None
     if not request.earliest_s <= burns[0].t_s <= burns[-1].t_s <= request.latest_s:
         return None
-    with np.errstate(all="ignore"):
-        leg = corrected(dynamics, request, problem.frame, burns)
+    shot = search.shooting_for(dynamics, request, burns).closed(burns)
     allowed_mps = 1.02 * sum(burn.size_mps for burn in burns) + 0.05
-    sound = leg and leg.solution.dv_mps <= allowed_mps and leg.lowest_m() >= floor_m
-    return leg.solution if leg and sound else None
+    if shot and shot.dv_mps <= allowed_mps and shot.lowest_m() >= floor_m:
+        return LegSolution.of(request, shot.burns)
+    return None
 
 
 def _drifting(problem: Rendezvous, legs: Floats, floor_m: float) -> list[Floats]:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from planners.guidance.pilot import Pilot
-from planners.legs.router import Request, Router
+from planners.legs.model import LegModel
+from planners.legs.terms import LegRequest
 from scenarios.model import Orbit
 from sim.dynamics.course import Course
 from sim.dynamics.kepler import Conic
@@ -91,6 +92,6 @@ def test_a_transfer_between_planes_survives_delay_and_errors(late_s):
     target = replace(
         AHEAD, semi_major_axis_m=ORBIT_M + 60e3, inclination_rad=1.02, eccentricity=0.002
     )
-    [route] = Router(200e3).solve([Request(HOME, target, 0, 8 * PERIOD_S)])
+    [route] = LegModel(TWO_BODY, 200e3).solve([LegRequest(HOME, target, 0, 8 * PERIOD_S)])
     _, extra_mps = flown(route.burns, target, late_s=late_s, error_mps=(0.2, 0.2, 0.2))
     assert extra_mps < 0.25 * route.dv_mps

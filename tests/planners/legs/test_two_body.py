@@ -9,16 +9,20 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from planners.legs.geometry import Pairing, Points
-from planners.legs.router import Request, Router
+from planners.legs.model import LegModel
+from planners.legs.terms import LegRequest
 from scenarios.earth import MU_M3PS2, RADIUS_M
 from scenarios.model import Orbit
 from sim.dynamics.kepler import Conic
+from sim.dynamics.models import TWO_BODY
 
 LOW, GEO = Orbit(7000e3), Orbit(42165e3)
 
 
 def route(origin, target, orbits, floor_m=200e3):
-    return Router(floor_m).solve([Request(origin, target, 0.0, orbits * origin.period_s)])[0]
+    return LegModel(TWO_BODY, floor_m).solve(
+        [LegRequest(origin, target, 0.0, orbits * origin.period_s)]
+    )[0]
 
 
 def speed(orbit):
@@ -53,8 +57,12 @@ def test_random_legs_close_above_the_floor(radius_m, spread_m, eccentricity, til
     for inclination in [0, 0.9, 1.7, 2.0] * 4:
         start_s = chance.uniform(0, 1e5)
         end_s = start_s + orbits * Orbit(radius_m).period_s
-        requests.append(Request(orbit(inclination), orbit(inclination), start_s, end_s))
-    solved = [(q, r) for q, r in zip(requests, Router(200e3).solve(requests), strict=True) if r]
+        requests.append(LegRequest(orbit(inclination), orbit(inclination), start_s, end_s))
+    solved = [
+        (q, r)
+        for q, r in zip(requests, LegModel(TWO_BODY, 200e3).solve(requests), strict=True)
+        if r
+    ]
     assert len(solved) >= (len(requests) if orbits > 4 else 4)
     for request, found in solved:
         path, since_s = Conic.of(request.origin), request.earliest_s
@@ -135,8 +143,10 @@ def test_over_long_windows_the_estimate_is_met():
         Orbit(7e6 + 9e3 * a, 1e-3 * b, 1 + 0.01 * c, 0.01 * d, 0, 6 * e)
         for a, b, c, d, e in chance.random((40, 5))
     ]
-    router, window_s = Router(200e3), 30 * LOW.period_s
+    model, window_s = LegModel(TWO_BODY, 200e3), 30 * LOW.period_s
     pairing = Pairing.of(Points.of(orbits[:20]), Points.of(orbits[20:]))
-    requests = [Request(a, b, 0.0, window_s) for a, b in zip(orbits[:20], orbits[20:], strict=True)]
-    real = np.array([each.dv_mps for each in router.solve(requests)])
-    assert (real <= router.price(pairing, 0.0, window_s).dv_mps + 1e-9).all()
+    requests = [
+        LegRequest(a, b, 0.0, window_s) for a, b in zip(orbits[:20], orbits[20:], strict=True)
+    ]
+    real = np.array([each.dv_mps for each in model.solve(requests)])
+    assert (real <= model.estimate(pairing, 0.0, window_s).dv_mps + 1e-9).all()

@@ -1,0 +1,96 @@
+"""Guidance by impulses under J2 or the full model.
+
+After each burn the rest of the leg is flown on trial from the true state, and all the burns that
+remain take one step of the leg's own closing. Trims follow the burn before a long coast, and a
+homing burn comes shortly before the meeting.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from planners.guidance.rerouting import DEAR, Navigator, arrives, period_s
+from planners.guidance.targeting import Goal
+from sim.schedule.actions import Burn
+from sim.stress.guidance import Order, Sortie
+
+_NONE = (0.0, 0.0, 0.0)
+_MOST_TRIMS = 4
+_WORTH_A_TRIM_MPS = 0.05  # What it would cost to remove the miss on arrival instead.
+
+
+def orders(navigator: Navigator, sortie: Sortie) -> Iterator[Order]:
+    """The burns of one leg, each chosen when the one before it has been made."""
+    rest = list(_departure(navigator, sortie))
+    now_s, lap_s, trims = sortie.ready_s, period_s(sortie), 0
+    homing_s = None  # Until the craft is found to be off course.
+    while rest:
+        burn = rest.pop(0)
+        yield Order(burn, closed_loop=burn.t_s == homing_s and bool(rest))
+        now_s = burn.t_s
+        if not rest or now_s == homing_s or now_s == rest[-1].t_s:
+            continue
+        shooting = navigator.shooting(sortie, now_s, sortie.target, rest[-1].t_s)
+        added = []
+        if homing_s is None:
+            if arrives(sortie, shooting.shot(rest).paths[-1], rest[-1].t_s):
+                continue
+            added.append(homing_s := _homing_s(now_s, rest, lap_s))
+        if rest[0].t_s - now_s > lap_s and trims < _MOST_TRIMS:
+            added.append(now_s + lap_s / 20)
+        shot = shooting.shot(_with_empty(rest, added))
+        trimming = shot.burns[0].t_s == now_s + lap_s / 20
+        trims = trims + 1 if trimming else 0
+        if trimming and shot.miss_m * math.tau / lap_s < _WORTH_A_TRIM_MPS:
+            rest, trims = list(shot.burns[1:]), _MOST_TRIMS
+        elif shot.burns[0].t_s == homing_s:
+            rest = list((shooting.closed(shot.burns) or shot).burns)
+        else:
+            rest = list(shooting.corrected(shot) or shot.burns)
+    yield from _final_approach(navigator, sortie, now_s)
+
+
+def _departure(navigator: Navigator, sortie: Sortie) -> Sequence[Burn]:
+    """The planned burns; after a short delay, the same closed again; otherwise a new route."""
+    planned = sortie.burns
+    if planned is None:
+        return navigator.from_elsewhere(sortie)
+    if not planned or sortie.ready_s <= planned[0].t_s + sortie.tolerances.time_s:
+        return planned
+    now_s, meet_s, lap_s = sortie.ready_s, planned[-1].t_s, period_s(sortie)
+    if now_s < min(planned[0].t_s + lap_s / 8, meet_s - lap_s / 8):
+        moved = [replace(burn, t_s=max(burn.t_s, now_s)) for burn in planned]
+        moved = _with_empty(moved, [_homing_s(now_s, moved, lap_s)])
+        shooting = navigator.shooting(sortie, now_s, sortie.target, meet_s)
+        allowed_mps = DEAR * sum(burn.size_mps for burn in planned) + navigator.catch_up_mps
+        burns = shooting.corrected(shooting.shot(moved))
+        if burns and sum(burn.size_mps for burn in burns) <= allowed_mps:
+            return burns
+    return navigator.after_delay(sortie, planned)
+
+
+def _homing_s(now_s: float, burns: Sequence[Burn], lap_s: float) -> float:
+    """A quarter of an orbit before the last burn, or as near as the one before that allows."""
+    meet_s = burns[-1].t_s
+    since_s = max([now_s, *(burn.t_s for burn in burns[:-1])])
+    return meet_s - min(lap_s / 4, 0.9 * (meet_s - since_s))
+
+
+def _with_empty(burns: Sequence[Burn], times_s: Sequence[float]) -> list[Burn]:
+    return sorted([*(Burn(t_s, _NONE) for t_s in times_s), *burns], key=lambda burn: burn.t_s)
+
+
+def _final_approach(navigator: Navigator, sortie: Sortie, now_s: float) -> Iterator[Order]:
+    """Null the drift that braking left, then cross any gap that remains."""
+    if arrives(sortie, sortie.path(), now_s):
+        return
+    yield Order(Goal(sortie.target, now_s).braking(sortie.path()), closed_loop=True)
+    if arrives(sortie, sortie.path(), now_s):
+        return
+    hop_s = period_s(sortie) / 4
+    meet_s = max(sortie.arrive_s, now_s + hop_s)
+    times_s = [meet_s - hop_s, meet_s] + [now_s] * (meet_s - now_s > 4 * hop_s)
+    shot = navigator.shooting(sortie, now_s, sortie.target, meet_s).closed(_with_empty([], times_s))
+    yield from (Order(burn, closed_loop=True) for burn in (shot.burns if shot else ()))
