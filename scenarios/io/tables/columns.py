@@ -161,6 +161,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+|%", text.replace("δ", "d"))
 
 
+@lru_cache(maxsize=1024)  # It is asked for every cell.
 def unit_name(text: str) -> str:
     """`m/s` as "mps", `kg per year` as "kgyear", and `in Hours` as "hours"."""
     return "".join(word for word in words(text.casefold()) if word not in ("in", "per"))
