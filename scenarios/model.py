@@ -43,6 +43,7 @@ class Orbit:
 
     @property
     def period_s(self) -> float:
+        """The period in two-body motion."""
         return math.tau * math.sqrt(self.semi_major_axis_m**3 / MU_M3PS2)
 
     def ahead(self, angle_rad: float) -> Orbit:
@@ -198,8 +199,13 @@ class Scenario:
         try:
             counts = Counter(each.kind for each in self.craft)
             fleet = ", ".join(f"{n:,} {kind}{'s' * (n > 1)}" for kind, n in counts.items())
-            days = self.duration_s / DAY_S
-        except (AttributeError, TypeError):  # Built by hand, and not yet checked.
+            days = float(self.duration_s) / DAY_S
+        except (
+            AttributeError,
+            TypeError,
+            ValueError,
+            OverflowError,
+        ):  # Built by hand, and not yet checked.
             return f"<Scenario {self.name!r}>"
         length = f"{days / 365.25:.4g} years" if days > 730 else f"{days:.4g} days"
         return f"<Scenario {self.name!r}: {fleet}; {length}; {self.dynamics}>"
@@ -220,6 +226,7 @@ class Scenario:
 
     @cached_property
     def by_id(self) -> dict[str, Craft]:
+        """Every craft by its id."""
         return {craft.id: craft for craft in self.craft}
 
     @cached_property

@@ -112,7 +112,8 @@ def _check_for_server_error(document: object, checker: Checker) -> None:
 
 
 def _server_error(message: str, checker: Checker) -> InputError:
-    cause = f'it holds no element sets, but the server\'s message "{tidy_name(message)}"'
+    message = tidy_name(message).removesuffix(".")
+    cause = f'it holds no element sets, but the server\'s message "{message}"'
     return checker.stop("", cause, "Mend the request or wait, as it says, and download again")
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import copy
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -50,11 +51,15 @@ def changed_scenario(scenario: Scenario, **keys: Any) -> Scenario:
     `duration_years` replaces `duration_days`. None removes a key.
     """
     old = scenario_keys(scenario)
-    changes = {
-        key: overridden(old.get(key, {}), value) if isinstance(value, dict) else value
-        for key, value in keys.items()
-    }
-    return build_scenario(plain(overridden(old, changes)), _LABEL)
+    for key, table in keys.items():
+        if isinstance(table, Mapping) and isinstance(old.get(key), dict):
+            keys[key] = _changed(old[key], table)
+    return build_scenario(plain(_changed(old, keys)), _LABEL)
+
+
+def _changed(table: Keys, changes: Mapping[str, Any]) -> Keys:
+    """A key that is removed excludes no other."""
+    return overridden(table, plain(changes)) | {k: None for k, v in changes.items() if v is None}
 
 
 def with_dynamics(scenario: Scenario, dynamics: DynamicsName | None) -> Scenario:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 def bar(
     what: str, total: int | None, unit: str = "step", layout: str | None = None
 ) -> tqdm[NoReturn]:
+    """A progress bar over `total` steps. `layout` is a tqdm bar format."""
     from tqdm import tqdm
 
     return tqdm(

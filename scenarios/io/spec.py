@@ -218,6 +218,8 @@ class UncertaintySpec(Spec):
 
 
 class SettingsSpec(Spec):
+    """The keys above the first table."""
+
     format: Literal[1] | None = None
     name: str | None = None
     dynamics: ForceModel | None = Field(None, description="Default two-body")

@@ -75,6 +75,8 @@ ActionSpec = LegSpec | TransferSpec | EnterSpec | ExitSpec | LostSpec
 
 
 class HeadSpec(Spec):
+    """A schedule's top level. Its actions are checked one by one, each with its place."""
+
     format: Literal[1]
     name: str | None = None
     json_schema: str | None = Field(None, alias="$schema")

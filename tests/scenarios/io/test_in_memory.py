@@ -101,6 +101,7 @@ def test_a_changed_key_reaches_all_that_depends_on_it_and_spares_the_original():
     assert {each.orbit.semi_major_axis_m for each in changed.craft} == {8e6}
     assert {each.exhaust_velocity_mps for each in changed.craft} == {980.665}
     assert scenario_keys(BASE) == before
+    assert changed_scenario(BASE, duration_days=None, defaults={"isp_s": None}) == BASE
 
 
 @pytest.mark.parametrize("dynamics", ["two-body", "j2"])

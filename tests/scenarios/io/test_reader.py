@@ -1,8 +1,12 @@
+import json
 import math
+import tomllib
 
+import jsonschema
 import pytest
 
 import peerfuel
+from peerfuel.output.schemas import schema_text
 from scenarios.errors import InputError, InputWarning
 from scenarios.io.bundled import examples
 from scenarios.io.files import write_atomically
@@ -216,3 +220,15 @@ def test_a_key_of_a_craft_overrides_the_rival_keys_of_the_defaults():
     first, second = ring(state, {"fuel_kg": 1, "cargo_capacity_kg": 9}, defaults=defaults).craft
     assert (first.orbit.inclination_rad, first.cargo_propellant) == (0, None)
     assert (second.cargo_kg, second.cargo_propellant) == (0, "xenon")
+
+
+@pytest.mark.parametrize(("kind", "suffix"), [("scenario", ".toml"), ("schedule", ".json")])
+def test_the_schemas_take_every_key(kind, suffix):
+    text = EVERY_KEY.with_name(kind + suffix).read_text("utf-8")
+    parsed = json.dumps(tomllib.loads(text), default=str) if kind == "scenario" else text
+    validator = jsonschema.Draft202012Validator(json.loads(schema_text(kind)))
+    assert validator.is_valid(json.loads(parsed))
+    for old, new in (
+        (("0.09", "0"), ('"full"', '"j3"')) if kind == "scenario" else [("513000", "0")]
+    ):
+        assert not validator.is_valid(json.loads(parsed.replace(old, new)))
