@@ -66,8 +66,3 @@ def span_words(span_s: float) -> str:
         if abs(span_s) >= least * _UNITS_S[unit]:
             return f"{span_s / _UNITS_S[unit]:.3g} {unit}"
     return f"{span_s:.3g} s"
-
-
-def in_orbits(t_s: float, period_s: float) -> str:
-    """A time in words, as a number of orbits."""
-    return f"{t_s / period_s:.2f} orbits"
