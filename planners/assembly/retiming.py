@@ -1,0 +1,113 @@
+"""Moves a draft's meetings in time, so that its trips get the windows that they need."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from planners.assembly.draft import Draft, Egress, Give, Step, Trip
+from planners.assembly.program import Linear, Program, Quantity
+from planners.problem.fleet import Fleet
+
+_UNIT_S = 3600.0  # Keeps the program's numbers moderate.
+
+
+class Wish(NamedTuple):
+    """A length for a trip's window, and what it is worth against the other wishes."""
+
+    length_s: float
+    weight: float
+
+
+class _Span(NamedTuple):
+    """A time for which a craft is needed: as it was, and as it will be."""
+
+    was_s: tuple[float, float]
+    first: Linear
+    last: Linear
+
+
+def retimed(
+    draft: Draft, wishes: Mapping[Trip, Sequence[Wish]], until_s: Mapping[int, float]
+) -> dict[Step, Step]:
+    """The new step for each old one; empty if there is no way.
+
+    Each craft keeps the order of its steps and ends them by `until_s`, if that names it. A step
+    stays between the same blackouts, and after the launches that it followed.
+    """
+    fleet, program = draft.fleet, Program()
+    costs: list[Quantity] = []
+    spans: dict[Step, _Span] = {}
+    diaries: dict[int, list[_Span]] = defaultdict(list)
+    for step in draft.steps:
+        first_s, last_s = step.span_s
+        low_s, high_s = _room(fleet, step, until_s)
+        first = program.variable(min(low_s, first_s) / _UNIT_S)
+        last = program.variable(high=max(high_s, last_s) / _UNIT_S)
+        span = spans[step] = _Span(step.span_s, first, last)
+        if isinstance(step, Trip):
+            program.at_least(last - first, 0.0)
+            for length_s, weight in wishes.get(step, ()):
+                lack = program.variable(0.0)
+                program.at_least((last - first) * (_UNIT_S / length_s) + lack, 1.0)
+                costs.append(lack * weight)
+        else:
+            program.at_least(last - first, (last_s - first_s) / _UNIT_S)
+            program.at_least(first - last, (first_s - last_s) / _UNIT_S)
+            costs.append(
+                program.size(first - first_s / _UNIT_S) * (0.01 * _UNIT_S / fleet.deadline_s)
+            )
+        craft, partner = _partners(step)
+        diaries[craft].append(span)
+        if partner is not None:  # A host is needed only once its visitor arrives.
+            arrival = _Span((last_s, last_s), last, last)
+            diaries[partner].append(span if isinstance(step, Give) else arrival)
+    for diary in diaries.values():
+        for one, other in pairwise(sorted(diary, key=lambda span: span.was_s)):
+            gap_s = min(other.was_s[0] - one.was_s[1], fleet.handling_s)
+            program.at_least(other.first - one.last, gap_s / _UNIT_S)
+    if (found := program.minimize(costs)) is None:
+        return {}
+    return {
+        step: _moved(step, found.of(span.first) * _UNIT_S, found.of(span.last) * _UNIT_S)
+        for step, span in spans.items()
+    }
+
+
+def _partners(step: Step) -> tuple[int, int | None]:
+    if isinstance(step, Give):
+        return step.giver, step.receiver
+    return step.craft, None if isinstance(step, Egress) else step.host
+
+
+def _room(fleet: Fleet, step: Step, until_s: Mapping[int, float]) -> tuple[float, float]:
+    """The earliest start and the latest end that a step may be given."""
+    (first_s, last_s), (craft, partner) = step.span_s, _partners(step)
+    low_s, high_s = float(fleet.undocked_s[craft]), fleet.deadline_s
+    if not isinstance(step, Give | Egress):
+        docking_s = fleet.operations.dock_s * (partner is not None)
+        high_s = min(float(fleet.home_by_s[craft]), high_s - docking_s)
+    for each in (craft,) if partner is None else (craft, partner):
+        owner, high_s = fleet.craft[each], min(high_s, until_s.get(each, high_s))
+        if isinstance(step, Trip) and each != craft:
+            continue
+        blackouts = owner.unavailable_s + (() if isinstance(step, Trip) else owner.no_contact_s)
+        ends_s = [end_s + fleet.handling_s for _, end_s in blackouts if end_s <= first_s]
+        ends_s += [n.t_s for n in fleet.launches if n.to == owner.id and n.t_s <= first_s]
+        starts_s = [start_s - fleet.handling_s for start_s, _ in blackouts if start_s >= last_s]
+        low_s, high_s = max([low_s, *ends_s]), min([high_s, *starts_s])
+    return low_s, high_s
+
+
+def _moved(step: Step, first_s: float, last_s: float) -> Step:
+    first_s = max(0.0, first_s)
+    if isinstance(step, Trip):
+        return replace(step, earliest_s=first_s, latest_s=max(first_s, last_s), warm_start=())
+    if isinstance(step, Give):
+        return replace(
+            step, start_s=first_s, latest_end_s=first_s + step.latest_end_s - step.start_s
+        )
+    return replace(step, t_s=first_s)
