@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from peerfuel.output.report.page import report
     from peerfuel.studies.comparison import compare
     from peerfuel.studies.lifetime import lifetime
+    from peerfuel.studies.refinement import refine
     from peerfuel.studies.robustness import stress
     from peerfuel.studies.sweep import sweep
     from planners.errors import NoPlanError
@@ -57,6 +58,7 @@ __all__ = [
     "plan",
     "plot",
     "price_leg",
+    "refine",
     "replan",
     "report",
     "save",
@@ -78,6 +80,7 @@ _HOMES = {
     "plot": "peerfuel.output.plots.drawing",
     "report": "peerfuel.output.report.page",
     "price_leg": "peerfuel.legs",
+    "refine": "peerfuel.studies.refinement",
     "stress": "peerfuel.studies.robustness",
     "sweep": "peerfuel.studies.sweep",
 }

@@ -12,6 +12,7 @@ from peerfuel.cli import (
     judging,
     lifetime,
     planning,
+    refine,
     stress,
     studies,
     sweep,
@@ -30,7 +31,8 @@ def main() -> None:
 
 
 for _command in (
-    *(planning.run, planning.plan, planning.replan, judging.validate, judging.replay),
+    *(planning.run, planning.plan, planning.replan, refine.refine),
+    *(judging.validate, judging.replay),
     *(studies.compare, studies.tradeoff, studies.paper, stress.stress, sweep.sweep),
     lifetime.lifetime,
     *(fleets.import_fleet, fleets.walker, exporting.export, files.examples, files.schema),

@@ -8,8 +8,9 @@ from typing import Any
 
 from peerfuel import api
 from peerfuel.settings import planning
-from planners import refine as refiner
 from planners.plan import Plan
+from planners.refine import mending
+from planners.refine.timings import dv_mps
 from scenarios.io.checking import FORMAT
 from scenarios.io.in_memory import check_scenario
 from scenarios.model import Scenario
@@ -85,7 +86,7 @@ def refine(
     with planning({"jobs": jobs, "scheduler": scheduler}):
         scenario = check_scenario(scenario)
         given = api.as_schedule(schedule, scenario)
-        plan, before, successors = refiner.refine(scenario, given)
+        plan, before, successors = mending.refine(scenario, given)
     result = api.simulate(scenario, plan)
     return Refinement(
         schedule=plan.schedule,
@@ -128,8 +129,8 @@ def _legs(given: Schedule, successors: dict[int, Action]) -> tuple[LegChange, ..
                     to=old.to,
                     depart_s=new.depart_s,
                     arrive_s=new.arrive_s,
-                    before_mps=None if old.burns is None else refiner.dv_mps(old),
-                    after_mps=refiner.dv_mps(new),
+                    before_mps=None if old.burns is None else dv_mps(old),
+                    after_mps=dv_mps(new),
                     burns=len(new.burns or ()),
                 )
             )
