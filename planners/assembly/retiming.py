@@ -13,13 +13,14 @@ from planners.assembly.program import Linear, Program, Quantity
 from planners.problem.fleet import Fleet
 
 _UNIT_S = 3600.0  # Keeps the program's numbers moderate.
+_RELUCTANCE = 0.2  # The share of the fuel that it is worth to move every meeting a whole mission.
 
 
-class Wish(NamedTuple):
-    """A length for a trip's window, and what it is worth against the other wishes."""
+class PriceCurve(NamedTuple):
+    """What a trip burns in windows of several lengths. Shorter ones will not do."""
 
-    length_s: float
-    weight: float
+    lengths_s: Sequence[float]  # Rising.
+    burnt_kg: Sequence[float]
 
 
 class _Span(NamedTuple):
@@ -30,36 +31,32 @@ class _Span(NamedTuple):
     last: Linear
 
 
-def retimed(
-    draft: Draft, wishes: Mapping[Trip, Sequence[Wish]], until_s: Mapping[int, float]
-) -> dict[Step, Step]:
-    """The new step for each old one; empty if there is no way.
+def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]:
+    """The new step for each old one, at the times that burn least; empty if there are none.
 
-    Each craft keeps the order of its steps and ends them by `until_s`, if that names it. A step
-    stays between the same blackouts, and after the launches that it followed.
+    Each craft keeps the order of its steps. A step stays between the same blackouts, after the
+    launches that it followed, and before any loss of its craft.
     """
     fleet, program = draft.fleet, Program()
     costs: list[Quantity] = []
     spans: dict[Step, _Span] = {}
     diaries: dict[int, list[_Span]] = defaultdict(list)
+    least_kg = sum(min(curve.burnt_kg) for curve in curves.values())
+    reluctance = _RELUCTANCE * (least_kg + 1e-3) * _UNIT_S / fleet.deadline_s / len(draft.steps)
     for step in draft.steps:
         first_s, last_s = step.span_s
-        low_s, high_s = _room(fleet, step, until_s)
+        low_s, high_s = _room(fleet, step, draft.lost_s)
         first = program.variable(min(low_s, first_s) / _UNIT_S)
         last = program.variable(high=max(high_s, last_s) / _UNIT_S)
         span = spans[step] = _Span(step.span_s, first, last)
         if isinstance(step, Trip):
             program.at_least(last - first, 0.0)
-            for length_s, weight in wishes.get(step, ()):
-                lack = program.variable(0.0)
-                program.at_least((last - first) * (_UNIT_S / length_s) + lack, 1.0)
-                costs.append(lack * weight)
+            if step in curves:
+                costs.append(_price(program, curves[step], last - first))
         else:
             program.at_least(last - first, (last_s - first_s) / _UNIT_S)
             program.at_least(first - last, (first_s - last_s) / _UNIT_S)
-            costs.append(
-                program.size(first - first_s / _UNIT_S) * (0.01 * _UNIT_S / fleet.deadline_s)
-            )
+            costs.append(program.size(first - first_s / _UNIT_S) * reluctance)
         craft, partner = _partners(step)
         diaries[craft].append(span)
         if partner is not None:  # A host is needed only once its visitor arrives.
@@ -77,13 +74,25 @@ def retimed(
     }
 
 
+def _price(program: Program, curve: PriceCurve, length: Linear) -> Linear:
+    """The least mixture of the curve's points that fits the length, which follows its convex hull."""
+    shares = [program.variable(0.0) for _ in curve.lengths_s]
+    nothing = Linear({})
+    program.at_least(sum(shares, nothing), 1.0)
+    needed = sum(
+        (share * (s / _UNIT_S) for share, s in zip(shares, curve.lengths_s, strict=True)), nothing
+    )
+    program.at_least(length - needed, 0.0)
+    return sum((share * kg for share, kg in zip(shares, curve.burnt_kg, strict=True)), nothing)
+
+
 def _partners(step: Step) -> tuple[int, int | None]:
     if isinstance(step, Give):
         return step.giver, step.receiver
     return step.craft, None if isinstance(step, Egress) else step.host
 
 
-def _room(fleet: Fleet, step: Step, until_s: Mapping[int, float]) -> tuple[float, float]:
+def _room(fleet: Fleet, step: Step, lost_s: Mapping[int, float]) -> tuple[float, float]:
     """The earliest start and the latest end that a step may be given."""
     (first_s, last_s), (craft, partner) = step.span_s, _partners(step)
     low_s, high_s = float(fleet.undocked_s[craft]), fleet.deadline_s
@@ -91,7 +100,7 @@ def _room(fleet: Fleet, step: Step, until_s: Mapping[int, float]) -> tuple[float
         docking_s = fleet.operations.dock_s * (partner is not None)
         high_s = min(float(fleet.home_by_s[craft]), high_s - docking_s)
     for each in (craft,) if partner is None else (craft, partner):
-        owner, high_s = fleet.craft[each], min(high_s, until_s.get(each, high_s))
+        owner, high_s = fleet.craft[each], min(high_s, lost_s.get(each, high_s))
         if isinstance(step, Trip) and each != craft:
             continue
         blackouts = owner.unavailable_s + (() if isinstance(step, Trip) else owner.no_contact_s)

@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from planners.assembly.draft import Failure, Give, Trip
-from planners.assembly.finish import as_flown, attempt
-from planners.assembly.rebuild import widened
+from planners.assembly.agreement import by_burns
+from planners.assembly.draft import Failure, Gauge, Give, Level, Trip
+from planners.assembly.finish import as_flown, attempt, estimate_amounts, finish
 from planners.assembly.windows import fill_and_fly
 from planners.plan import Plan, noted
 from planners.problem.fleet import Fleet
 from planners.refine.refusal import refusal
-from planners.refine.timings import Timing, as_written, dv_mps, length_s, with_more_time
+from planners.refine.timings import Timing, as_written, sharing_groups, with_more_time
 from scenarios.io.progress import stage
 from scenarios.model import Scenario
 from sim.engine.trace import Trace
 from sim.schedule.actions import Action, Leg, Schedule, Transfer, actors, span_s
 from sim.tolerances import Tolerances
+from sim.validation.judge import burnt_kg, fly
 
-_DEARER = 1.1  # A leg that grows by more than this is offered the idle time around it,
-_WORTH_MOVING = 0.95  # which is used if the plan then burns no more than this share.
+_DEARER = 1.2  # A plan that burns this much more than it did is offered more time,
+_WORTH_MOVING = 0.9  # which is used if it then burns no more than this share.
+_GRAM_KG = 1e-3
+_ANY_MISS = Tolerances(position_m=1e15, velocity_mps=1e12)
 
 
 class Refined(NamedTuple):
-    """The new plan, the flight of the old one, and what each old action has become."""
+    """The new plan, the old one as it was meant to go, and what each old action has become."""
 
     plan: Plan
     before: Trace
@@ -33,41 +37,72 @@ class Refined(NamedTuple):
 @stage("Refining")
 def refine(scenario: Scenario, schedule: Schedule) -> Refined:
     """Keep who meets whom, aim every leg again and mend the amounts; or raise NoPlanError."""
-    before, faults = fill_and_fly(scenario, schedule, Tolerances())
-    if not faults and (plan := as_flown(Fleet(scenario), Schedule(before.schedule.actions))):
-        windows = before.schedule.actions != schedule.actions
-        remark = "Its windows were filled." if windows else "It was valid as it stood."
-        successors = dict(enumerate(plan.schedule.actions))
-        return Refined(noted(plan, "refine", remark), before, successors)
-    first = as_written(before)
-    timing, outcome = first, attempt(first.draft)
-    if isinstance(outcome, Plan):
-        timing, outcome = _eased(first, outcome, before)
-    else:
-        for timing in with_more_time(first, before):
-            if other := attempt(timing.draft):
-                outcome = other
-                break
-    if isinstance(outcome, Failure):
-        raise refusal(first, outcome, before)
-    return Refined(noted(outcome, "refine", timing.remark), before, _successors(timing, outcome))
+    flown, faults = fill_and_fly(scenario, schedule, Tolerances())
+    filled = flown.schedule
+    if not faults and (plan := as_flown(Fleet(scenario), Schedule(filled.actions))):
+        unchanged = filled.actions == schedule.actions
+        remark = "It was valid as it stood." if unchanged else "Its windows were filled."
+        return Refined(noted(plan, "refine", remark), flown, dict(enumerate(filled.actions)))
+    # With every miss forgiven, the flight gives the fuel that the plan's maker expected.
+    before = fly(scenario, filled, _ANY_MISS)[0]
+    timing = first = as_written(before)
+    best = attempt(first.draft)
+    refused = best.step if isinstance(best, Failure) and best.cause == "leg" else None
+    others = with_more_time(first, before, refused)
+    while isinstance(best, Failure) or best.burnt_kg > _DEARER * burnt_kg(before):
+        if (other := next(others, None)) is None:
+            break
+        if isinstance(best, Plan) and not _promises_less(other, timing):
+            continue
+        outcome = attempt(other.draft)
+        if isinstance(outcome, Plan) and (
+            isinstance(best, Failure) or outcome.burnt_kg < _WORTH_MOVING * best.burnt_kg
+        ):
+            timing, best = other, outcome
+    if isinstance(best, Failure):
+        raise refusal(first, best, before)
+    best = _shared_out(timing, best, before)
+    return Refined(noted(best, "refine", timing.remark), before, _successors(timing, best))
 
 
-def _eased(first: Timing, plan: Plan, before: Trace) -> tuple[Timing, Plan]:
-    """The same, or a much cheaper plan in which the legs that grew dear take more time."""
-    now, wider = _successors(first, plan), widened(first.draft)[1]
-    dear = {
-        step: wider[step]
-        for step, number in first.numbers.items()
-        if number in now and dv_mps(now[number]) > _DEARER * dv_mps(before.schedule.actions[number])
-        if length_s(wider[step]) > 1.02 * length_s(step)
+def _promises_less(other: Timing, timing: Timing) -> bool:
+    """Closing legs is dear, so a timing must look cheaper by estimate before it is tried."""
+    new, old = estimate_amounts(other.draft), estimate_amounts(timing.draft)
+    if isinstance(new, Failure) or isinstance(old, Failure):
+        return isinstance(old, Failure)
+    return new.burnt_kg < _WORTH_MOVING * old.burnt_kg
+
+
+def _shared_out(timing: Timing, plan: Plan, before: Trace) -> Plan:
+    """Where a plan that evens out fuel falls short, all who shared the fuel share the lack.
+
+    The least change of the amounts would put it all on one satellite.
+    """
+    draft, fleet, now = timing.draft, timing.draft.fleet, _successors(timing, plan)
+    changed = {
+        give.giver
+        for give, wanted_kg in draft.wanted_kg.items()
+        if isinstance(new := now.get(timing.numbers[give]), Transfer)
+        and abs(new.fuel_kg - wanted_kg) > _GRAM_KG
     }
-    if dear:
-        timing = first.changed(dear, "Legs that grew dear use the idle time around them.")
-        other = attempt(timing.draft)
-        if isinstance(other, Plan) and other.burnt_kg < _WORTH_MOVING * plan.burnt_kg:
-            return timing, other
-    return first, plan
+    if fleet.aim == "required" or not changed:
+        return plan
+    groups = [group for group in sharing_groups(draft) if group & changed]
+    meant_kg = {each: before.craft[fleet.craft[each].id].fuel_kg for each in fleet.satellites}
+    shares = [
+        [
+            Gauge(c, scale=meant_kg[c])
+            for c in sorted(group)
+            if meant_kg.get(c, 0.0) > _GRAM_KG and c not in draft.lost_s
+        ]
+        for group in groups
+    ]
+    level = by_burns(replace(draft, levels=[Level(gauges) for gauges in shares if gauges]))
+    if isinstance(level, Failure) or not level:
+        return plan
+    sharing = set().union(*groups)
+    wanted_kg = draft.wanted_kg | {g: kg for g, kg in level.kg.items() if g.giver in sharing}
+    return finish(replace(draft, wanted_kg=wanted_kg)) or plan
 
 
 def _successors(timing: Timing, plan: Plan) -> dict[int, Action]:

@@ -6,10 +6,10 @@ import math
 
 from planners.assembly.agreement import by_burns
 from planners.assembly.amounts import Amounts
-from planners.assembly.draft import Draft, Failure, Give, Step, Trip
+from planners.assembly.draft import Failure, Step, Trip
 from planners.assembly.script import Departure
 from planners.errors import NoPlanError
-from planners.refine.timings import Timing, dv_mps, requests_of
+from planners.refine.timings import Timing, dv_mps, requests_of, sharing_groups
 from scenarios.times import in_mission_units
 from sim.engine.trace import Trace
 from sim.schedule.actions import Action, Leg, Schedule, span_s
@@ -25,7 +25,8 @@ def refusal(timing: Timing, failure: Failure, before: Trace) -> NoPlanError:
         prices = {flight.passage.trip: flight.dv_mps for flight in flights}
     old = {step: dv_mps(schedule.actions[number]) for step, number in timing.numbers.items()}
     if prices and not isinstance(trip, Trip):
-        group = _linked(timing.draft, failure.craft)
+        groups = sharing_groups(timing.draft)
+        group = set().union(*(g for g in groups if failure.craft is None or failure.craft in g))
         suspects = [each for each in prices if each.craft in group and each in old]
         trip = max(suspects, key=lambda each: prices[each] - old[each], default=None)
     if isinstance(trip, Trip) and isinstance(leg := _action(timing, trip, schedule), Leg):
@@ -51,15 +52,6 @@ def refusal(timing: Timing, failure: Failure, before: Trace) -> NoPlanError:
 
 def _action(timing: Timing, step: Step, schedule: Schedule) -> Action | None:
     return schedule.actions[timing.numbers[step]] if step in timing.numbers else None
-
-
-def _linked(draft: Draft, craft: int | None) -> set[int]:
-    """The craft that share fuel with this one, directly or through others."""
-    import networkx as nx
-
-    links = nx.Graph((step.giver, step.receiver) for step in draft.steps if isinstance(step, Give))
-    links.add_nodes_from(range(len(draft.fleet.craft)))
-    return set(links) if craft is None else set(nx.node_connected_component(links, craft))
 
 
 def _remedy(timing: Timing, trip: Trip, before: Trace) -> list[str]:

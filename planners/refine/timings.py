@@ -7,12 +7,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import networkx as nx
+import numpy as np
+
+from planners.arrays import Floats
 from planners.assembly.draft import Draft, Failure, Give, Step, Trip
 from planners.assembly.itinerary import INSTANT_S, passages
 from planners.assembly.rebuild import rebuilt, widened
-from planners.assembly.retiming import Wish, retimed
+from planners.assembly.retiming import PriceCurve, retimed
+from planners.legs.geometry import Pairing
 from planners.legs.terms import LegRequest
 from planners.problem.fleet import Fleet, Past
+from sim.dynamics import rocket
 from sim.engine.trace import Trace
 from sim.schedule.actions import Action, Leg, Lost, Transfer, actors, span_s
 
@@ -60,28 +66,51 @@ def as_written(before: Trace) -> Timing:
     return Timing(draft, numbers, "").changed(cut, "Every leg keeps within its old times.")
 
 
-def with_more_time(first: Timing, before: Trace) -> Iterator[Timing]:
-    """Ever bolder timings: the idle time around each leg, and then meetings moved."""
+def with_more_time(first: Timing, before: Trace, refused: Step | None = None) -> Iterator[Timing]:
+    """Ever bolder timings: the idle time around each leg, and then meetings moved.
+
+    `refused` is a trip for which no leg was found, whatever the estimates say of its window.
+    """
     wider = widened(first.draft)[1]
     if any(length_s(new) > length_s(old) + 1 for old, new in wider.items()):
         yield first.changed(wider, "Legs use the idle time around them.")
-    fleet, requests = first.draft.fleet, requests_of(first, before)
-    least_s = dict.fromkeys(requests, 0.0)
-    for trip, request in requests.items():
-        if math.isfinite(request.thrust_n):
-            from planners.legs.finite.limits import shortest_window_s
-
-            least_s[trip] = min(shortest_window_s(fleet.legs, request), fleet.deadline_s)
-    # A leg costs about the inverse of its time, so each doubling is worth half the last.
-    for doublings in (1, 5):
-        wishes = {}
-        for trip, request in requests.items():
-            fair_s = max(length_s(trip), 1.3 * least_s[trip]) + request.origin.period_s
-            wishes[trip] = [Wish(fair_s * 2**n, 10 / 2**n) for n in range(doublings)]
-            wishes[trip] += [Wish(1 + k * least_s[trip], w) for k, w in ((1.02, 1e4), (1.1, 100))]
-            wishes[trip] += [Wish(fair_s / 2**n, 10 * 2**n) for n in (1, 2)]
-        if new := retimed(first.draft, wishes, first.draft.lost_s):
+    if not (requests := requests_of(first, before)):
+        return
+    lengths_s, burnt_kg = _prices(first.draft.fleet, requests)
+    old_s = np.array([[length_s(trip)] for trip in requests])
+    is_refused = np.array([[trip is refused] for trip in requests])
+    burnt_kg[is_refused & (lengths_s < 1.05 * old_s)] = np.inf
+    if np.isinf(burnt_kg).all(axis=1).any():
+        return
+    least_s = np.where(np.isfinite(burnt_kg), lengths_s, np.inf).min(axis=1, keepdims=True)
+    for stretch in (1.5, math.inf):
+        kept = np.isfinite(burnt_kg) & (lengths_s <= stretch * np.maximum(old_s, least_s))
+        curves = {
+            trip: PriceCurve(lengths_s[row, kept[row]].tolist(), burnt_kg[row, kept[row]].tolist())
+            for row, trip in enumerate(requests)
+        }
+        if new := retimed(first.draft, curves):
             yield first.changed(new, "Meetings were moved to give the legs the time they need.")
+
+
+def _prices(fleet: Fleet, requests: Mapping[Trip, LegRequest]) -> tuple[Floats, Floats]:
+    """For each trip, a row of lengths for its window, and the fuel that it would burn in each."""
+    craft = np.array([[trip.craft] for trip in requests])
+    start_s, old_s = np.array(
+        [[(trip.earliest_s, length_s(trip))] for trip in requests]
+    ).T.swapaxes(1, 2)
+    mass_kg = np.array([[each.body.mass_kg if each.body else 0.0] for each in requests.values()])
+    orbits = zip(*((each.origin, each.target) for each in requests.values()), strict=True)
+    pairing = Pairing.of(*(fleet.legs.points(each)[:, None] for each in orbits))
+    near_s = np.maximum(old_s, 1.0) * np.geomspace(0.25, 4, 25)
+    far_s = np.minimum(near_s[:, -1:], fleet.deadline_s)
+    far_s = far_s * (fleet.deadline_s / far_s) ** np.linspace(0, 1, 25)
+    lengths_s = np.minimum(np.hstack([near_s, far_s]), fleet.deadline_s)
+    # Near an engine's limit the estimate may be hopeful.
+    usable_s = lengths_s * np.where(np.isfinite(fleet.thrust_n[craft]), 0.98, 1.0)
+    price = fleet.estimate(craft, pairing, start_s, usable_s, mass_kg - fleet.dry_kg[craft]).dv_mps
+    burnt_kg = mass_kg * rocket.burnt_share(price, fleet.exhaust_mps[craft])
+    return lengths_s, np.where(np.isfinite(price), burnt_kg, np.inf)
 
 
 def requests_of(timing: Timing, before: Trace) -> dict[Trip, LegRequest]:
@@ -94,6 +123,13 @@ def requests_of(timing: Timing, before: Trace) -> dict[Trip, LegRequest]:
         load_kg = sum(tank.level_at(trip.earliest_s) for tank in tanks)
         requests[trip] = fleet.request(trip.craft, way.origin, way.to, *trip.span_s, load_kg)
     return requests
+
+
+def sharing_groups(draft: Draft) -> list[set[int]]:
+    """The sets of craft that pass fuel among themselves, directly or through others."""
+    links = nx.Graph((step.giver, step.receiver) for step in draft.steps if isinstance(step, Give))
+    links.add_nodes_from(range(len(draft.fleet.craft)))
+    return list(nx.connected_components(links))
 
 
 def length_s(step: Step) -> float:
