@@ -75,7 +75,7 @@ def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]
 
 
 def _price(program: Program, curve: PriceCurve, length: Linear) -> Linear:
-    """The least mixture of the curve's points that fits the length, which follows its convex hull."""
+    """The cheapest mixture of the curve's points that fits the length: its convex hull."""
     shares = [program.variable(0.0) for _ in curve.lengths_s]
     nothing = Linear({})
     program.at_least(sum(shares, nothing), 1.0)

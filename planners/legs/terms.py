@@ -47,6 +47,7 @@ class LegRequest(NamedTuple):
     warm_start: tuple[Burn, ...] = ()  # Burns that nearly close this leg already.
     fixed_departure: bool = False
     fixed_arrival: bool = False
+    no_burn_s: tuple[tuple[float, float], ...] = ()  # Spans that finite burns must keep out of.
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,16 @@ from planners.legs.finite.gauss import RUNNING, TIME
 from planners.legs.finite.primer import Choice, cheapest
 from planners.legs.finite.program import ThrustProgram
 from planners.legs.finite.rendezvous import Rendezvous, pace
+from planners.legs.terms import LegSolution
+from scenarios.limits import MAX_BURNS_PER_LEG
 from sim.dynamics import rocket
+from sim.dynamics.course import Course
+from sim.dynamics.trajectory import Thrust
+from sim.schedule.actions import Burn
 
 _log = logging.getLogger(__name__)
+
+CLOSE_M = 2.0  # A fifth of what the simulator forgives.
 
 _AIM_M = 2e-3
 _MOST_SHARE = 0.9995
@@ -48,7 +55,7 @@ def tried(leg: Rendezvous, program: ThrustProgram, delays_s: Floats | None = Non
     for left in range(rounds - 1, -1, -1):
         times_s = _in_turn(planned_s + delays_s[marks], burns[:, 4], leg.start_s)
         burns[:, 0] = times_s[:-1]
-        flown = leg.flown(burns, leg.depart_s, times_s[-1])
+        flown = leg.flown(burns, times_s[-1])
         elements, true_longitudes = leg.elements(flown)
         behind = np.unwrap((longitudes - true_longitudes + np.pi) % math.tau - np.pi)
         late_s = behind * pace(elements, true_longitudes) * leg.unit_s
@@ -58,7 +65,7 @@ def tried(leg: Rendezvous, program: ThrustProgram, delays_s: Floats | None = Non
     delays_s[-1] += late_s[-1]
     arrival = (times_s[-1] - leg.start_s + late_s[-1]) / leg.unit_s
     gap = flown[-1] - np.ravel(leg.target.state(times_s[-1]))
-    miss_m = max(math.hypot(*gap[:3]), math.hypot(*gap[3:]) * leg.unit_s)
+    miss_m = _miss_m(leg, gap)
     return Trial(burns, states, np.append(elements[-1], arrival) - leg.goal, miss_m, delays_s)
 
 
@@ -89,6 +96,10 @@ def closed(leg: Rendezvous, program: ThrustProgram, trial: Trial) -> Trial:
     The true flight gives the miss, and the quick model says how the throttles would remove it.
     """
     best, linear, stalled = trial, None, 0
+    if leg.dynamics.surface_forces:  # A new first or last burn would change when drag acts.
+        burning = program.share > 0
+        within = np.maximum.accumulate(burning) & np.maximum.accumulate(burning[::-1])[::-1]
+        program = program._replace(surcharge=np.where(within, program.surcharge, np.inf))
     for _ in range(25):
         if best.miss_m < _AIM_M or stalled >= (2 if best.miss_m < 0.5 else 4):
             break
@@ -118,3 +129,32 @@ def _corrected(program: ThrustProgram, linear: Linearised, miss: Floats) -> Thru
     whole = np.zeros_like(program.throttle)
     whole[offered] = cheapest(choice, miss, np.zeros(6), 1e-6 * size)[0]
     return program._replace(throttle=whole)
+
+
+def checked(leg: Rendezvous, table: Floats) -> LegSolution | None:
+    """The leg that these rows of burns make, if it fits its window and meets the target."""
+    burns = [Burn(t_s, (r, t, n), duration_s) for t_s, r, t, n, duration_s in table.tolist()]
+    if not 0 < len(burns) <= MAX_BURNS_PER_LEG or burns[-1].end_s > leg.request.latest_s:
+        return None
+    for start_s, end_s in leg.request.no_burn_s:
+        if ((table[:, 0] < end_s) & (table[:, 0] + table[:, 4] > start_s)).any():
+            return None
+    found = LegSolution.of(leg.request, burns)
+    gap = leg.flown(table, found.arrive_s)[-1] - np.ravel(leg.target.state(found.arrive_s))
+    return found if _miss_m(leg, gap) < CLOSE_M else None
+
+
+def _miss_m(leg: Rendezvous, gap: Floats) -> float:
+    return max(math.hypot(*gap[:3]), math.hypot(*gap[3:]) * max(leg.unit_s, 1e3))
+
+
+def lowest_m(leg: Rendezvous, solution: LegSolution) -> float:
+    """The least distance from the Earth's centre on the flown path."""
+    course = Course(leg.dynamics, leg.origin, solution.depart_s, leg.body)
+    lowest_m, since_s = math.inf, solution.depart_s
+    for burn in solution.burns:
+        lowest_m = min(lowest_m, course.path.lowest(since_s, burn.t_s)[0])
+        course.ignite(burn.t_s, Thrust(burn.dv_mps, burn.duration_s or 0.0))
+        lowest_m, since_s = min(lowest_m, course.path.lowest(burn.t_s, burn.end_s)[0]), burn.end_s
+        course.cut_off(since_s)
+    return min(lowest_m, course.path.lowest(since_s, solution.arrive_s)[0])

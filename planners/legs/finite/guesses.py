@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from planners.legs.terms import LegRequest
 from sim.dynamics import rocket
 from sim.dynamics.trajectory import Body
 from sim.schedule.actions import Burn
+
+LARGE_BURN = 0.02  # Of the orbital speed.
 
 
 def from_drift(leg: Rendezvous, drift: Drift) -> ThrustProgram | None:
@@ -49,8 +52,9 @@ def from_drift(leg: Rendezvous, drift: Drift) -> ThrustProgram | None:
     return ThrustProgram(edges, throttle, np.linspace(0, 1e-3, count))
 
 
-def burn_times_s(request: LegRequest, body: Body, burns: Sequence[Burn]) -> Floats:
+def burn_times_s(request: LegRequest, burns: Sequence[Burn]) -> Floats:
     """How long each burn takes at full thrust."""
+    body = cast("Body", request.body)
     sizes_mps, exhaust_mps = np.array([burn.size_mps for burn in burns]), body.exhaust_velocity_mps
     masses_kg = body.mass_kg * rocket.mass_ratio(sizes_mps - np.cumsum(sizes_mps), exhaust_mps)
     return rocket.burn_time_s(masses_kg, sizes_mps, np.array(request.thrust_n), exhaust_mps)
@@ -61,7 +65,7 @@ def from_burns(leg: Rendezvous, burns: Sequence[Burn]) -> ThrustProgram:
     times_s, longitudes, paces_s = _track(leg, burns)
     arcs: list[Arc] = []
     put_off = 0.0  # Passes that find no room before an impulse delay it, and all that follow.
-    for burn, burn_s in zip(burns, burn_times_s(leg.request, leg.body, burns), strict=True):
+    for burn, burn_s in zip(burns, burn_times_s(leg.request, burns), strict=True):
         start, end = np.interp([burn.t_s, burn.end_s], times_s, longitudes)
         direction = np.array(burn.dv_mps) / burn.size_mps
         if burn.duration_s:
@@ -74,7 +78,7 @@ def from_burns(leg: Rendezvous, burns: Sequence[Burn]) -> ThrustProgram:
         number, span = int(passes.number), float(passes.arc) * math.tau
         place = start + put_off - math.pi * (number - 1)
         # The passes of small burns may mingle; a large one changes the orbit of the next.
-        if arcs and burn.size_mps > 0.02 * leg.unit_mps and place < arcs[-1].middle:
+        if arcs and burn.size_mps > LARGE_BURN * leg.unit_mps and place < arcs[-1].middle:
             wait = math.tau * math.ceil((arcs[-1].middle - place) / math.tau)
             place, put_off = place + wait, put_off + wait
         arcs += [Arc(place + math.tau * each, span, direction) for each in range(number)]
@@ -104,6 +108,6 @@ def _track(leg: Rendezvous, burns: Sequence[Burn]) -> tuple[Floats, Floats, Floa
         rows += [(burn.t_s + part * part_s, *part_mps, part_s) for part in range(parts)]
         reached_s = burn.end_s
     table = np.array(rows, dtype=float)
-    elements, longitudes = leg.elements(leg.flown(table, leg.depart_s, leg.end_s)[:-1])
+    elements, longitudes = leg.elements(leg.flown(table, leg.end_s)[:-1])
     advance = (np.diff(longitudes, prepend=leg.first) + 0.3) % math.tau - 0.3
     return table[:, 0], leg.first + np.cumsum(advance), pace(elements, longitudes) * leg.unit_s

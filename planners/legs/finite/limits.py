@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planners.arrays import Floats
-from planners.legs.finite.transfers import engine_of
+from planners.legs.finite.openings import engine_of
 from planners.legs.geometry import Pairing
 from planners.legs.terms import Engine, LegRequest
 from scenarios.limits import MAX_DURATION_S

@@ -6,7 +6,6 @@ import math
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from planners.arrays import Floats
 from planners.legs.finite.gauss import Physics
@@ -30,12 +29,12 @@ class Rendezvous:
         self.dynamics, self.floor_m, self.request = model.dynamics, model.floor_m, request
         self.body = cast("Body", request.body)
         self.start_s, self.end_s = start_s, end_s
-        self.depart_s = request.earliest_s if request.fixed_departure else start_s
+        depart_s = request.earliest_s if request.fixed_departure else start_s
         self.origin, self.target = map(self.dynamics.slot, (request.origin, request.target))
         self.unit_m = request.origin.semi_major_axis_m
         self.unit_mps = math.sqrt(MU_M3PS2 / self.unit_m)
         self.unit_s = self.unit_m / self.unit_mps
-        course = Course(self.dynamics, self.origin, self.depart_s, self.body)
+        course = Course(self.dynamics, self.origin, depart_s, self.body)
         ends = course.path.state(start_s), self.target.state(end_s)
         # The elements fail for an orbit that runs backwards round the frame's equator.
         if self.dynamics.j2:
@@ -72,9 +71,26 @@ class Rendezvous:
         longitude = np.arctan2((outward * second).sum(axis=1), (outward * first).sum(axis=1))
         return np.stack([size**2, f, g, h, k], axis=1), longitude
 
-    def flown(self, burns: ArrayLike, depart_s: float, end_s: float) -> Floats:
-        """The true states before each row of burns and at `end_s`, as `Dynamics.fly` gives them."""
-        return self.dynamics.fly(depart_s, self.origin.state(depart_s), self.body, burns, end_s)
+    def flown(self, burns: Floats, end_s: float) -> Floats:
+        """The true states before each row of burns and at `end_s`, as `Dynamics.fly` gives them.
+
+        Unless its times are fixed, the leg lasts from its first burn to the end of its last.
+        Outside it, the craft feels gravity alone, as a slot does.
+        """
+        request = self.request
+        depart_s, arrive_s = request.earliest_s, end_s
+        if not request.fixed_departure:
+            depart_s = float(burns[0, 0]) if len(burns) else self.start_s
+        if len(burns) and self.dynamics.surface_forces and not request.fixed_arrival:
+            arrive_s = float(burns[-1, 0] + burns[-1, 4])
+        states = self.dynamics.fly(
+            depart_s, self.origin.state(depart_s), self.body, burns, arrive_s
+        )
+        if arrive_s < end_s:
+            x, y, z, vx, vy, vz = states[-1].tolist()
+            onward = self.dynamics.coast(arrive_s, ((x, y, z), (vx, vy, vz)), None)
+            states[-1] = np.ravel(onward.state(end_s))
+        return states
 
     def arrival(self, near: float) -> float:
         """The longitude of the meeting, on the lap that brings it closest to `near`."""
