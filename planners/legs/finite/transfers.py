@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 _GOOD_ENOUGH = 1.02  # Of the price that the next guess promises.
+_FEW_BURNS = 10
 
 
 def solve(model: LegModel, request: LegRequest) -> LegSolution | None:
@@ -99,6 +100,7 @@ def _optimised(
     best = _improved(leg, program, goal, dip_price)
     if best is None or not best.share.any():
         return None
+    best = _thinned(leg, best, goal, dip_price)
     goal = _aimed_off(leg, tried(leg, best))
     fewer = around(gathered(best), best.edges[0], best.edges[-1], FULL_THROTTLE)
     for each in (fewer, best):
@@ -107,6 +109,21 @@ def _optimised(
             if trial.miss_m < CLOSE_M:
                 return best, trial
     return None
+
+
+def _thinned(
+    leg: Rendezvous, program: ThrustProgram, goal: Floats, dip_price: float
+) -> ThrustProgram:
+    """Where many small burns would do about as well as a few large ones, keep the largest."""
+    for _ in range(3):
+        share = program.share
+        burning, small = np.count_nonzero(share), np.count_nonzero((share > 0) & (share < 0.5))
+        if small <= max(_FEW_BURNS, burning / 2):
+            break
+        rank = np.minimum(np.argsort(np.argsort(-share)), burning)
+        surcharge = np.where(program.offered, 0.02 * np.log1p(rank) / np.log1p(burning), np.inf)
+        program = _improved(leg, program._replace(surcharge=surcharge), goal, dip_price) or program
+    return program
 
 
 def _improved(
