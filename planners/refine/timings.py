@@ -54,7 +54,7 @@ def as_written(before: Trace) -> Timing:
 
     void = {n for n, a in enumerate(actions) if span_s(a)[0] >= ends_s(a) - INSTANT_S}
     draft, numbers = rebuilt(fleet, before.schedule, void)
-    draft.prune, draft.lost_s = False, {fleet.index[name]: t_s for name, t_s in lost_s.items()}
+    draft.prune = False
     cut: dict[Step, Step] = {}
     for step, number in numbers.items():
         if isinstance(step, Give) and isinstance(transfer := actions[number], Transfer):

@@ -131,11 +131,12 @@ def _through(leg: Crossing, speed: float, inclination: float, duty: tuple[float,
         if dv < 0.02 and duty[1] * (dv - both) < 0.01 * leg.acceleration * leg.window:
             break
     # Moving the node carries the craft along its orbit too (Napier's analogy).
-    carried = 2 * math.atan2(
-        math.sin(gap / 2) * math.cos((origin[1] + target[1]) / 2),
-        math.cos(gap / 2) * math.cos((origin[1] - target[1]) / 2),
-    )
     sense = 1.0 if origin[1] + target[1] <= math.pi else -1.0
+    turns = _TAU * np.floor(gap / _TAU + 0.5)
+    carried = sense * turns + 2 * math.atan2(
+        math.sin((gap - turns) / 2) * math.cos((origin[1] + target[1]) / 2),
+        math.cos((gap - turns) / 2) * math.cos((origin[1] - target[1]) / 2),
+    )
     sweep = flown + (sense * (turned + gap) - carried if leg.j2 else 0.0)
     phase = leg.latitude_gap + leg.window * followed[1] - flown + carried
     turning = _hypot((abs(out) + abs(back)) / loss, node / node_loss)
@@ -146,7 +147,7 @@ def _through(leg: Crossing, speed: float, inclination: float, duty: tuple[float,
 def _settled(leg: Crossing, drift: Drift, duty: tuple[float, float], phased: bool) -> Drift:
     """The cheapest drift orbit near this one, by reweighted least squares; in phase if asked."""
     v1, i0, i1 = leg.target_speed, leg.origin_inclination, leg.target_inclination
-    scale = _arc_loss(duty[0]) ** 2 * math.sqrt(v1)  # Weighs inclination against speed.
+    loss = _arc_loss(duty[0])
     drift = _through(leg, drift.speed, drift.inclination, duty)
     for _ in range(14):
         v, i = drift.speed, drift.inclination
@@ -154,12 +155,15 @@ def _settled(leg: Crossing, drift: Drift, duty: tuple[float, float], phased: boo
         steeper = _through(leg, v, i + _PROBE, duty) if leg.j2 else drift
         nv, ni = (faster.node - drift.node) / _PROBE, (steeper.node - drift.node) / _PROBE
         pv, pi = (faster.phase - drift.phase) / _PROBE, (steeper.phase - drift.phase) / _PROBE
-        going = math.sqrt((v - 1) ** 2 + scale * (i - i0) ** 2) + 1e-12
-        coming = math.sqrt((v - v1) ** 2 + scale * (i - i1) ** 2) + 1e-12
+        # In polar coordinates of speed and weighed inclination, a phase is a straight line.
+        turn0, turn1 = loss * (i - i0), loss * (i - i1)
+        out_v, out_i = v - math.cos(turn0), math.sin(turn0)
+        back_v, back_i = v - v1 * math.cos(turn1), v1 * math.sin(turn1)
+        going, coming = _hypot(out_v, out_i) + 1e-12, _hypot(back_v, back_i) + 1e-12
         w0, w1 = min(1e3, 1 + coming / going), min(1e3, 1 + going / coming)
-        vv, vi, ii = w0 + w1 + nv * nv, nv * ni, scale * (w0 + w1) + ni * ni
-        slope_v = w0 * (v - 1) + w1 * (v - v1) + nv * drift.node
-        slope_i = scale * (w0 * (i - i0) + w1 * (i - i1)) + ni * drift.node
+        vv, vi, ii = w0 + w1 + nv * nv, nv * ni, (loss * v) ** 2 * (w0 + w1) + ni * ni
+        slope_v = w0 * out_v + w1 * back_v + nv * drift.node
+        slope_i = loss * v * (w0 * out_i + w1 * back_i) + ni * drift.node
         size = vv * ii - vi * vi
         dv, di = (vi * slope_i - ii * slope_v) / size, (vi * slope_v - vv * slope_i) / size
         if phased:

@@ -55,11 +55,10 @@ def estimate(
     if len(rows):
         some = Engine(acceleration[rows], exhaust[rows])
         ideal, real = stretched(model, legs(rows), start[rows], window[rows], some)
-        spiral = np.where(
-            few_laps[rows] | (pace[rows] < 0.1), np.maximum(dv[rows], ideal), dv[rows]
-        )
-        # Where the two kinds cost the same, the first is known better, and ends sooner.
-        better = real.dv_mps <= np.where(few_laps[rows], 1.1, 1.002) * spiral
+        spiral = np.where(few_laps[rows], np.maximum(dv[rows], ideal), dv[rows])
+        # Where the burns are short, the impulsive price is the better known, and ends sooner.
+        leeway = np.where(few_laps[rows] | (pace[rows] < 0.1), 1.25, 1.002)
+        better = real.dv_mps <= leeway * spiral
         dv[rows] = np.where(better, real.dv_mps, spiral)
         used[rows] = np.where(better, real.used_s, used[rows])
     there = legs.same_point & (window >= 0)
