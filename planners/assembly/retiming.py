@@ -45,7 +45,7 @@ def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]
     reluctance = _RELUCTANCE * (least_kg + 1e-3) * _UNIT_S / fleet.deadline_s / len(draft.steps)
     for step in draft.steps:
         first_s, last_s = step.span_s
-        low_s, high_s = _room(fleet, step, draft.lost_s)
+        low_s, high_s = _room(fleet, step)
         first = program.variable(min(low_s, first_s) / _UNIT_S)
         last = program.variable(high=max(high_s, last_s) / _UNIT_S)
         span = spans[step] = _Span(step.span_s, first, last)
@@ -92,7 +92,7 @@ def _partners(step: Step) -> tuple[int, int | None]:
     return step.craft, None if isinstance(step, Egress) else step.host
 
 
-def _room(fleet: Fleet, step: Step, lost_s: Mapping[int, float]) -> tuple[float, float]:
+def _room(fleet: Fleet, step: Step) -> tuple[float, float]:
     """The earliest start and the latest end that a step may be given."""
     (first_s, last_s), (craft, partner) = step.span_s, _partners(step)
     low_s, high_s = float(fleet.undocked_s[craft]), fleet.deadline_s
@@ -100,7 +100,7 @@ def _room(fleet: Fleet, step: Step, lost_s: Mapping[int, float]) -> tuple[float,
         docking_s = fleet.operations.dock_s * (partner is not None)
         high_s = min(float(fleet.home_by_s[craft]), high_s - docking_s)
     for each in (craft,) if partner is None else (craft, partner):
-        owner, high_s = fleet.craft[each], min(high_s, lost_s.get(each, high_s))
+        owner, high_s = fleet.craft[each], min(high_s, fleet.lost_s.get(each, high_s))
         if isinstance(step, Trip) and each != craft:
             continue
         blackouts = owner.unavailable_s + (() if isinstance(step, Trip) else owner.no_contact_s)

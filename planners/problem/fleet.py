@@ -227,7 +227,9 @@ class Fleet(CraftTable):
             # Rounded up, so that the leg serves, and is remembered for, any craft nearly as heavy.
             mass_kg = _MASS_STEP ** math.ceil(math.log(mass_kg, _MASS_STEP) + 0.5)
         body = Body.of(flier, float(mass_kg))
-        return LegRequest(origin.orbit, to.orbit, start_s, start_s + length_s, body, flier.thrust_n)
+        window_s = start_s, start_s + length_s
+        request = LegRequest(origin.orbit, to.orbit, *window_s, body, flier.thrust_n)
+        return request._replace(no_burn_s=flier.no_contact_s)
 
     def solve(self, requests: Sequence[LegRequest]) -> list[LegSolution | None]:
         """Close legs, in several processes if there are many and the caller has offered some."""

@@ -93,7 +93,7 @@ def _shared_out(timing: Timing, plan: Plan, before: Trace) -> Plan:
         [
             Gauge(c, scale=meant_kg[c])
             for c in sorted(group)
-            if meant_kg.get(c, 0.0) > _GRAM_KG and c not in draft.lost_s
+            if meant_kg.get(c, 0.0) > _GRAM_KG and c not in fleet.lost_s
         ]
         for group in groups
     ]

@@ -59,6 +59,7 @@ def tried(leg: Rendezvous, program: ThrustProgram, delays_s: Floats | None = Non
         elements, true_longitudes = leg.elements(flown)
         behind = np.unwrap((longitudes - true_longitudes + np.pi) % math.tau - np.pi)
         late_s = behind * pace(elements, true_longitudes) * leg.unit_s
+        _log.debug("late by up to %.2g rad", np.abs(behind).max())
         if not left or not np.abs(behind).max() > 1e-4:
             break
         delays_s = np.interp(np.arange(len(states)), marks, times_s + late_s - planned_s)

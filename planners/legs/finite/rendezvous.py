@@ -27,6 +27,7 @@ class Rendezvous:
 
     def __init__(self, model: LegModel, request: LegRequest, start_s: float, end_s: float) -> None:
         self.dynamics, self.floor_m, self.request = model.dynamics, model.floor_m, request
+        self._model = model
         self.body = cast("Body", request.body)
         self.start_s, self.end_s = start_s, end_s
         depart_s = request.earliest_s if request.fixed_departure else start_s
@@ -91,6 +92,12 @@ class Rendezvous:
             onward = self.dynamics.coast(arrive_s, ((x, y, z), (vx, vy, vz)), None)
             states[-1] = np.ravel(onward.state(end_s))
         return states
+
+    def until(self, end_s: float) -> Rendezvous:
+        """The same leg with an earlier end."""
+        sooner = Rendezvous(self._model, self.request, self.start_s, end_s)
+        sooner.physics = self.physics
+        return sooner
 
     def arrival(self, near: float) -> float:
         """The longitude of the meeting, on the lap that brings it closest to `near`."""

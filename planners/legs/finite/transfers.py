@@ -26,6 +26,7 @@ _log = logging.getLogger(__name__)
 
 _GOOD_ENOUGH = 1.02  # Of the price that the next guess promises.
 _FEW_BURNS = 10
+_NEAR_M = 1e5
 
 
 def solve(model: LegModel, request: LegRequest) -> LegSolution | None:
@@ -101,14 +102,33 @@ def _optimised(
     if best is None or not best.share.any():
         return None
     best = _thinned(leg, best, goal, dip_price)
-    goal = _aimed_off(leg, tried(leg, best))
-    fewer = around(gathered(best), best.edges[0], best.edges[-1], FULL_THROTTLE)
-    for each in (fewer, best):
-        if final := _improved(leg, each, goal, dip_price):
-            trial = closed(leg, final, tried(leg, final))
-            if trial.miss_m < CLOSE_M:
-                return best, trial
-    return None
+    short, last = _ended_soon(leg, best)
+    fewer = around(gathered(best), leg.first, last, FULL_THROTTLE)
+    trial = _flown_true(short, fewer, dip_price) or _flown_true(leg, best, dip_price)
+    return (best, trial) if trial else None
+
+
+def _ended_soon(leg: Rendezvous, program: ThrustProgram) -> tuple[Rendezvous, float]:
+    """The leg without a long last coast, which would magnify a miss, and its last longitude."""
+    edge = np.searchsorted(program.edges, program.edges[np.flatnonzero(program.share)[-1] + 1] + 7)
+    if leg.request.fixed_arrival or edge >= len(program.edges) - 1:
+        return leg, program.edges[-1]
+    states = gauss.fly(leg.start, program.edges, program.throttle, leg.physics)[0]
+    short = leg.until(leg.start_s + float(states[edge, TIME]) * leg.unit_s)
+    return short, short.arrival(program.edges[edge])
+
+
+def _flown_true(leg: Rendezvous, program: ThrustProgram, dip_price: float) -> Trial | None:
+    """Aim the quick model off by its own error until the true flight comes near, and close it."""
+    trial = tried(leg, program)
+    for _ in range(4):
+        if (aimed := _improved(leg, program, _aimed_off(leg, trial), dip_price)) is None:
+            return None
+        program, trial = aimed, tried(leg, aimed)
+        if trial.miss_m < _NEAR_M:
+            break
+    trial = closed(leg, program, trial)
+    return trial if trial.miss_m < CLOSE_M else None
 
 
 def _thinned(
