@@ -66,12 +66,12 @@ class Oblate(Dynamics):
         import numpy as np
 
         from sim.dynamics.numerical import integrator
+        from sim.dynamics.numerical.path import plain_floats
 
-        (x, y, z), (vx, vy, vz) = state
         rows = np.array(burns, float, order="C").reshape(-1, 5)
         last_s = max(t_s, end_s, rows[-1, 0] + rows[-1, 4] if len(rows) else 0.0)
         return integrator.fly(
-            ((float(x), float(y), float(z)), (float(vx), float(vy), float(vz))),
+            plain_floats(state),
             rows,
             float(end_s),
             float(body.exhaust_velocity_mps),

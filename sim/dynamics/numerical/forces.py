@@ -9,7 +9,7 @@ from scenarios.earth import MU_M3PS2, RADIUS_M
 from sim.dynamics.numerical.jit import shared
 from sim.dynamics.vectors import Vector, norm
 
-MOST_AREA_M2PKG = 1000.0  # Beyond a bare solar sail. More would only make the steps tiny.
+_MOST_AREA_M2PKG = 1000.0  # Beyond a bare solar sail. More would only make the steps tiny.
 _SHORTEST_BURN_S = 1e-12  # A shorter one has the same effect, and its thrust might overflow.
 _MOST_DV_OVER_EXHAUST = 20.0  # Past a mass ratio of 5e8, the mass that is left is lost in rounding.
 
@@ -43,8 +43,8 @@ def with_engine(forces: Forces, dv_mps: Vector, duration_s: float, exhaust_mps: 
 def after_spending(forces: Forces, share: float, start_s: float) -> Forces:
     """Free flight from `start_s`, for a craft that has burnt `share` of its mass."""
     left = max(1e-12, 1 - share)
-    drag = min(MOST_AREA_M2PKG, forces.drag_m2pkg / left)
-    light = min(MOST_AREA_M2PKG, forces.light_m2pkg / left)
+    drag = min(_MOST_AREA_M2PKG, forces.drag_m2pkg / left)
+    light = min(_MOST_AREA_M2PKG, forces.light_m2pkg / left)
     return Forces(forces.j2, drag, light, start_s, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 

@@ -33,10 +33,11 @@ Node = tuple[float, float, float, float, float, float, float, float]
 _DEEPEST_M = 0.6 * RADIUS_M
 _FARTHEST_M = 3e9
 
+ALL_STEPS = 1 << 40  # For a march that is not to stop on the way.
 _STAGES = 12
 _WEIGHTS = np.vstack([DOP853.A, DOP853.B])  # The last row ends the step.
 _MOMENTS = np.array(DOP853.C)
-_STEP_RAD = 0.2
+_STEP_SHARE = 0.2  # Of the quickest time scale. Low orbits are then 2 cm off after a month.
 
 
 @shared
@@ -87,7 +88,7 @@ def _step_s(node: Node, forces: Forces, sky: Array | None) -> float:
         # Thrust turns the frame in which it is held, the faster the less the craft moves across.
         across = norm(cross(position, velocity)) / radius + 10 + 1e-3 * push * forces.duration_s
         rate2 += 9 * ((push / across) ** 2 + forces.flow_ps**2) / (left * left)
-    return _STEP_RAD / math.sqrt(rate2) if rate2 < math.inf else 0.0
+    return _STEP_SHARE / math.sqrt(rate2) if rate2 < math.inf else 0.0
 
 
 @shared
@@ -162,7 +163,7 @@ def sample(node: Node, times_s: Array, forces: Forces, sky: Array | None) -> Arr
     """The states at rising times, none of them before `node`."""
     states, slopes = np.empty((len(times_s), 6)), np.empty((_STAGES, 8))
     for row in range(len(times_s)):
-        node, there, _ = _march(node, times_s[row], 1 << 40, forces, sky, slopes)
+        node, there, _ = _march(node, times_s[row], ALL_STEPS, forces, sky, slopes)
         for column in range(6):
             states[row, column] = there[column + 1]
     return states
@@ -174,7 +175,7 @@ def lowest(
 ) -> tuple[float, float, Node]:
     """The least radius between two times, its moment, and the node of the last whole step."""
     slopes = np.empty((_STAGES, 8))
-    node, before, _ = _march(node, start_s, 1 << 40, forces, sky, slopes)
+    node, before, _ = _march(node, start_s, ALL_STEPS, forces, sky, slopes)
     least, when_s = norm(state_of(before)[0]), start_s
     while before[0] < end_s and not is_adrift(node, forces):
         onward, after, _ = _march(node, end_s, 1, forces, sky, slopes)
@@ -199,13 +200,13 @@ def lowest(
 
 
 @shared
-def _coast(
+def _state_after(
     state: State, elapsed_s: float, forces: Forces, sky: Array | None, slopes: Array
 ) -> State:
     node = node_at(0.0, state, forces.j2)
     if forces.j2 == 0 and forces.duration_s == 0 and elapsed_s != 0:
         return state_of(_on_conic(node, elapsed_s))
-    return state_of(_march(node, elapsed_s, 1 << 40, forces, sky, slopes)[1])
+    return state_of(_march(node, elapsed_s, ALL_STEPS, forces, sky, slopes)[1])
 
 
 @kernel
@@ -216,7 +217,7 @@ def fly(
     states, slopes = np.empty((len(burns) + 1, 6)), np.empty((_STAGES, 8))
     for row in range(len(states)):
         t_s = burns[row, 0] if row < len(burns) else end_s
-        state = _coast(state, t_s - forces.start_s, forces, sky, slopes)
+        state = _state_after(state, t_s - forces.start_s, forces, sky, slopes)
         for axis in range(3):
             states[row, axis], states[row, axis + 3] = state[0][axis], state[1][axis]
         if row < len(burns):
@@ -225,7 +226,7 @@ def fly(
                 burning = with_engine(
                     after_spending(forces, 0.0, t_s), dv_mps, duration_s, exhaust_mps
                 )
-                state = _coast(state, burning.duration_s, burning, sky, slopes)
+                state = _state_after(state, burning.duration_s, burning, sky, slopes)
             else:
                 state = after_impulse(state, dv_mps)
             share = -math.expm1(-norm(dv_mps) / exhaust_mps)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
@@ -13,10 +12,10 @@ import numpy as np
 from sim.dynamics.kepler import Conic
 from sim.dynamics.numerical import integrator
 from sim.dynamics.numerical.forces import Forces
-from sim.dynamics.numerical.integrator import Node, node_at, state_of
+from sim.dynamics.numerical.integrator import ALL_STEPS, Node, node_at, state_of
 from sim.dynamics.numerical.sky import Array
 from sim.dynamics.trajectory import Trajectory
-from sim.dynamics.vectors import State
+from sim.dynamics.vectors import State, norm
 
 _NODE = 8  # Floats in a node.
 _FIRST_STRIDE = 256
@@ -37,14 +36,12 @@ class Integrated(Trajectory):
     other one is dropped when they grow too many. Any moment is reached from the one before it.
     """
 
-    __slots__ = ("_checkpoints", "_count", "_cursor", "_sky", "_start", "_stride", "forces")
+    __slots__ = ("_checkpoints", "_cursor", "_sky", "_start", "_stride", "forces")
 
     def __init__(self, state: State, forces: Forces, sky: SkyTable) -> None:
-        (x, y, z), (vx, vy, vz) = state
-        state = (float(x), float(y), float(z)), (float(vx), float(vy), float(vz))
         self.forces, self._sky = forces, sky
-        self._start = self._cursor = node_at(0.0, state, forces.j2)
-        self._count = 0  # The cursor is the last whole step taken, and this is its number.
+        self._start = node_at(0.0, plain_floats(state), forces.j2)
+        self._cursor = self._start, 0  # The last whole step that was taken, and its number.
         self._stride = _FIRST_STRIDE
         self._checkpoints: array[float] | None = None  # Short flights never need any.
 
@@ -53,21 +50,7 @@ class Integrated(Trajectory):
 
     def after(self, elapsed_s: float) -> State:
         """The state at a time that is counted from the start of this trajectory."""
-        if elapsed_s == 0:
-            return state_of(self._start)
-        sky = self._sky(self.forces.start_s + max(0.0, elapsed_s))
-        if not elapsed_s > 0:
-            return state_of(integrator.march(self._start, elapsed_s, 1 << 40, self.forces, sky)[1])
-        self._seek(elapsed_s)
-        while True:
-            most = self._stride - self._count % self._stride
-            self._cursor, there, taken = integrator.march(
-                self._cursor, elapsed_s, most, self.forces, sky
-            )
-            self._count += taken
-            if taken < most:
-                return state_of(there)
-            self._keep()
+        return state_of(self._reach(elapsed_s)[1])
 
     def states(self, times_s: Iterable[float]) -> Array:
         times = np.fromiter(times_s, float)
@@ -76,23 +59,19 @@ class Integrated(Trajectory):
         early = int(np.searchsorted(elapsed_s, 0.0))
         states[order[:early]] = super().states(times[order[:early]])
         if early < len(times):
-            self.after(float(elapsed_s[early]))
-            self._seek(float(elapsed_s[early]))
-            sky = self._sky(float(times[order[-1]]))
-            states[order[early:]] = integrator.sample(
-                self._cursor, elapsed_s[early:], self.forces, sky
-            )
+            node, sky = self._reach(float(elapsed_s[early]))[0], self._sky(float(times.max()))
+            states[order[early:]] = integrator.sample(node, elapsed_s[early:], self.forces, sky)
         return states
 
     def lowest(self, start_s: float, end_s: float) -> tuple[float, float]:
         origin_s = self.forces.start_s
-        least = math.hypot(*self.state(start_s)[0]), start_s
-        if end_s <= max(start_s, origin_s):
-            return min(least, (math.hypot(*self.state(end_s)[0]), end_s))
-        first_s, last_s = max(0.0, float(start_s) - origin_s), float(end_s) - origin_s
-        self._seek(first_s)
+        first_s, last_s = float(start_s) - origin_s, float(end_s) - origin_s
+        node, there = self._reach(first_s)
+        least = norm(state_of(there)[0]), start_s
+        if last_s <= max(first_s, 0.0):
+            return min(least, (norm(self.after(last_s)[0]), end_s))
         radius, when_s, node = integrator.lowest(
-            self._cursor, first_s, last_s, self.forces, self._sky(end_s)
+            node, max(first_s, 0.0), last_s, self.forces, self._sky(end_s)
         )
         least = min(least, (radius, origin_s + when_s))
         if integrator.is_adrift(node, self.forces):
@@ -100,26 +79,51 @@ class Integrated(Trajectory):
             least = min(least, conic.lowest(max(start_s, conic.t_s), end_s))
         return least
 
-    def _seek(self, elapsed_s: float) -> None:
-        """Move the cursor to the latest known step that is not after `elapsed_s`."""
-        kept, node, count = self._checkpoints, self._start, 0
+    def _reach(self, elapsed_s: float) -> tuple[Node, Node]:
+        """The last whole step that is not after a moment, or the start; and the moment itself.
+
+        The work is done in local variables, since threads may share a slot's trajectory.
+        """
+        start = self._start
+        if elapsed_s == 0:
+            return start, start
+        sky = self._sky(self.forces.start_s + max(0.0, elapsed_s))
+        if not elapsed_s > 0:
+            return start, integrator.march(start, elapsed_s, ALL_STEPS, self.forces, sky)[1]
+        node, count = self._latest_known(elapsed_s)
+        while True:
+            most = self._stride - count % self._stride
+            node, there, taken = integrator.march(node, elapsed_s, most, self.forces, sky)
+            count += taken
+            if taken < most:
+                self._cursor = node, count
+                return node, there
+            self._keep(node, count)
+
+    def _latest_known(self, elapsed_s: float) -> tuple[Node, int]:
+        kept, cursor, known = self._checkpoints, self._cursor, (self._start, 0)
         if kept is not None:
             index = bisect_right(range(0, len(kept), _NODE), elapsed_s, key=kept.__getitem__) - 1
             node = cast("Node", tuple(kept[index * _NODE : (index + 1) * _NODE]))
-            count = index * self._stride
-        if not node[0] <= self._cursor[0] <= elapsed_s:
-            self._cursor, self._count = node, count
+            known = node, index * self._stride
+        return cursor if known[0][0] <= cursor[0][0] <= elapsed_s else known
 
-    def _keep(self) -> None:
+    def _keep(self, node: Node, count: int) -> None:
         if self._checkpoints is None:
             self._checkpoints = array("d", self._start)
         kept = self._checkpoints
-        if len(kept) // _NODE * self._stride == self._count:
-            kept.extend(self._cursor)
+        if len(kept) // _NODE * self._stride == count:
+            kept.extend(node)
             if len(kept) > _MOST_CHECKPOINTS * _NODE:
-                rows = np.array(kept).reshape(-1, _NODE)
+                rows = np.array(kept.tolist()).reshape(-1, _NODE)
                 self._checkpoints = array("d", rows[::2].tobytes())
                 self._stride *= 2
+
+
+def plain_floats(state: State) -> State:
+    """A state of Python's own floats, the one type that the kernels are compiled for."""
+    (x, y, z), (vx, vy, vz) = state
+    return (float(x), float(y), float(z)), (float(vx), float(vy), float(vz))
 
 
 class Powered(Trajectory):
