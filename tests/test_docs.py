@@ -66,8 +66,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_limits_and_the_api_are_stated():
     formats, usage = (
-        (ROOT / "docs/reference" / name).read_text("utf-8")
-        for name in ("formats.md", "python.md")
+        (ROOT / "docs/reference" / name).read_text("utf-8") for name in ("formats.md", "python.md")
     )
     assert f"| Craft | {limits.MAX_CRAFT:,} |" in formats
     assert f"| Actions | {limits.MAX_ACTIONS:,}, with {limits.MAX_BURNS_PER_LEG:,} burns" in formats

@@ -26,13 +26,14 @@ from sim.validation.rules import findings
 
 UNSERVED = "unserved"  # No rule of a plan, but a run in which it happens has failed.
 _MOST_CHECKPOINTS = 60
+Cause = tuple[str, int | str]  # The rule of a run's first fault, and its action or else its craft.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
     """One run, boiled down."""
 
-    cause: tuple[str, int | None] | None  # The rule and the action of the first fault.
+    cause: Cause | None
     final_kg: tuple[float, ...]  # Of each craft; NaN if it was lost.
     end_s: float
     life_s: float  # Until the first satellite that is not lost runs dry; infinite without use.
@@ -97,7 +98,7 @@ class Runs:
         lost = [craft for craft, history in trace.craft.items() if history.lost_s is not None]
         unserved = {fault.craft for fault in faults if fault.rule == UNSERVED}
         return Outcome(
-            cause=(faults[0].rule, faults[0].action) if faults else None,
+            cause=next(((f.rule, f.craft if f.action is None else f.action) for f in faults), None),
             final_kg=tuple(
                 h.fuel_kg if h.lost_s is None else math.nan for h in trace.craft.values()
             ),

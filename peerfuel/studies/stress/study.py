@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from scenarios.errors import quoted
 from scenarios.model import DynamicsName, Uncertainty
 from sim.tolerances import Tolerances
 from sim.validation.result import InputFile, Violation
@@ -27,7 +28,7 @@ class Spread:
 
 @dataclass(frozen=True, kw_only=True)
 class Failure:
-    """The runs whose first fault is one rule at one action."""
+    """The runs whose first fault is one rule at one action, or without an action at one craft."""
 
     rule: str
     action: int | None
@@ -56,7 +57,7 @@ class Loss:
     in_trouble: tuple[str, ...]  # Those that then break a rule, such as by running dry.
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Study:
     """The statistics of many runs of one plan."""
 
@@ -94,3 +95,7 @@ class Study:
     life_s: Spread | None = None
     life_quantiles_s: tuple[float, ...] = ()  # At each whole per cent from 0 to 100.
     alone_s: float | None = None  # The same without refueling, and without errors.
+
+    def __repr__(self) -> str:
+        share = f"{self.valid_share:.1%} of {self.runs:,} runs valid"
+        return f"<Study of {quoted(self.scenario)}: {share}, {self.dynamics}>"

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from peerfuel.studies.stress.study import Checkpoint, Failure, Spread
-from sim.stress.runs import Outcome, Runs, fleet_life_s
+from sim.stress.runs import Cause, Outcome, Runs, fleet_life_s
 from sim.validation.finding import describe
 
 MOST_PERCENTILE_RUNS = 10_000  # The runs are independent, so the first ones stand for all.
@@ -30,8 +30,8 @@ class Tally:
     def __init__(self, runs: Runs, expected: int) -> None:
         self._runs = runs
         self.count = self.valid = self.with_loss = self.valid_with_loss = self.unserved = 0
-        self._causes: Counter[tuple[str, int | None]] = Counter()
-        self._first_runs: dict[tuple[str, int | None], int] = {}
+        self._causes: Counter[Cause] = Counter()
+        self._first_runs: dict[Cause, int] = {}
         width = 2 + len(runs.plan.craft) + 2 * len(runs.checkpoints_s)
         self._rows = np.empty((min(expected, MOST_PERCENTILE_RUNS, _MOST_VALUES // width), width))
 
@@ -65,9 +65,9 @@ class Tally:
         return tuple(
             Failure(
                 rule=rule,
-                action=action,
-                place="" if action is None else schedule.place(action),
-                what="" if action is None else describe(schedule.actions[action]),
+                action=None if isinstance(action, str) else action,
+                place="" if isinstance(action, str) else schedule.place(action),
+                what=action if isinstance(action, str) else describe(schedule.actions[action]),
                 runs=count,
                 first_run=self._first_runs[rule, action],
             )
