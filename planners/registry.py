@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from planners.problem.fleet import Fleet
-from planners.strategies import cooperative, egalitarian, mixed, needs, p2p, relay, single, tours
-from planners.strategy import Strategy
+from planners.strategies import campaign, cooperative, egalitarian, mixed, p2p, relay, single, tours
 
 _LISTED = (
     p2p.STRATEGY,
@@ -13,8 +12,9 @@ _LISTED = (
     single.STRATEGY,
     mixed.SYNCHRONOUS,
     mixed.STRATEGY,
-    Strategy(name="tours", search=tours.plan, needs=(needs.TANKER, needs.REQUIRED, needs.FEW)),
+    tours.STRATEGY,
     relay.STRATEGY,
+    campaign.STRATEGY,
 )
 STRATEGIES = {each.name: each for each in _LISTED}
 

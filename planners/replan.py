@@ -28,7 +28,7 @@ from scenarios.times import in_mission_units
 from sim.schedule.actions import Schedule
 from sim.tolerances import Tolerances
 
-_SEARCHES = ("tours", "relay")
+_SEARCHES = ("campaign", "relay")
 
 
 @stage("Replanning")

@@ -1,113 +1,186 @@
-"""Simulated annealing over who serves whom, in what order, and when to reload."""
+"""Steers the annealing: first guesses, runs from several of them, true prices, and assembly."""
 
 from __future__ import annotations
 
 import math
-import random
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 
-from planners.search.orders import circuit
-from planners.search.routes.costs import Costs, Route
+import numpy as np
 
-Routes = dict[int, Route]
+from planners import deadline
+from planners.arrays import Floats
+from planners.assembly.draft import Failure
+from planners.assembly.finish import attempt
+from planners.plan import Plan
+from planners.problem.aims import best_of
+from planners.problem.fleet import Fleet
+from planners.search.routes.annealer import Annealer, Routes, cheapest
+from planners.search.routes.drafting import draft_of
+from planners.search.routes.goals import Goals
+from planners.search.routes.starts import rounds
 
-
-def first_routes(costs: Costs) -> Routes:
-    """The circuit, cut into one stretch for each servicer, with a reload whenever it is due."""
-    fleet = costs.fleet
-    clients = circuit(fleet, fleet.needy) if fleet.needy else []
-    order = [stop for client in clients for stop, host in enumerate(costs.host) if host == client]
-    routes = {}
-    for number, servicer in enumerate(fleet.tankers):
-        depot = fleet.depot_at_start(servicer)
-        stops = [] if depot is None else [depot]
-        depot = next(iter(fleet.depots), None) if depot is None else depot
-        room_kg = fleet.capacity_kg[servicer] if stops else fleet.fuel_kg[servicer]
-        first, last = (len(order) * n // len(fleet.tankers) for n in (number, number + 1))
-        for client in order[first:last]:
-            if depot is not None and 1.3 * costs.need_kg[client] > room_kg:
-                stops.append(depot)
-                room_kg = fleet.capacity_kg[servicer]
-            stops.append(client)
-            room_kg -= 1.3 * costs.need_kg[client]
-        routes[servicer] = _tidy(stops, set(fleet.depots))
-    return routes
+_MOVES_PER_VISIT = 2500  # In one run. A larger budget goes to more runs.
+_MOST_RUNS = 24
+_HEATS = (0.5, 0.2, 1.2)  # At the start of a run, as shares of what a visit burns.
+_COLD = 0.004
+_INFLATIONS = (1.01, 1.04, 1.12, 1.3)  # Of the prices, when the real legs cost more.
+_FEW_ORBITS = 60
 
 
-class Annealer:
-    def __init__(self, costs: Costs, seed: int) -> None:
-        self._costs, self._random = costs, random.Random(seed)
-        self._depots = set(costs.fleet.depots)
+class Search:
+    """One fleet's search. `best` holds the best candidate so far, whenever it is stopped."""
 
-    def run(
-        self, start: Routes, iterations: int, heat: float, go_on: Callable[[int], bool]
-    ) -> list[Routes]:
-        """The best few that it met, best first. `heat` is a share of what a stop burns."""
-        costs, routes = self._costs, dict(start)
-        prices = {each: costs.price_of_time(each, route) for each, route in routes.items()}
-        # One price for all lets work move to whichever servicer has time to spare.
-        kg_per_s = math.exp(sum(map(math.log, prices.values())) / len(prices))
-        kg_per_s = max(kg_per_s, max(prices.values()) / 10)
-        span_s = costs.fleet.deadline_s - costs.fleet.now_s
+    def __init__(self, fleet: Fleet, seed: int, servicers_only: bool = False) -> None:
+        self.fleet, self.annealer = fleet, Annealer(fleet, seed, servicers_only)
+        self.goals = Goals(self.annealer)
+        self.best = self.annealer.from_stops([])
+        self.failure: Failure | None = None
+        self._visit_kg = 1.0
+        self._others: list[Routes] = []
 
-        def value(servicer: int, route: Route) -> float:
-            cost = costs.of(servicer, route, kg_per_s)
-            overtime = max(0.0, cost.time_s / span_s - 1)
-            return cost.total(kg_per_s) + 2 * kg_per_s * span_s * overtime**2
+    def explore(self, moves: int, guesses: Iterable[Routes] = ()) -> None:
+        """Anneal at rough prices, from guesses of its own and from those given."""
+        annealer, idle = self.annealer, self.best
+        wanted_kg = self.goals.wanted_kg()
+        clients, carriers = max(1, int((wanted_kg > 0).sum())), max(1, len(self.fleet.tankers))
+        span_s = self.fleet.deadline_s - self.fleet.now_s
+        annealer.pricing.calibrate(span_s / (1 + min(6.0, clients / carriers)))
+        starts = self._first_guesses(moves // 10, wanted_kg, guesses, idle)
+        size = max(3, len(starts[0].visits), clients)
+        runs = min(_MOST_RUNS, max(1, int(0.7 * moves) // (_MOVES_PER_VISIT * size)))
+        # A run that is too short to order a long tour anew must not melt it.
+        warmth = min(1.0, 0.7 * moves / (_MOVES_PER_VISIT * size * max(1, size / 20))) ** 0.5
+        for number in range(runs):
+            start = starts[number % len(starts)] if number < 0.6 * runs else self.best
+            self._run(start, int(0.7 * moves / runs), warmth * _HEATS[number % len(_HEATS)])
+            if self.goals.settle_for(self.best):
+                self._renew()
+        for _ in self.goals.sharpenings(lambda: self.best):
+            self._renew()
+            self._run(self.best, moves // 15, 0.3 * warmth)
+        self._run(self.best, moves // 10, 0.03 * warmth, timing_share=0.6)
 
-        values = {each: value(each, route) for each, route in routes.items()}
-        burnt_kg = sum(costs.of(each, route, kg_per_s).burnt_kg for each, route in routes.items())
-        heat_kg = heat * burnt_kg / max(1, len(costs.fleet.needy))
-        met = {tuple(routes.items()): sum(values.values())}
-        least = sum(values.values())
-        for done in range(iterations):
-            if done % 200 == 0 and not go_on(min(200, iterations - done)):
+    def improve(self, start: Routes, moves: int, heat: float) -> None:
+        """Go on from a candidate that is nearly right already."""
+        self.best, self._others = start, []
+        self._measure()
+        self._run(start, moves, heat)
+
+    def polish(self, moves: int) -> list[Routes]:
+        """The best few, timed anew at the leg model's own prices; the best first."""
+        near = self.best.cost + 0.5 * self._visit_kg * (1 + len(self.best.visits)) ** 0.5
+        rivals = {_outline(each): each for each in sorted(self._others, key=_cost, reverse=True)}
+        rivals.pop(_outline(self.best), None)
+        close = sorted((each for each in rivals.values() if each.cost < near), key=_cost)
+        chosen = [self.best, *close[: 0 if len(self.best.visits) > 40 else 3]]
+        found = [self._polished(each, moves // len(chosen)) for each in chosen[:1]]
+        found += [
+            self._polished(c, moves // len(chosen)) for c in chosen[1:] if not deadline.passed()
+        ]
+        found.sort(key=_cost)
+        self.best = found[0]
+        return found
+
+    def finish(self, candidates: list[Routes], moves: int) -> Plan | None:
+        """Assemble the best. If its real legs do not work out, allow more and try again."""
+        cheap = self.fleet.legs.two_body and not self.fleet.thrust_limited
+        plans = []
+        for routes in candidates:
+            plans.append(self._assembled(routes))
+            if any(plans) and (not cheap or deadline.passed()):
                 break
-            changed = self._changed(routes)
-            trial = {each: value(each, route) for each, route in changed.items()}
-            worsening = sum(trial[each] - values[each] for each in trial)
-            temperature = heat_kg * 0.02 ** (done / iterations)
-            if trial and worsening < -temperature * math.log(1 - self._random.random()):
-                routes, values = routes | changed, values | trial
-                total = sum(values.values())
-                least = min(least, total)
-                if total < least + 0.3 * heat_kg:
-                    met[tuple(routes.items())] = total
-        return [dict(each) for each in sorted(met, key=met.__getitem__)[:12]]
+        for inflation in _INFLATIONS:
+            if any(plans) or not self.best.feasible:
+                break
+            self.annealer.goal.inflation = inflation
+            self.best = self._polished(self.best, moves)
+            plans.append(self._assembled(self.best))
+        self.annealer.goal.inflation = 1.0
+        return best_of(plans)
 
-    def _changed(self, routes: Routes) -> Routes:
-        rng = self._random
-        one, two = rng.choice(list(routes)), rng.choice(list(routes))
-        lists = {each: list(routes[each]) for each in (one, two)}
-        source, target = lists[one], lists[two]
-        first, place = rng.randint(0, max(0, len(source) - 1)), rng.randint(0, len(target))
-        move = rng.random()
-        if move < 0.4:  # Move a short stretch, either way round.
-            stretch = source[first : first + rng.choice((1, 1, 1, 2, 3, 5))]
-            del source[first : first + len(stretch)]
-            place = min(place, len(target))
-            target[place:place] = stretch[:: rng.choice((1, -1))]
-        elif move < 0.65 and source and place < len(target):
-            source[first], target[place] = target[place], source[first]
-        elif move < 0.85:
-            last = first + rng.randint(2, max(2, len(source) - first) if rng.random() < 0.3 else 4)
-            source[first:last] = source[first:last][::-1]
-        elif move < 0.9 and one != two:
-            source[first:], target[place:] = target[place:], source[first:]
-        elif move < 0.95 and self._depots:
-            target.insert(place, rng.choice(sorted(self._depots)))
-        elif reloads := [n for n, stop in enumerate(source) if stop in self._depots]:
-            del source[rng.choice(reloads)]
-        tidied = {each: _tidy(stops, self._depots) for each, stops in lists.items()}
-        return {each: route for each, route in tidied.items() if route != routes[each]}
+    def rescue(self) -> list[Routes]:
+        """After Ctrl-C: what there is, with true prices but no more search."""
+        met = cheapest([self.annealer.best_of_last_run(), self.annealer.rescored(self.best)])
+        self.best = self._priced(met, 1.0, 1)
+        return [self.best]
+
+    def _first_guesses(
+        self, moves: int, wanted_kg: Floats, guesses: Iterable[Routes], idle: Routes
+    ) -> list[Routes]:
+        """The most promising, each after a short descent; the best first."""
+        annealer = self.annealer
+        own = sorted(map(annealer.from_stops, rounds(annealer, wanted_kg)), key=_cost)
+        starts = [*map(annealer.rescored, guesses), *own[:5], annealer.rescored(idle)]
+        self.best = cheapest(starts)
+        self._measure()
+        cold_kg = (0.02 * self._visit_kg, _COLD * self._visit_kg)
+        starts = sorted((annealer.run(s, moves // len(starts), cold_kg) for s in starts), key=_cost)
+        self.best = starts[0]
+        self._measure()
+        return starts[:4]
+
+    def _run(self, start: Routes, moves: int, heat: float, timing_share: float = 0.3) -> None:
+        heats_kg = heat * self._visit_kg, min(heat / 10, _COLD) * self._visit_kg
+        found = self.annealer.run(start, moves, heats_kg, timing_share)
+        self._others.append(found)
+        self.best = cheapest([self.best, found])
+        self._measure()
+
+    def _measure(self) -> None:
+        """What a visit burns sets the scale of temperatures."""
+        if len(self.best.visits):
+            self._visit_kg = max(1e-6, self.best.burnt_kg / len(self.best.visits))
+
+    def _renew(self) -> None:
+        """Score the candidates again, since the goal has changed."""
+        self._others = [self.annealer.rescored(each) for each in (self.best, *self._others)]
+        self.best = cheapest(self._others)
+
+    def _polished(self, routes: Routes, moves: int) -> Routes:
+        """Price the neighbourhood of each leg truly and anneal within it, in ever finer steps."""
+        width = 13 if len(routes.visits) <= 40 else 7
+        steps_s = list(self._steps_s(routes))
+        best = None
+        for number, step_s in enumerate(steps_s):
+            routes = self._priced(routes, step_s, width)
+            best = cheapest([best or routes, routes])
+            if deadline.passed():
+                return best
+            heat_kg = 0.03 * self._visit_kg * 0.6**number
+            routes = self.annealer.run(
+                routes, moves // len(steps_s), (heat_kg, heat_kg / 30), 0.8, step_s
+            )
+        return cheapest([self._priced(routes, 1.0, 1), best or routes])
+
+    def _priced(self, routes: Routes, step_s: float, width: int) -> Routes:
+        self.annealer.pricing.patch(routes.legs, step_s, width)
+        return self.annealer.rescored(routes)
+
+    def _steps_s(self, routes: Routes) -> Iterator[float]:
+        window_s = self.annealer.usual_window_s(routes)
+        period_s = math.tau / float(np.median(self.annealer.pricing.prices.places.phase_rate))
+        yield from (window_s / 8, window_s / 24)
+        if window_s < _FEW_ORBITS * period_s:
+            yield from (min(window_s / 12, period_s / 4), min(window_s / 24, period_s / 12))
+            yield min(window_s / 60, period_s / 40)
+        else:
+            yield window_s / 80
+
+    def _assembled(self, routes: Routes) -> Plan | None:
+        if routes.lack_kg.sum() > 0.05 * routes.burnt_kg + 1e-3:  # Beyond what assembly can mend.
+            return None
+        outcome = attempt(draft_of(self.annealer, routes))
+        if isinstance(outcome, Failure):
+            self.failure = outcome
+            return None
+        return outcome
 
 
-def _tidy(stops: list[int], depots: set[int]) -> Route:
-    """Without reloads that no client follows."""
-    following = [*stops[1:], None]
-    kept = [
-        stop
-        for stop, after in zip(stops, following, strict=False)
-        if stop not in depots or (after is not None and after not in depots)
-    ]
-    return tuple(kept)
+def _cost(routes: Routes) -> float:
+    return routes.cost
+
+
+def _outline(routes: Routes) -> bytes:
+    """Equal for candidates that differ only in their times."""
+    order = np.argsort(routes.visits.mover, kind="stable")
+    return bytes(routes.visits.mover[order].tobytes() + routes.visits.host[order].tobytes())

@@ -1,0 +1,192 @@
+"""Scores and anneals candidates for one fleet. It owns the tables that the kernels work in."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from planners import deadline
+from planners.arrays import Floats, Ints
+from planners.problem.fleet import Fleet
+from planners.search.routes.kernels import records
+from planners.search.routes.kernels.anneal import Chain, anneal
+from planners.search.routes.kernels.edits import Editor
+from planners.search.routes.kernels.records import Table, Work, table
+from planners.search.routes.kernels.scoring import IMPOSSIBLE
+from planners.search.routes.pricing import Pricing
+from planners.search.routes.problem import places_of, problem_of
+
+_STEPS = 25  # Of temperature, in one run.
+_MOST_WORK = 3_000_000  # Between two looks at the clock, in moves times the size of a candidate.
+_PENALTY = 3.0
+
+
+class Stop(NamedTuple):
+    """A visit, as far as a first guess needs to say."""
+
+    t_s: float
+    mover: int
+    host: int
+    takes: bool = False
+    kg: float = 0.0
+    from_home: bool = False
+    on_the_way: bool = False
+
+
+class Routes(NamedTuple):
+    """A candidate, with what scoring made of it at the prices of that time."""
+
+    visits: Table
+    homes: Ints
+    legs: Table
+    cost: float  # With a heavy penalty on whatever lacks.
+    burnt_kg: float
+    lack_kg: Floats  # By craft,
+    final_kg: Floats  # as is this.
+
+    @property
+    def feasible(self) -> bool:
+        """Whether every leg fits and no tank falls short."""
+        return self.cost < IMPOSSIBLE / 2 and not self.lack_kg.any()
+
+
+def cheapest(candidates: Iterable[Routes]) -> Routes:
+    """The best of several that were scored for one goal."""
+    return min(candidates, key=lambda routes: routes.cost)
+
+
+class Annealer:
+    """`goal`, `problem` and `pricing` may be changed between runs."""
+
+    def __init__(self, fleet: Fleet, seed: int, servicers_only: bool) -> None:
+        self.fleet, self.places = fleet, places_of(fleet)
+        self.problem = problem = problem_of(fleet, self.places, servicers_only)
+        self.pricing = Pricing(fleet, self.places)
+        self.advance: Callable[[int], object] = int  # Is told of the moves made.
+        self._random, craft, count = random.Random(seed), problem.craft, len(fleet.craft)
+        self.most_visits = most = 200 + count * (30 if fleet.scenario.has_use else 4)
+        nodes = 2 * count + 4 * most + len(problem.launches)
+        self._work = Work(
+            table(records.GOAL),
+            table(records.SCORE),
+            table(records.STATE, count),
+            table(records.BERTH, max(0, int(problem.rules.max_away[0]))),
+            table(records.LEG, 4 * most + count),
+            table(records.NODE, nodes),
+            np.zeros(nodes, dtype=np.int64),
+        )
+        self.goal = self._work.goal[0]
+        self.goal.penalty, self.goal.inflation = _PENALTY, 1.0
+        self._editor = Editor(
+            table(records.CURSOR),
+            table(records.VISIT, most + 1),
+            np.zeros(count, dtype=np.int64),
+            problem.rules,
+            craft,
+            self.pricing.prices.places,
+            np.zeros((count, 3)),
+            np.flatnonzero(craft.can_move),
+            np.flatnonzero(craft.can_give & ~craft.is_satellite),
+            np.zeros(most + 1, dtype=np.int64),
+            np.zeros(most + 2),
+        )
+        visits = table(records.VISIT, 2 * most).reshape(2, most)
+        homes = np.zeros((2, count), dtype=np.int64)
+        self._chain = Chain(visits, homes, table(records.STANDING, 2))
+
+    def from_stops(self, stops: Iterable[Stop]) -> Routes:
+        """Score a first guess. Stops that this search may not make are left out."""
+        craft, tanks = self.problem.craft, self.problem.tanks
+        may_move, may_give, kind = craft.can_move, craft.can_give, craft.kind
+        rows = [
+            stop
+            for stop in sorted(stops, key=lambda stop: stop.t_s)
+            if may_move[stop.mover] and may_give[stop.host if stop.takes else stop.mover]
+            if tanks[kind[stop.mover], kind[stop.host]] != records.NONE
+        ][: self.most_visits]
+        visits = table(records.VISIT, len(rows))
+        for name in Stop._fields:
+            visits[name] = [getattr(stop, name) for stop in rows]
+        mass_kg = craft.dry_kg + craft.fuel_kg + craft.cargo_kg
+        visits.mover_kg, visits.host_kg = mass_kg[visits.mover], mass_kg[visits.host]
+        visits.split, visits.stay_share, visits.unloads, visits.booked_kg = (
+            0.5,
+            0.9,
+            True,
+            visits.kg,
+        )
+        return self.scored(visits, np.array(craft.home))
+
+    def scored(self, visits: Table, homes: Ints) -> Routes:
+        """The candidate, at the present prices and for the present goal."""
+        self._load(visits, homes)
+        self._call(0, 0.0, 0.0)
+        score, states = self._work.score[0], self._work.states
+        return Routes(
+            self._chain.visits[1, : len(visits)].copy(),
+            homes.copy(),
+            self._work.legs[: score.legs].copy(),
+            float(self._chain.standing[1].cost),
+            float(score.burnt_kg),
+            np.array(states.lack_kg),
+            np.array(states.final_kg),
+        )
+
+    def rescored(self, routes: Routes) -> Routes:
+        """The same, for a candidate that has been scored before."""
+        return self.scored(routes.visits, routes.homes)
+
+    def run(
+        self,
+        start: Routes,
+        moves: int,
+        heat_kg: tuple[float, float],
+        timing_share: float = 0.3,
+        step_s: float = 0.0,
+    ) -> Routes:
+        """Anneal from the first temperature to the second, or until the time limit.
+
+        The penalty on a lack rises while the candidate has one, and falls while it has none.
+        """
+        self._load(start.visits, start.homes)
+        standing, cursor = self._chain.standing, self._editor.cursor[0]
+        cursor.window_s, cursor.step_s = self.usual_window_s(start), step_s
+        size = len(start.visits) + len(self.fleet.craft)
+        steps = max(min(_STEPS, 1 + moves // 20), moves * size // _MOST_WORK)
+        self.goal.penalty = _PENALTY
+        self._call(0, 0.0, 0.0)
+        for step in range(steps):
+            if deadline.passed():
+                break
+            done = step / max(1, steps - 1)
+            temperature_kg = heat_kg[0] * (heat_kg[1] / heat_kg[0]) ** done
+            self._call(math.ceil(moves / steps), temperature_kg, timing_share)
+            self.advance(math.ceil(moves / steps))
+            change = (1.6 if standing.lack_kg[0] else 0.8) ** (_STEPS / steps)
+            most = _PENALTY * (1 + 30 * done + 1000 * done**4)
+            self.goal.penalty = min(most, max(_PENALTY / 2, self.goal.penalty * change))
+        return self.best_of_last_run()
+
+    def best_of_last_run(self) -> Routes:
+        """Also after Ctrl-C has cut that run short."""
+        count = self._chain.standing.visits[1]
+        return self.scored(self._chain.visits[1, :count].copy(), self._chain.homes[1].copy())
+
+    def usual_window_s(self, routes: Routes) -> float:
+        """The median length of a candidate's legs, or half the mission if it has none."""
+        lengths_s = routes.legs.arrive_s - routes.legs.depart_s
+        span_s = self.fleet.deadline_s - self.fleet.now_s
+        return float(np.median(lengths_s[lengths_s > 0]) if (lengths_s > 0).any() else span_s / 2)
+
+    def _load(self, visits: Table, homes: Ints) -> None:
+        chain = self._chain
+        chain.visits[:, : len(visits)], chain.homes[:] = visits, homes
+        chain.standing.visits, chain.standing.cost = len(visits), math.inf
+
+    def _call(self, moves: int, temperature_kg: float, timing_share: float) -> None:
+        tables = self.problem, self.pricing.prices, self._work, self._editor, self._chain
+        anneal(*tables, moves, temperature_kg, timing_share, self._random.getrandbits(31))

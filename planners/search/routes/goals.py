@@ -1,0 +1,101 @@
+"""Sets what the annealing minimizes, for the fleet's aim."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from planners.arrays import Floats
+from planners.search.routes.annealer import Annealer, Routes
+from planners.search.routes.kernels.records import UNLIMITED_KG
+from sim.dynamics.drain import Drain
+
+_FOCUS = 20.0
+_TRIPS = 4  # Without any limit on fuel, the first ceiling is this many tankfuls a satellite.
+
+
+class Goals:
+    """Under `required` the goal is fixed. Otherwise it changes as the search learns.
+
+    At first every low tank counts, so that there is a slope to follow. Then the lowest comes to
+    outweigh the rest. One that cannot be helped is set aside for the next lowest; and once all
+    are full, only spending is left to minimize.
+    """
+
+    def __init__(self, annealer: Annealer) -> None:
+        self._fleet, self._craft, self._goal = annealer.fleet, annealer.problem.craft, annealer.goal
+        span_s = self._fleet.deadline_s - self._fleet.now_s
+        self._unaided_kg = np.array(
+            [
+                Drain.of(craft).after(float(row.fuel_kg), span_s, float(row.dry_kg))
+                for craft, row in zip(self._fleet.craft, self._craft, strict=True)
+            ]
+        )
+        self._level_kg = 0.0
+        if self._fleet.aim != "required":
+            self._aim_for_level()
+
+    def wanted_kg(self) -> Floats:
+        """About what each satellite is to receive in all."""
+        craft = self._craft
+        drains = (craft.use_rate_ps > 0) | (craft.use_kgps > 0)
+        end_kg = np.maximum(craft.required_kg, craft.reserve_kg * drains)
+        end_kg = np.maximum(end_kg, np.minimum(self._level_kg, craft.capacity_kg))
+        return np.asarray(np.maximum(0.0, end_kg - self._unaided_kg) * craft.is_satellite)
+
+    def settle_for(self, best: Routes) -> bool:
+        """Change the goal if `best` has reached it, and return True if so."""
+        craft, goal = self._craft, self._goal
+        if not goal.levels or not best.feasible:
+            return False
+        unfilled = craft.levelled & (best.final_kg < craft.capacity_kg - 1e-6)
+        if not unfilled.any():
+            craft.required_kg[craft.levelled] = craft.capacity_kg[craft.levelled] - 1e-7
+            goal.levels = False
+            return True
+        if best.final_kg[unfilled].min() > 0.95 * goal.ceiling_kg < 0.95 * self._fullest_kg():
+            goal.ceiling_kg = min(2 * goal.ceiling_kg, self._fullest_kg())
+            return True
+        return False
+
+    def sharpenings(self, best: Callable[[], Routes]) -> Iterator[None]:
+        """Set one goal after another, each for the caller to pursue for a while."""
+        craft = self._craft
+        for stage in range(4):
+            if not self._goal.levels:
+                return
+            self._goal.focus = _FOCUS
+            yield
+            routes = best()
+            if self.settle_for(routes):
+                continue
+            unfilled = craft.levelled & (routes.final_kg < craft.capacity_kg - 1e-6)
+            order = np.flatnonzero(unfilled)[np.argsort(routes.final_kg[unfilled], kind="stable")]
+            helped = np.isin(order, [routes.visits.mover, routes.visits.host])
+            unhelped = order[: helped.argmax() if helped.any() else len(order)]
+            if not len(unhelped) or len(order) == 1 or stage == 3:
+                return
+            aside = unhelped[: 1 if stage < 1 else len(unhelped)]
+            craft.levelled[aside] = False
+            craft.required_kg[aside] = np.maximum(craft.required_kg, routes.final_kg - 1e-7)[aside]
+
+    def _fullest_kg(self) -> float:
+        return float(self._craft.capacity_kg[self._craft.is_satellite].max())
+
+    def _aim_for_level(self) -> None:
+        craft, goal = self._craft, self._goal
+        own_kg = self._unaided_kg[craft.is_satellite]
+        spare_kg = np.maximum(0.0, self._unaided_kg - craft.reserve_kg) + craft.cargo_kg
+        supply_kg = spare_kg[craft.can_give & ~craft.is_satellite].sum()
+        supply_kg += sum(launch.fuel_kg for launch in self._fleet.launches)
+        if supply_kg > UNLIMITED_KG / 2:
+            tanks_kg = np.where(craft.has_cargo, craft.cargo_capacity_kg, craft.capacity_kg)
+            tanks_kg = tanks_kg[craft.can_move & np.isfinite(tanks_kg)]
+            supply_kg = _TRIPS * len(own_kg) * tanks_kg.max(initial=1.0)
+        self._level_kg = min(self._fullest_kg(), own_kg.mean() + supply_kg / len(own_kg))
+        goal.levels, goal.focus, goal.base_kg = True, 1.0, max(0.0, own_kg.min())
+        goal.ceiling_kg = max(
+            1e-3, min(self._fullest_kg(), max(1.1 * self._level_kg, own_kg.max()))
+        )
+        goal.spread_kg = max(self._level_kg - goal.base_kg, 1e-3 * goal.ceiling_kg)

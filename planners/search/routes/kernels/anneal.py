@@ -1,0 +1,111 @@
+"""Simulated annealing over lists of visits (Kirkpatrick, Gelatt and Vecchi, 1983)."""
+
+from __future__ import annotations
+
+import math
+import random
+from typing import NamedTuple
+
+from planners.arrays import Ints
+from planners.search.routes.kernels.compiled import entry, inner
+from planners.search.routes.kernels.edits import Editor, chance, share_time, sort_visits
+from planners.search.routes.kernels.moves import change
+from planners.search.routes.kernels.records import NONE, UNLIMITED_KG, Prices, Problem, Table, Work
+from planners.search.routes.kernels.scoring import score_visits
+
+STRICT_PENALTY = 1e4  # What a kilogram that lacks counts for in choosing the best candidate.
+
+
+class Chain(NamedTuple):
+    """Two candidates: row 0 is where the annealing stands, and row 1 the best that it has met."""
+
+    visits: Table
+    homes: Ints
+    standing: Table
+
+
+@entry
+def anneal(
+    problem: Problem,
+    prices: Prices,
+    work: Work,
+    editor: Editor,
+    chain: Chain,
+    moves: int,
+    temperature_kg: float,
+    timing_share: float,
+    seed: int,
+) -> None:
+    """Try `moves` changes. With none, it just leaves the present candidate scored in `work`."""
+    random.seed(seed)
+    cursor, score, now, best = editor.cursor[0], work.score[0], chain.standing[0], chain.standing[1]
+    for move in range(moves + 1):
+        cursor.count, limit = now.visits, math.inf
+        _copy(chain.visits[0], chain.homes[0], editor.visits, editor.homes, now.visits)
+        if move:
+            _vary(editor, timing_share)
+            if not _allowed(problem, editor.visits, cursor.count):
+                continue
+            limit = now.cost - temperature_kg * math.log(1 - random.random())
+        cost = score_visits(problem, prices, work, editor.visits, cursor.count, editor.homes, limit)
+        # A visit that changes nothing is not worth keeping.
+        if cost + 1e-6 * (cursor.count - now.visits) > limit:
+            continue
+        now.cost, now.visits, now.lack_kg = cost, cursor.count, score.lack_kg
+        _note_wants(problem, work, editor)
+        strict = cost + (STRICT_PENALTY - work.goal[0].penalty) * score.weighed_lack_kg
+        strict += 1e-6 * now.visits
+        for row in range(1 + (strict < best.cost)):
+            _copy(editor.visits, editor.homes, chain.visits[row], chain.homes[row], now.visits)
+        if strict < best.cost:
+            best.cost, best.visits, best.lack_kg = strict, now.visits, score.lack_kg
+
+
+@inner
+def _copy(visits: Table, homes: Ints, to_visits: Table, to_homes: Ints, count: int) -> None:
+    for number in range(count):
+        to_visits[number] = visits[number]
+    for index in range(len(homes)):
+        to_homes[index] = homes[index]
+
+
+@inner
+def _vary(editor: Editor, timing_share: float) -> None:
+    """One move or a few; then, half of the time, new times for the legs that they touched."""
+    cursor = editor.cursor[0]
+    while True:
+        cursor.mover = cursor.other_mover = NONE
+        change(editor, timing_share)
+        sort_visits(editor.visits, cursor.count)
+        for mover, t_s in ((cursor.mover, cursor.t_s), (cursor.other_mover, cursor.other_s)):
+            if mover != NONE and chance(0.5):
+                share_time(editor, mover, t_s)
+                sort_visits(editor.visits, cursor.count)
+        if not chance(0.2):
+            return
+
+
+@inner
+def _allowed(problem: Problem, visits: Table, count: int) -> bool:
+    """Return False if a craft would move or give that may not, or propellants would mix."""
+    for number in range(count):
+        visit = visits[number]
+        mover, host = problem.craft[visit.mover], problem.craft[visit.host]
+        giver, receiver = (host, mover) if visit.takes else (mover, host)
+        if visit.mover == visit.host or not (mover.can_move and giver.can_give):
+            return False
+        if problem.tanks[mover.kind, host.kind] == NONE or receiver.fuel_kg >= UNLIMITED_KG:
+            return False
+    return True
+
+
+@inner
+def _note_wants(problem: Problem, work: Work, editor: Editor) -> None:
+    """Tell the moves who lacks fuel, or else, under `lowest`, whose tank is low."""
+    goal = work.goal[0]
+    for index in range(len(work.states)):
+        craft, state = problem.craft[index], work.states[index]
+        low = goal.levels and craft.levelled and state.final_kg < craft.capacity_kg - 1e-6
+        wanted = 1 / (1 + state.final_kg) if low else 0.0
+        editor.wants[index, 0] = 2.0 if state.lack_kg else wanted
+        editor.wants[index, 1], editor.wants[index, 2] = state.due_s, state.lack_kg

@@ -1,0 +1,75 @@
+"""One whole search, from a fleet to a plan, within its budget and its time limit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from planners import deadline
+from planners.errors import Interrupted, NoPlanError, OutOfTime
+from planners.plan import INTERRUPTED, Options, Plan, noted
+from planners.problem.fleet import Fleet
+from planners.search.routes.groups import group_count, searched_in_groups
+from planners.search.routes.search import Search
+from planners.search.routes.starts import stops_of
+from scenarios.io.progress import bar
+
+MOVES_PER_ITERATION = 20
+_NOT_PROVEN = "The best found over who visits whom, when and how often; not proven optimal."
+
+
+def default_iterations(fleet: Fleet, groups: int = 1) -> int:
+    """More for more satellites, until the work of scoring each candidate sets the limit."""
+    count = len(fleet.satellites) / groups
+    visits = count * (4 if fleet.scenario.has_use else 1)
+    passes = 1.0 if fleet.aim == "required" else 2.0
+    work = 4e6 * max(1.0, count / 100) / (passes * (visits + count / 2))
+    return int(min(1000 + 1500 * visits, work))
+
+
+def plan(
+    fleet: Fleet,
+    options: Options,
+    strategy: str,
+    *,
+    servicers_only: bool = False,
+    rivals: Iterable[Plan] = (),
+) -> Plan:
+    """Search, also from the plans of `rivals`, and finish the best candidate."""
+    search, groups = Search(fleet, options.seed, servicers_only), group_count(fleet)
+    moves = MOVES_PER_ITERATION * (options.iterations or default_iterations(fleet, groups))
+    guesses = [search.annealer.from_stops(stops_of(fleet, each.schedule)) for each in rivals]
+    try:
+        if groups > 1:
+            joined = searched_in_groups(search, moves, options.seed, servicers_only)
+            moves //= groups
+        with bar("Searching routes", moves, "move") as progress:
+            search.annealer.advance = lambda done: progress.update(min(done, moves - progress.n))
+            # The rest of a time limit is for true prices and for assembly.
+            with deadline.within(0.8 * deadline.remaining_s()):
+                if groups > 1:
+                    search.improve(joined, moves, 0.02)
+                else:
+                    search.explore(int(0.85 * moves), guesses)
+                cut_short = deadline.passed()
+            found = search.finish(search.polish(int(0.15 * moves)), int(0.05 * moves))
+    except KeyboardInterrupt:
+        if so_far := search.finish(search.rescue(), 0):
+            raise Interrupted(noted(so_far, strategy, _NOT_PROVEN, INTERRUPTED)) from None
+        raise
+    if found is None:
+        raise OutOfTime if cut_short else _no_plan(search)
+    return noted(found, strategy, _NOT_PROVEN, *["The time limit ended the search."] * cut_short)
+
+
+def _no_plan(search: Search) -> NoPlanError:
+    fleet, lack_kg = search.fleet, search.best.lack_kg
+    short = [each for each in fleet.satellites if lack_kg[each]] or np.flatnonzero(lack_kg).tolist()
+    if short:
+        cause = "no routes were found that bring every craft its fuel in time"
+        return NoPlanError(cause, {fleet.craft[each].id: float(lack_kg[each]) for each in short})
+    failure = search.failure
+    return NoPlanError(
+        "a craft cannot reach its end in time" if failure is None else failure.message
+    )

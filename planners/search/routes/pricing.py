@@ -1,0 +1,124 @@
+"""Corrects the rough prices of the search with those of the leg model.
+
+Before the search, a few samples give each pair of places a factor. Afterwards each leg of a good
+candidate gets a patch: the leg model's prices for a square of departures and arrivals around it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from planners.arrays import Floats, Ints
+from planners.legs.geometry import Pairing
+from planners.legs.terms import Engine, Estimate
+from planners.problem.fleet import Fleet, Place
+from planners.search.routes.kernels import records
+from planners.search.routes.kernels.prices import price_roughly
+from planners.search.routes.kernels.records import NONE, Prices, Table, table
+from planners.search.routes.problem import place_table
+
+_MOST_SAMPLED_PLACES = 30
+_SAMPLES = 5
+_KEPT_ROUNDS = 3
+_MEMO_ROWS = 2**13
+
+
+class Pricing:
+    """Owns `prices`, which is replaced whenever more is known."""
+
+    def __init__(self, fleet: Fleet, places: list[Place]) -> None:
+        self._fleet, count = fleet, len(places)
+        self._points = fleet.legs.points([place.orbit for place in places])
+        self._rounds: list[tuple[Table, Table, Floats]] = []
+        self.prices = Prices(
+            place_table(fleet, places),
+            np.ones((count, count), dtype=np.float32),
+            np.full((count, count), NONE, dtype=np.int32),
+            table(records.PATCH, 0),
+            np.zeros((0, 2)),
+            table(records.MEMO, _MEMO_ROWS),
+        )
+
+    def rough_mps(self, origin: Ints | int, target: Ints, end_s: float, window_s: float) -> Floats:
+        """The search's price of impulsive legs, from places to places."""
+        legs = table(records.LEG, len(target))
+        legs["origin"], legs["target"] = origin, target
+        legs["depart_s"], legs["arrive_s"] = end_s - window_s, end_s
+        return self._rough(legs) * self.prices.factors[origin, target] * (origin != target)
+
+    def calibrate(self, window_s: float) -> None:
+        """Set the factors of a small fleet, from legs of about `window_s` at several times."""
+        count, fleet = len(self.prices.places), self._fleet
+        if count > _MOST_SAMPLED_PLACES or count < 2 or fleet.exact:
+            return
+        origin, target = np.nonzero(~np.eye(count, dtype=bool))
+        span_s = fleet.deadline_s - fleet.now_s
+        windows_s = np.minimum(window_s * np.geomspace(0.6, 2.5, _SAMPLES), span_s)
+        starts_s = fleet.now_s + (span_s - windows_s) * (np.arange(_SAMPLES) * 0.382 % 1)
+        legs = table(records.LEG, len(origin) * _SAMPLES)
+        legs.origin, legs.target = np.repeat([origin, target], _SAMPLES, axis=1)
+        legs.depart_s = np.tile(starts_s, len(origin))
+        legs.arrive_s = legs.depart_s + np.tile(windows_s, len(origin))
+        pairing = Pairing.of(self._points[legs.origin], self._points[legs.target])
+        true_mps = fleet.legs.estimate(pairing, legs.depart_s, legs.arrive_s - legs.depart_s).dv_mps
+        ratios = (np.minimum(true_mps, 1e5) + 1e-3) / (np.minimum(self._rough(legs), 1e5) + 1e-3)
+        factors = np.median(ratios.reshape(-1, _SAMPLES), axis=1)
+        self.prices.factors[origin, target] = np.clip(factors, 0.3, 3.0)
+        self.prices.memo.origin = NONE
+
+    def patch(self, legs: Table, step_s: float, size: int) -> None:
+        """Price each leg at `size` departures and as many arrivals, with its own in the middle."""
+        fleet = self._fleet
+        legs = legs[(legs.origin != legs.target) & (legs.origin != NONE) & (legs.target != NONE)]
+        patches = table(records.PATCH, len(legs))
+        patches.step_s, patches.width = step_s, size
+        patches.depart_s = legs.depart_s - size // 2 * step_s
+        patches.arrive_s = legs.arrive_s - size // 2 * step_s
+        patches.acceleration_mps2 = fleet.thrust_n[legs.craft] / legs.mass_kg
+        leg, row, column = np.indices((len(legs), size, size)).reshape(3, -1)
+        start_s = patches.depart_s[leg] + row * step_s
+        end_s = patches.arrive_s[leg] + column * step_s
+        cells = np.stack([np.full(len(leg), np.inf), end_s], axis=1)
+        within = (start_s > fleet.now_s - step_s) & (end_s < fleet.deadline_s + step_s)
+        some = np.flatnonzero(within & (end_s > start_s))
+        if len(some):
+            leg = leg[some]
+            engine = Engine(patches.acceleration_mps2[leg], fleet.exhaust_mps[legs.craft[leg]])
+            pairing = Pairing.of(self._points[legs.origin], self._points[legs.target])(leg)
+            found = fleet.legs.estimate(pairing, start_s[some], (end_s - start_s)[some], engine)
+            cells[some, 0] = found.dv_mps
+            cells[some, 1] = self._arrivals_s(found, pairing, engine, start_s[some], end_s[some])
+        self._rounds = [*self._rounds[1 - _KEPT_ROUNDS :], (legs, patches, cells)]
+        self._install()
+
+    def forget_patches(self) -> None:
+        """Go back to the rough prices."""
+        self._rounds = []
+        self._install()
+
+    def _arrivals_s(
+        self, found: Estimate, pairing: Pairing, engine: Engine, start_s: Floats, end_s: Floats
+    ) -> Floats:
+        """A leg whose burns are known hands on the part of an orbit that it cannot use."""
+        arrive_s = start_s + found.used_s + 1e-4
+        known = self._fleet.legs.two_body & np.isinf(engine.acceleration_mps2)
+        close = (arrive_s < end_s) & ((end_s - arrive_s) * pairing.rate_ps < 2 * np.pi)
+        return np.where(known & close, arrive_s, end_s)
+
+    def _install(self) -> None:
+        newest, rounds = self.prices.newest, self._rounds
+        patches = np.concatenate([table(records.PATCH, 0), *(each[1] for each in rounds)])
+        patches = patches.astype(records.PATCH).view(np.recarray)
+        patches.first_cell = np.cumsum(patches.width**2) - patches.width**2
+        newest[...] = NONE
+        pairs = (p for legs, _, _ in rounds for p in zip(legs.origin, legs.target, strict=True))
+        older = patches.older
+        for number, pair in enumerate(pairs):
+            older[number], newest[pair] = newest[pair], number
+        cells = np.concatenate([np.zeros((0, 2)), *(each[2] for each in rounds)])
+        self.prices.memo.origin = NONE
+        self.prices = self.prices._replace(patches=patches, cells=cells)
+
+    def _rough(self, legs: Table) -> Floats:
+        price_roughly(self.prices.places, legs, self._fleet.legs.floor_m)
+        return np.array(legs["dv_mps"])
