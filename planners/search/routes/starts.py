@@ -28,7 +28,7 @@ def rounds(annealer: Annealer, wanted_kg: Floats) -> Iterator[list[Stop]]:
     span_s = fleet.deadline_s - fleet.now_s
     lasts_s = np.array([min(span_s, _lasts_s(fleet, each)) for each in range(len(craft))])
     largest_kg = max(_tank_kg(annealer, each) for each in carriers)
-    parts = min(12, math.ceil(wanted_kg.max() / (0.8 * largest_kg + 1e-9)))
+    parts = min(12, 1 + int(wanted_kg.max() / max(0.8 * largest_kg, 1e-9)))
     reloads = bool(len(_stores(annealer)))
     counts = _ROUNDS if fleet.scenario.has_use else sorted({1, parts if reloads else 1})
     for count in counts:
