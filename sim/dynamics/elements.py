@@ -58,18 +58,6 @@ def secular_rates(
     return Rates(n * g * c * (3 / 8 * g * node - 3), perigee_rate, perigee_rate + anomaly_rate)
 
 
-def drifted(orbit: Orbit, elapsed_s: float, j2: float = J2) -> Orbit:
-    """The mean elements `elapsed_s` later, by the secular rates."""
-    cos_inclination = math.cos(orbit.inclination_rad)
-    rates = secular_rates(orbit.semi_major_axis_m, orbit.eccentricity, cos_inclination, j2)
-    return replace(
-        orbit,
-        raan_rad=orbit.raan_rad + rates.raan * elapsed_s,
-        perigee_rad=orbit.perigee_rad + rates.perigee * elapsed_s,
-        phase_rad=orbit.phase_rad + rates.phase * elapsed_s,
-    )
-
-
 def true_state(orbit: Orbit, j2: float = J2, swing: float = 0.0) -> State:
     """The position and the velocity of the point that `orbit` describes.
 

@@ -1,4 +1,5 @@
 import math
+from dataclasses import astuple
 from datetime import UTC, datetime
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 
 from scenarios.elements import osculating_orbit
 from scenarios.model import DAY_S, Orbit
-from sim.dynamics.elements import drifted, mean_orbit, secular_rates, true_state
+from sim.dynamics.elements import mean_orbit, secular_rates, true_state
 from sim.dynamics.full import full_model
 from sim.dynamics.models import OBLATE, TWO_BODY
 
@@ -37,7 +38,10 @@ def test_mean_elements_come_back_from_their_state(model, orbit):
 @each_orbit
 def test_the_secular_rates_predict_a_month_of_flight(orbit):
     flown = OBLATE.slot(orbit).state(30 * DAY_S)[0]
-    assert math.dist(true_state(drifted(orbit, 30 * DAY_S))[0], flown) < 5e3
+    size_m, eccentricity, inclination, *angles = astuple(orbit)[:6]
+    rates = secular_rates(size_m, eccentricity, math.cos(inclination))
+    later = Orbit(size_m, eccentricity, inclination, *(angles + np.array(rates) * 30 * DAY_S))
+    assert math.dist(true_state(later)[0], flown) < 5e3
 
 
 def test_mean_elements_are_the_average_of_the_osculating_ones():
