@@ -27,9 +27,12 @@ _log = logging.getLogger(__name__)
 CLOSE_M = 2.0  # A fifth of what the simulator forgives.
 
 _AIM_M = 2e-3
+_FAR_M = 100.0  # Nearer than this, the linear model need not be made again.
 _MOST_SHARE = 0.9995
 _TICK_S = 2.0**-20  # Times are whole ticks, so that a burn's start and length add up exactly.
 _BRIEFEST_S = 2.0**-10
+_ASTRAY = 0.05  # How far along the orbit a burn may be from its place, in radians.
+_RESETS = 60
 _RELUCTANCE = 0.05  # Burns change by about this share before an idle cell is called on.
 
 
@@ -51,23 +54,56 @@ def tried(leg: Rendezvous, program: ThrustProgram, delays_s: Floats | None = Non
     planned_s = np.append(burns[:, 0], leg.start_s + states[-1, TIME] * leg.unit_s)
     lit = program.edges[:-1] + np.diff(program.edges) * (1 - program.share) / 2
     longitudes, marks = np.append(lit[cells], program.edges[-1]), np.append(cells, len(lit))
-    rounds, delays_s = (1, delays_s.copy()) if delays_s is not None else (8, np.zeros(len(states)))
-    for left in range(rounds - 1, -1, -1):
+    searching = delays_s is None
+    delays_s = np.zeros(len(states)) if delays_s is None else delays_s.copy()
+    for attempt in range(4 if searching else 1):
         times_s = _in_turn(planned_s + delays_s[marks], burns[:, 4], leg.start_s)
         burns[:, 0] = times_s[:-1]
         flown = leg.flown(burns, times_s[-1])
-        elements, true_longitudes = leg.elements(flown)
-        behind = np.unwrap((longitudes - true_longitudes + np.pi) % math.tau - np.pi)
-        late_s = behind * pace(elements, true_longitudes) * leg.unit_s
-        _log.debug("late by up to %.2g rad", np.abs(behind).max())
-        if not left or not np.abs(behind).max() > 1e-4:
+        elements, behind, late_s = _lags(leg, flown, longitudes)
+        delays_s[-1] += late_s[-1]
+        if searching and not attempt and np.abs(behind[:-1]).max(initial=0) > _ASTRAY:
+            marched_s = _marched(leg, burns, planned_s, longitudes)
+            delays_s = np.interp(np.arange(len(states)), marks, marched_s)
+        elif not abs(behind[-1]) > 1e-2:
             break
-        delays_s = np.interp(np.arange(len(states)), marks, times_s + late_s - planned_s)
-    delays_s[-1] += late_s[-1]
     arrival = (times_s[-1] - leg.start_s + late_s[-1]) / leg.unit_s
     gap = flown[-1] - np.ravel(leg.target.state(times_s[-1]))
     miss_m = _miss_m(leg, gap)
     return Trial(burns, states, np.append(elements[-1], arrival) - leg.goal, miss_m, delays_s)
+
+
+def _lags(leg: Rendezvous, flown: Floats, longitudes: Floats) -> tuple[Floats, Floats, Floats]:
+    """The elements of true states, and how far they are behind `longitudes` in angle and time."""
+    elements, true_longitudes = leg.elements(flown)
+    behind = np.unwrap((longitudes - true_longitudes + np.pi) % math.tau - np.pi)
+    return elements, behind, behind * pace(elements, true_longitudes) * leg.unit_s
+
+
+def _marched(leg: Rendezvous, burns: Floats, planned_s: Floats, longitudes: Floats) -> Floats:
+    """The delay of each burn and of the end, from a flight that resets its clock now and then.
+
+    A delay changes all that follows it, so the delays cannot be read off one plain flight.
+    """
+    delays_s, body = np.zeros(len(planned_s)), leg.body
+    t_s = leg.request.earliest_s if leg.request.fixed_departure else float(burns[0, 0])
+    state = leg.origin.state(t_s)
+    for rows in np.array_split(np.arange(len(burns)), min(len(burns), _RESETS)):
+        some, after = burns[rows], rows[-1] + 1
+        times_s = _in_turn(planned_s[rows[0] : after + 1] + delays_s[rows[0]], some[:, 4], t_s)
+        some[:, 0], cut_s = times_s[:-1], times_s[-2] + some[-1, 4]
+        x, y, z, vx, vy, vz = leg.dynamics.fly(t_s, state, body, some, cut_s)[-1].tolist()
+        spent_mps = float(np.linalg.norm(some[:, 1:4], axis=1).sum())
+        left = rocket.mass_ratio(-spent_mps, body.exhaust_velocity_mps)
+        t_s, state, body = (
+            cut_s,
+            ((x, y, z), (vx, vy, vz)),
+            body._replace(mass_kg=left * body.mass_kg),
+        )
+        next_one = leg.dynamics.fly(t_s, state, body, (), times_s[-1])
+        late_s = _lags(leg, next_one, longitudes[after : after + 1])[2][0]
+        delays_s[after:] = times_s[-1] + late_s - planned_s[after]
+    return delays_s
 
 
 def _burns(leg: Rendezvous, program: ThrustProgram, states: Floats, middles: Floats) -> Floats:
@@ -96,22 +132,27 @@ def closed(leg: Rendezvous, program: ThrustProgram, trial: Trial) -> Trial:
 
     The true flight gives the miss, and the quick model says how the throttles would remove it.
     """
-    best, linear, stalled = trial, None, 0
+    best, stalled = trial, 0
     if leg.dynamics.surface_forces:  # A new first or last burn would change when drag acts.
         burning = program.share > 0
         within = np.maximum.accumulate(burning) & np.maximum.accumulate(burning[::-1])[::-1]
         program = program._replace(surcharge=np.where(within, program.surcharge, np.inf))
+    linear, response = Linearised(leg, program, trial.states), np.eye(6)
     for _ in range(25):
-        if best.miss_m < _AIM_M or stalled >= (2 if best.miss_m < 0.5 else 4):
+        if best.miss_m < _AIM_M or stalled >= (2 if best.miss_m < 0.5 else 5):
             break
-        if linear is None or stalled:
-            linear = Linearised(leg, program, trial.states)
-        program = _corrected(program, linear, linear.weights @ trial.miss)
+        if stalled and best.miss_m > _FAR_M:
+            linear, response = Linearised(leg, program, trial.states), np.eye(6)
+        miss = linear.weights @ trial.miss
+        aim = np.linalg.lstsq(response, miss)[0]
+        program = _corrected(program, linear, aim)
         before_m, trial = trial.miss_m, tried(leg, program, trial.delays_s)
         _log.debug("missed by %.3g m with %d burns", trial.miss_m, len(trial.burns))
         if not math.isfinite(trial.miss_m):
             break
-        stalled = stalled + 1 if trial.miss_m > 0.3 * min(before_m, best.miss_m) else 0
+        if 0.05 * before_m < trial.miss_m < before_m:  # Broyden's update learns the model's error.
+            response -= np.outer(linear.weights @ trial.miss, aim) / (aim @ aim)
+        stalled = stalled + 1 if trial.miss_m > 0.6 * min(before_m, best.miss_m) else 0
         best = trial if trial.miss_m < best.miss_m else best
     return best
 

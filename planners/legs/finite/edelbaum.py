@@ -115,7 +115,7 @@ def _through(leg: Crossing, speed: float, inclination: float, duty: tuple[float,
     coasting, followed = _rates(leg.j2, *drift), _rates(leg.j2, *target)
     dv, node, gap, turned, flown, first, last = both, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     for _ in range(2):  # The node's thrusting slows the phases, and they move the node.
-        spare = duty[1] * (dv - both) / both
+        spare = min(duty[1] * (dv - both) / both, 1.0 if leg.j2 else math.inf)
         first = (_hypot(rise, out / duty[0]) + spare * going) / leg.acceleration
         last = (_hypot(fall, back / duty[0]) + spare * coming) / leg.acceleration
         fit = min(1.0, leg.window / (first + last + 1e-300))
@@ -170,11 +170,16 @@ def _settled(leg: Crossing, drift: Drift, duty: tuple[float, float], phased: boo
             along_v, along_i = (ii * pv - vi * pi) / size, (vv * pi - vi * pv) / size
             pull = -(drift.phase + pv * dv + pi * di) / (pv * along_v + pi * along_i)
             dv, di = dv + pull * along_v, di + pull * along_i
-        held = max(_SLOWEST, min(leg.fastest, v + max(-0.2, min(0.2, dv)))) - v
-        if held != dv:
-            di = -(slope_i + vi * held) / ii
+        shrink = min(1.0, 0.2 / (_hypot(dv, di) + 1e-300))
+        dv, di = shrink * dv, shrink * di
+        if not _SLOWEST <= v + dv <= leg.fastest:
+            dv = max(_SLOWEST, min(leg.fastest, v + dv)) - v
+            di = -shrink * (slope_i + vi * dv) / ii
         before = drift.dv
-        drift = _through(leg, v + held, i + max(-0.2, min(0.2, di)), duty)
+        for share in (1.0, 0.4, 0.1):
+            drift = _through(leg, v + share * dv, i + share * di, duty)
+            if phased or drift.dv <= before:
+                break
         if abs(drift.dv - before) <= 1e-3 * before and (not phased or abs(drift.phase) < 1e-4):
             break
     return drift
