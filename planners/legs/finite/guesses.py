@@ -74,7 +74,7 @@ def from_burns(leg: Rendezvous, burns: Sequence[Burn]) -> ThrustProgram:
             continue
         before = np.searchsorted(times_s, burn.t_s)
         span = burn_s / paces_s[before : before + 2].mean()
-        passes = Passes.of(span, math.tau, longitudes[-1] - longitudes[0])
+        passes = Passes.of(span, np.array(math.tau), longitudes[-1] - longitudes[0])
         number, span = int(passes.number), float(passes.arc) * math.tau
         place = start + put_off - math.pi * (number - 1)
         # The passes of small burns may mingle; a large one changes the orbit of the next.
