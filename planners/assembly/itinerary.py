@@ -67,7 +67,8 @@ def passages(draft: Draft) -> list[Passage] | Failure:
             if craft in away_s:
                 latest_s = min(latest_s, away_s[craft] + float(fleet.max_away_s[craft]))
             away_s.setdefault(craft, step.earliest_s)
-            if to == home or (fleet.scenario.swap_slots and to.orbit in slots):
+            takes_slot = fleet.scenario.swap_slots and step.host is None and to.orbit in slots
+            if to == home or takes_slot:
                 del away_s[craft]
             host_comes_later = host != craft and since_s[host] > step.earliest_s
             found.append(Passage(step, origin, to, latest_s, step.on_time or host_comes_later))

@@ -74,7 +74,14 @@ class Script:
         for step in draft.steps:
             moments += self._moments(step)
         instant = instants(moment[0] for moment in moments)
-        for t_s, _, what in sorted(moments, key=lambda moment: (instant[moment[0]], moment[1])):
+
+        def order(moment: _Moment) -> tuple[int, Phase, int]:
+            """Of those that arrive together, a host comes before its visitor."""
+            t_s, phase, what = moment
+            visits = isinstance(what, Trip | Ingress) and what.host is not None
+            return instant[t_s], phase, visits
+
+        for t_s, _, what in sorted(moments, key=order):
             self._take(float(t_s), what)
         for craft in fleet.servicers:  # One that only waits beside its `end_at` docks at the end.
             if (host := fleet.home_host(craft)) is not None and not self._are_docked(craft, host):

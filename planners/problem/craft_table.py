@@ -58,11 +58,6 @@ class CraftTable:
         """What each lacks of its required fuel at the start, by id."""
         return {self.craft[c].id: float(self.required_kg[c] - self.fuel_kg[c]) for c in craft}
 
-    def lowest_unfilled_kg(self, satellites_kg: Floats) -> float:
-        """The lowest that more fuel could raise, since a full tank is as well off as it can be."""
-        unfilled = satellites_kg < self.capacity_kg[self.satellites] - 1e-6
-        return float(satellites_kg[unfilled].min(initial=MAX_MASS_KG))
-
     def trades(self, one: Who, other: Who) -> tuple[Bools, Bools]:
         """Whether the two may trade at all, and whether `one` then uses its cargo tank."""
         kinds, allowed, with_cargo = self._trade_tables

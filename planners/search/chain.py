@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.arrays import Floats, Ints
-from planners.problem.calendar import Calendar
 from planners.problem.fleet import Fleet
 
 _KEPT = 70
@@ -38,15 +37,10 @@ LaterCost = Callable[[int, Floats], Floats | float]
 
 
 def time_chain(
-    fleet: Fleet,
-    craft: int,
-    stops: Sequence[Stop],
-    later_cost: LaterCost,
-    calendar: Calendar | None = None,
-    kg_per_s: float = 0.0,
+    fleet: Fleet, craft: int, stops: Sequence[Stop], later_cost: LaterCost
 ) -> tuple[float, list[Stay]] | None:
-    """The least cost and its stays. `kg_per_s`, the worth of time, says which ways to keep."""
-    calendar = calendar or fleet.calendar
+    """The least cost and its stays; None if the stops do not fit into the mission."""
+    calendar = fleet.calendar
     outside = fleet.start[craft] is None
     leave_s = np.array([fleet.now_s + (0.0 if outside else fleet.operations.undock_s)])
     cost, origin = np.zeros(1), craft
@@ -69,10 +63,10 @@ def time_chain(
         leave_s = calendar.next_clear([craft, stop.host], arrive_s, stop.stay_s) + stop.stay_s
         stays_left_s -= stop.stay_s
         cost = np.where(leave_s + stays_left_s <= fleet.deadline_s, cost, np.inf)
-        kept = _front(leave_s, cost, 3 * _KEPT, kg_per_s)
+        kept = _front(leave_s, cost, 3 * _KEPT)
         if len(kept):
             cost[kept] += later_cost(number, leave_s[kept])
-            kept = kept[_front(leave_s[kept], cost[kept], _KEPT, kg_per_s)]
+            kept = kept[_front(leave_s[kept], cost[kept], _KEPT)]
         if not len(kept):
             return None
         leave_s, cost, origin = leave_s[kept], cost[kept], stop.host
@@ -92,17 +86,14 @@ def _windows_s(share_s: float, period_s: float) -> Floats:
     return np.concatenate([halves, far])
 
 
-def _front(time_s: Floats, cost: Floats, most: int, kg_per_s: float) -> Ints:
+def _front(time_s: Floats, cost: Floats, most: int) -> Ints:
+    """Up to `most` of the ways that no other beats in both time and cost."""
     order = np.lexsort((cost, np.round(time_s, 3)))
     before = np.concatenate([[np.inf], np.minimum.accumulate(cost[order])[:-1]])
     front = order[cost[order] < before - 1e-9]
     if len(front) <= most:
         return np.asarray(front)
-    promising = np.argsort(cost[front] + kg_per_s * time_s[front])[
-        : 3 * most // 4 if kg_per_s else 0
-    ]
-    spread = np.linspace(0, len(front) - 1, most - len(promising)).astype(np.intp)
-    return np.asarray(front[np.union1d(promising, spread)])
+    return np.asarray(front[np.linspace(0, len(front) - 1, most).astype(np.intp)])
 
 
 def _load_kg(fleet: Fleet, craft: int, kg_per_mps: float) -> float:

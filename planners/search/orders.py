@@ -67,7 +67,7 @@ def openings(fleet: Fleet, craft: Sequence[int], most: int) -> Iterator[list[int
     Cuts at the widest gaps come first, with the one nearest to where a servicer waits. Where the
     craft drift against one another, the orders that follow that drift come before them all.
     """
-    if _drifts(fleet, craft):
+    if drifts(fleet, craft):
         yield from _timely_orders(fleet, craft)[: max(1, most // 2)]
     ring = circuit(fleet, craft)
     apart = distances(fleet, [*ring, *fleet.tankers[:1]], len(ring))
@@ -87,7 +87,8 @@ def openings(fleet: Fleet, craft: Sequence[int], most: int) -> Iterator[list[int
                 yield order
 
 
-def _drifts(fleet: Fleet, craft: Sequence[int]) -> bool:
+def drifts(fleet: Fleet, craft: Sequence[int]) -> bool:
+    """Whether these, and the first servicer, move noticeably against one another."""
     party = np.array([*craft, *(each for each in fleet.tankers[:1] if fleet.start[each])])
     return len(craft) > 1 and bool(fleet.drift_rad(party, craft[0]).max() > STILL_RAD)
 

@@ -13,6 +13,7 @@ from planners.errors import Interrupted, NoPlanError, listed
 from planners.plan import INTERRUPTED, Options, Plan, noted
 from planners.problem.aims import best_of, serves_aim
 from planners.problem.fleet import Fleet
+from planners.search.orders import drifts
 from planners.search.trees.bound import any_plan_bound, beyond_pairs, tree_bound
 from planners.search.trees.demand import Demand, Forest, idle, roots
 from planners.search.trees.grid import Grid
@@ -33,7 +34,9 @@ _PROVEN_KG = 0.01
 def default_iterations(fleet: Fleet) -> int:
     """How many forests the search tries, unless it is told."""
     count = len(fleet.satellites)
-    return min(max(3000 * count, 9000), 120_000, 6_000_000 // count)  # Each takes longer, too.
+    # In a larger fleet each takes longer, and far longer where prices depend on the time.
+    work = 6_000_000 if fleet.legs.two_body and not drifts(fleet, fleet.satellites) else 600_000
+    return min(max(3000 * count, 9000), 120_000, work // count)
 
 
 def _plan(real: Fleet, options: Options) -> Plan:
@@ -142,7 +145,8 @@ class _Search:
     def failure(self) -> NoPlanError:
         """Names those that the best forest leaves out, if the lack is not of fuel alone."""
         fleet = self._fleet
-        lowest_kg = fleet.lowest_unfilled_kg(fleet.fuel_kg[fleet.satellites])
+        unfilled = [c for c in fleet.satellites if fleet.fuel_kg[c] < fleet.capacity_kg[c]]
+        lowest_kg = fleet.fuel_kg[unfilled].min(initial=math.inf)
         wanting = (
             fleet.needy
             if fleet.aim == "required"

@@ -1,6 +1,7 @@
 """Seeded random scenarios that use every key the planners must respect."""
 
 import random
+from datetime import UTC, datetime
 
 from tests.support import ring, tanker
 
@@ -63,3 +64,44 @@ def random_scenario(seed, aim, *, limits=False, real=False, most=7):
             "transfer_loss_kg": rng.uniform(0, 0.3),
         } | sometimes(0.3, max_away=rng.randint(1, 2))
     return ring(*(satellite() for _ in range(count)), **top)
+
+
+def demanding_scenario(seed, aim, dynamics="two-body", *, thrust=False):
+    """A small fleet with cargo, propellants, gaps in contact and limits on the time away."""
+    rng = random.Random(seed)
+    days = rng.uniform(3, 6)
+
+    def sometimes(chance, **keys):
+        return keys if rng.random() < chance else {}
+
+    def limits():
+        first_s, every_s = rng.uniform(0, 2e4), rng.uniform(3e4, 9e4)
+        starts_s = [first_s + n * every_s for n in range(int(days * 86400 / every_s))]
+        keys = sometimes(0.5, no_contact_s=[[t_s, t_s + rng.uniform(600, 4e3)] for t_s in starts_s])
+        return keys | sometimes(0.7 * thrust, thrust_n=rng.choice([0.2, 2, 50]))
+
+    def satellite(number):
+        keys = {"phase_deg": 40 * number + rng.uniform(0, 30), "propellant": "hydrazine"}
+        keys["fuel_kg"] = (
+            rng.uniform(2, 6) if number % 2 or aim == "lowest" else rng.uniform(50, 70)
+        )
+        keys |= {"required_kg": 12} if aim == "required" else {}
+        keys |= sometimes(0.5, max_away_days=rng.uniform(0.4, 0.9) * days)
+        keys |= sometimes(0.3, altitude_km=500 + rng.uniform(0, 6)) | sometimes(0.3, flow_kgps=0.05)
+        return keys | limits()
+
+    top = {"duration_days": days, "dynamics": dynamics, "swap_slots": aim == "required"}
+    top["orbit"] = {"altitude_km": 500, "inclination_deg": 53}
+    top["operations"] = {"dock_s": 600, "docking_dv_mps": 1, "transfer_loss_kg": 0.1}
+    if dynamics == "full":
+        top |= {"epoch": datetime(2026, 1, 1, tzinfo=UTC), "defaults": {"area_m2": 0.5}}
+    if aim != "equal":
+        place = rng.choice([{"start_at": "s1"}, {"phase_deg": -20, "end_at": "s2"}, {}])
+        cargo = {
+            "fuel_kg": 90,
+            "propellant": "mmh",
+            "cargo_kg": 150,
+            "cargo_propellant": "hydrazine",
+        }
+        top["servicers"] = [tanker(**place, **limits(), **rng.choice([{"fuel_kg": 200}, cargo]))]
+    return ring(*map(satellite, range(rng.choice([2, 4]))), **top)
