@@ -92,11 +92,7 @@ class Craft:
         if self.cargo_kg is None:
             return False
         wanted = partner.propellant
-        if wanted is None or wanted == self.cargo_propellant:
-            return True
-        if self.propellant is None:
-            return self.cargo_propellant is None
-        return wanted != self.propellant
+        return wanted is None or wanted == self.cargo_propellant or wanted != self.propellant
 
     def propellant_for(self, partner: Craft) -> str | None:
         """The name on the tank that a transfer with `partner` uses."""

@@ -6,11 +6,9 @@ import simpy
 
 from sim.engine.clock import Process
 from sim.engine.spacecraft import Spacecraft
-from sim.engine.trace import Docking, Move, Occasion
+from sim.engine.trace import Docking, Move, Occasion, Trace
 from sim.engine.world import World
 from sim.schedule.order import Phase, moment_at
-
-_ONE_POINT_M, _ONE_POINT_MPS = 1e-3, 1e-6  # Two ways of writing the same orbit differ by less.
 
 
 def start_docked(world: World) -> None:
@@ -22,7 +20,7 @@ def start_docked(world: World) -> None:
 
 def dock_on_arrival(world: World, visitor: Spacecraft, host: Spacecraft, move: Move) -> None:
     """Arriving at a craft begins a docking, which a loss of either ends early."""
-    payer = _payer(visitor, host)
+    payer = payer_of(visitor, host)
     partner = host if payer is visitor else visitor
     docking = move.docking = _pay(world, "arrival", payer, partner, move.action, move.arrive_s)
     hold(world, (visitor, host), move.action, docking.end_s)
@@ -42,8 +40,8 @@ def dock_alongside(
     world: World, one: Spacecraft, other: Spacecraft, action: int, t_s: float
 ) -> None:
     """Craft that rest side by side dock for their first transfer, at `t_s`."""
-    if not are_docked(world, one, other):
-        payer = _payer(one, other)
+    if not are_docked(world.trace, one, other):
+        payer = payer_of(one, other)
         _pay(world, "transfer", payer, other if payer is one else one, action, t_s)
 
 
@@ -52,29 +50,26 @@ def dock_at_the_end(world: World) -> None:
     end_s, operations = world.scenario.duration_s, world.operations
     for craft in world.scenario.servicers if operations.dock_s or operations.docking_dv_mps else ():
         servicer, host = world.fleet[craft.id], world.fleet.get(craft.end_at or "")
-        if host is None or host.lost or servicer.lost or are_docked(world, servicer, host):
+        if host is None or host.lost or servicer.lost or are_docked(world.trace, servicer, host):
             continue
         if world.trace.close(servicer.place, host.place, end_s):
             move = max(servicer, host, key=lambda each: each.arrived_s).last_move
             _pay(world, "end", servicer, host, move.action if move else None, end_s)
 
 
-def are_docked(world: World, one: Spacecraft, other: Spacecraft) -> bool:
-    """Return True if the two have docked since either arrived, or began at one point and stayed."""
+def are_docked(trace: Trace, one: Spacecraft, other: Spacecraft) -> bool:
+    """Return True if the two have docked since either arrived, or began together and stayed."""
     if one.craft.id in other.docked_with and other.craft.id in one.docked_with:
         return True
-    if one.last_move or other.last_move or one.place is None or other.place is None:
-        return False
-    gap_m, speed_mps = world.trace.gap(one.place, other.place, 0.0)
-    return gap_m <= _ONE_POINT_M and speed_mps <= _ONE_POINT_MPS
+    return not (one.last_move or other.last_move) and trace.close(one.place, other.place, 0.0)
 
 
-def docked_from_s(world: World, one: Spacecraft, other: Spacecraft) -> float:
+def docked_from_s(trace: Trace, one: Spacecraft, other: Spacecraft) -> float:
     """The soonest time at which two craft that are side by side can be docked."""
     since_s = max(one.arrived_s, other.arrived_s)
-    if since_s < 0 and not (one.place == other.place or are_docked(world, one, other)):
+    if since_s < 0 and not trace.close(one.place, other.place, 0.0):
         since_s = 0.0
-    return since_s + world.operations.dock_s
+    return since_s + trace.scenario.operations.dock_s
 
 
 def hold(
@@ -86,13 +81,9 @@ def hold(
             craft.holds[action] = end_s + world.operations.undock_s
 
 
-def _payer(one: Spacecraft, other: Spacecraft) -> Spacecraft:
+def payer_of(one: Spacecraft, other: Spacecraft) -> Spacecraft:
     """The one that came later, or else the first. A leg that goes nowhere does not count."""
-
-    def lateness(each: Spacecraft) -> tuple[float, float, bool]:
-        return each.came_s, each.arrived_s, each.craft.kind != "depot"
-
-    return max(one, other, key=lateness)
+    return max(one, other, key=lambda each: (each.came_s, each.craft.kind != "depot"))
 
 
 def _pay(

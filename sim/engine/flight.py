@@ -6,7 +6,6 @@ and transfers that they call for. Losses, launches and draining tanks are proces
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 
 import simpy
@@ -109,11 +108,7 @@ def _deliver(world: World, moment: Moment, launch: Launch) -> Process:
     """A launch fills its depot as far as there is room."""
     yield world.clock.at(moment)
     depot = world.fleet[launch.to]
-    capacity_kg, room_kg = depot.craft.capacity_kg, math.inf
-    if depot.lost:
-        room_kg = 0.0
-    elif capacity_kg < math.inf:
-        room_kg = max(0.0, capacity_kg - depot.tank.level_at(launch.t_s))
+    room_kg = 0.0 if depot.lost else depot.tank.room_kg(launch.t_s)
     load = Flow(launch.t_s, launch.t_s, launch.fuel_kg)
     depot.tank.book("delivery", None, load, at_most_kg=room_kg)
 

@@ -55,7 +55,7 @@ def _fly(world: World, craft: Spacecraft, move: Move) -> Process:
         move.bound_for = world.intentions[move.action][1]
         craft.end_arc(move.arrive_s)
         craft.legs.remove(move)
-        craft.come_to_rest(craft.place_now(move.arrive_s), move.arrive_s)
+        craft.come_to_rest(craft.place_now(), move.arrive_s)
     else:
         _arrive(world, craft, move)
 
@@ -71,7 +71,7 @@ def _arrive(world: World, craft: Spacecraft, move: Move) -> None:
         if excused or world.tolerances.within(move.miss_m, move.miss_mps):
             move.reached = target
     craft.legs.remove(move)
-    craft.come_to_rest(move.reached or craft.place_now(t_s), t_s)
+    craft.come_to_rest(move.reached or craft.place_now(), t_s)
     craft.arrived_s = t_s
     craft.docked_with.clear()
     # Who came later matters only if docking costs fuel.
@@ -98,8 +98,12 @@ def _target(world: World, move: Move) -> Place | None:
     flying = any(leg.arrive_s > move.arrive_s + slack_s for leg in host.legs)
     # A visitor already on its way when its host failed is not to blame.
     dead = lost_s is not None and lost_s <= move.depart_s + slack_s
-    lost_on_its_way = last is not None and last.cut_short and not dead
-    place = last.bound_for if last and lost_on_its_way else host.place_now(move.arrive_s)
+    if dead or last is None or not last.cut_short:
+        place = host.place_now()
+    elif last.to == move.craft:  # The two were to meet in mid-flight.
+        place = world.fleet[move.craft].place_now()
+    else:
+        place = last.bound_for
     if flying or dead or place is None:
         move.target_away, move.target_move = True, last
     return place

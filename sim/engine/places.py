@@ -32,8 +32,8 @@ class Paths(dict[Place, Trajectory]):
         path = self[place] = self.dynamics.slot(place)
         return path
 
-    def drift(self, craft: str, path: Trajectory, t_s: float) -> Drift:
-        """A new place that goes on from `path` at `t_s`, under gravity alone."""
+    def drift(self, craft: str, path: Trajectory) -> Drift:
+        """A new place that goes on along a craft's own path."""
         place = Drift(craft, len(self))
-        self[place] = self.dynamics.coast(t_s, path.state(t_s), None)
+        self[place] = path
         return place

@@ -28,6 +28,7 @@ class _Pump:
         span = order.start_s, order.end_s
         self._record = Pumping(index, order.giver, order.receiver, *span, order.fuel_kg)
         self._flowing = False
+        self._flows: tuple[Flow, ...] = ()
 
     def start(self) -> simpy.Process | None:
         world, record, timetable = self._world, self._record, self._world.executive.timetable
@@ -41,11 +42,14 @@ class _Pump:
             self._book(record.end_s)
             return None
         process = world.start(self._pump(), *self._pair)
-        if self._flowing:
+        if self._flowing and record.end_s > record.start_s:
             span, loss_kg = (record.start_s, record.end_s), world.operations.transfer_loss_kg
+            self._flows = Flow(*span, -record.wanted_kg), Flow(*span, record.wanted_kg - loss_kg)
+            self._source.begin(self._flows[0])
+            self._sink.begin(self._flows[1])
             if not world.forgiving:
                 self._source.interrupt_when_dry(process, Flow(*span, record.wanted_kg))
-            self._sink.interrupt_when_full(process, Flow(*span, record.wanted_kg - loss_kg))
+            self._sink.interrupt_when_full(process, self._flows[1])
         return process
 
     def _meet(self) -> None:
@@ -59,9 +63,9 @@ class _Pump:
             record.gap_m, speed_mps = giver.path.gap(receiver.path, record.start_s)
         at_rest = len(record.resting_at) == 2
         record.together = at_rest and world.tolerances.within(record.gap_m, speed_mps)
-        record.docked_s = docking.docked_from_s(world, giver, receiver)
+        record.docked_s = docking.docked_from_s(world.trace, giver, receiver)
         if record.together:
-            if not docking.are_docked(world, giver, receiver):
+            if not docking.are_docked(world.trace, giver, receiver):
                 self._check_together(max(0.0, record.start_s - world.operations.dock_s))
             docking.dock_alongside(world, giver, receiver, record.action, record.start_s)
             docking.hold(world, pair, record.action, record.end_s)
@@ -118,6 +122,8 @@ class _Pump:
             return
         world, record, sink, self._flowing = self._world, self._record, self._sink, False
         loss_kg = world.operations.transfer_loss_kg
+        for tank, flow in zip((self._source, sink), self._flows, strict=False):
+            tank.flows = tuple(each for each in tank.flows if each is not flow)
         if world.executive.stops_when_full:
             room_kg = sink.log.capacity_kg - sink.level_at(t_s) + loss_kg
             if record.wanted_kg > room_kg + world.tolerances.fuel_kg:
@@ -127,4 +133,5 @@ class _Pump:
         sent_kg = record.wanted_kg if world.forgiving else record.moved_kg
         record.lost_kg = min(sent_kg, loss_kg)
         inflow = Flow(record.start_s, t_s, sent_kg - record.lost_kg)
-        sink.book("receive", record.action, inflow, partner=record.giver)
+        drained_s = record.start_s if sink.drains and sink.lives_on(inflow) else t_s
+        sink.book("receive", record.action, inflow, drained_s=drained_s, partner=record.giver)

@@ -79,9 +79,10 @@ class Spacecraft:
         self, kind: EntryKind, dv_mps: float, action: int | None, start_s: float, end_s: float
     ) -> float:
         """Spend fuel by the rocket equation. Return the share of `dv_mps` that the tank allowed."""
-        mass_kg, exhaust_mps = self.mass_kg(end_s), self.craft.exhaust_velocity_mps
+        mass_kg, exhaust_mps = self.mass_kg(start_s), self.craft.exhaust_velocity_mps
         wanted_kg = mass_kg * rocket.burnt_share(dv_mps, exhaust_mps)
-        spent_kg = self.tank.book(kind, action, Flow(start_s, end_s, -wanted_kg), dv_mps=dv_mps)
+        flow = Flow(start_s, end_s, -wanted_kg)
+        spent_kg = self.tank.book(kind, action, flow, drained_s=start_s, dv_mps=dv_mps)
         if wanted_kg <= spent_kg + self._trace.tolerances.fuel_kg:
             return 1.0
         return rocket.delta_v_mps(mass_kg, self.tank.carried_kg, exhaust_mps) / dv_mps
@@ -116,11 +117,11 @@ class Spacecraft:
             self.cut_off(t_s)
         self._note_lowest(t_s)
 
-    def place_now(self, t_s: float) -> Place | None:
+    def place_now(self) -> Place | None:
         """Where it is, as a place that it or another craft could rest at; None if outside."""
         if self.place is not None or self.path is None:
             return self.place
-        return self._trace.paths.drift(self.craft.id, self.path, t_s)
+        return self._trace.paths.drift(self.craft.id, self.path)
 
     def come_to_rest(self, place: Place | None, t_s: float) -> None:
         """Follow `place` from now on; None is outside. Call `end_arc` first."""

@@ -39,13 +39,14 @@ class Tank:
 
     __slots__ = (
         *("_booked_s", "_changed", "_clock", "_drain", "_overdrawn_kg", "_trace", "_until_s"),
-        *("level_kg", "log", "other"),
+        *("flows", "level_kg", "log", "other"),
     )
 
     def __init__(self, log: TankLog, clock: Clock, trace: Trace) -> None:
         self.log, self._clock, self._trace = log, clock, trace
         self.level_kg = log.start_kg  # As last booked.
         self.other: Tank | None = None
+        self.flows: tuple[Flow, ...] = ()  # Transfers under way, which are yet to be booked.
         drains = not log.cargo and (log.craft.use_mps2 or log.craft.use_kgps)
         self._drain = Drain.of(log.craft) if drains else None
         self._booked_s, self._until_s = 0.0, trace.scenario.duration_s
@@ -72,16 +73,20 @@ class Tank:
         flow: Flow,
         *,
         at_most_kg: float = math.inf,
+        drained_s: float | None = None,
         dv_mps: float = 0.0,
         partner: str | None = None,
     ) -> float:
-        """Add fuel, or take it if the amount is negative. Return the size of the real change."""
+        """Add fuel, or take it if the amount is negative. Return the size of the real change.
+
+        The drain is first booked up to `drained_s`, or else up to the end of the flow.
+        """
         start_s, t_s, wanted_kg = flow
         if kind != "use" and (self._drain or self.other):
-            self.book_drain(t_s)
+            self.book_drain(t_s if drained_s is None else drained_s)
         log, before_kg = self.log, self.level_kg
         change_kg = min(max(wanted_kg, -before_kg), at_most_kg)
-        if change_kg > wanted_kg:
+        if 0 < change_kg - wanted_kg <= self._trace.tolerances.fuel_kg:  # More is a fault.
             self._overdrawn_kg += change_kg - wanted_kg
         entry = Entry(
             t_s,
@@ -105,6 +110,23 @@ class Tank:
             self.other._announce_change()  # Its drain depends on the mass.
         return abs(change_kg)
 
+    def begin(self, flow: Flow) -> None:
+        """Note a transfer that takes time. `flows` must be cleared of it before it is booked."""
+        self.flows += (flow,)
+        self._announce_change()
+
+    def room_kg(self, t_s: float) -> float:
+        """What fits in at `t_s`, counting what transfers under way have moved by then."""
+        moved_kg = sum(kg * (t_s - from_s) / (to_s - from_s) for from_s, to_s, kg in self.flows)
+        level_kg = self.level_at(t_s) + moved_kg
+        return max(0.0, self.log.capacity_kg - level_kg) if level_kg < math.inf else 0.0
+
+    def lives_on(self, inflow: Flow) -> bool:
+        """Return True if the drain would take the tank below its reserve but for `inflow`."""
+        drawn_kg = self._drawn_kg(inflow.end_s)
+        needed_kg = drawn_kg - self._drawn_kg(inflow.start_s)
+        return 0 < needed_kg <= inflow.fuel_kg and self.level_kg - drawn_kg < self.log.reserve_kg
+
     def book_drain(self, t_s: float) -> None:
         """Bring the ledger of the craft's station-keeping up to `t_s`."""
         if self.log.cargo and self.other:
@@ -127,7 +149,8 @@ class Tank:
             # Shortfalls add up, or many small ones would make fuel from nothing.
             beyond_s = self._falls_to_s(mark_kg - limits.fuel_kg + self._overdrawn_kg)
             beyond_s = max(beyond_s, self._booked_s + 2 * limits.time_s)
-            return beyond_s if beyond_s <= self._until_s else math.inf
+            fed = any(map(self.lives_on, self.flows))
+            return beyond_s if beyond_s <= self._until_s and not fed else math.inf
 
         yield from self._alarm(when_s)
         return self._falls_to_s(mark_kg)
@@ -144,7 +167,7 @@ class Tank:
 
         def when_s() -> float:
             left_kg = self.level_at(outflow.end_s) - outflow.fuel_kg
-            return self._crossing_s(outflow, self.level_kg, left_kg)
+            return self._crossing_s(outflow, self.level_at(outflow.start_s), left_kg)
 
         self._interrupt(process, "dry", when_s)
 

@@ -44,9 +44,11 @@ class FlightPlan:
         self.given = {entry.action: entry for entry in plan.ledger if entry.kind == "give"}
         self.received = {entry.action: entry for entry in plan.ledger if entry.kind == "receive"}
         self.own_need_kg: dict[int | None, float] = {}
+        self.meanwhile_kg: dict[tuple[int | None, str], float] = {}
         for history in plan.craft.values():
             for tank in history.tanks:
                 self.own_need_kg |= _own_needs_kg(tank)
+                self.meanwhile_kg |= _meanwhile_kg(tank)
         self.visits = self._visits()
         self.waits: dict[Milestone, list[Milestone]] = defaultdict(list)
         milestones = [m for m in self.timetable.starts_and_ends() if m[0] in self.visits]
@@ -108,6 +110,21 @@ class FlightPlan:
                 self.waits[milestone] += earlier
                 earlier = []
             earlier.append(milestone)
+
+
+def _meanwhile_kg(tank: TankLog) -> dict[tuple[int | None, str], float]:
+    """For each transfer and its side, what its docking and any launch add before it is booked."""
+    changes_kg, ledger = {}, tank.ledger
+    for line, entry in enumerate(ledger):
+        if entry.partner is not None:
+            change_kg = 0.0
+            while line and (
+                ledger[line - 1].t_s > entry.start_s or ledger[line - 1].action == entry.action
+            ):
+                line -= 1
+                change_kg += 0.0 if ledger[line].kind == "use" else ledger[line].change_kg
+            changes_kg[entry.action, entry.kind] = change_kg
+    return changes_kg
 
 
 def _own_needs_kg(tank: TankLog) -> dict[int | None, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -14,6 +15,7 @@ from sim.dynamics import rocket
 from sim.dynamics.course import Course
 from sim.engine.blackouts import first_clear_s
 from sim.engine.clock import Clock, Process, Wait
+from sim.engine.docking import docked_from_s, payer_of
 from sim.engine.executive import Executive, Failure
 from sim.engine.places import Place
 from sim.engine.spacecraft import Spacecraft
@@ -44,6 +46,10 @@ class Guided(Executive):
         self._metering = Metering(plan, dispersions)
         self._operations, self._slack_s = plan.plan.scenario.operations, plan.plan.tolerances.time_s
         self._launches = dispersions.launches(plan.plan.scenario)
+        self._late: dict[str, list[tuple[float, float]]] = defaultdict(list)  # Real and planned.
+        for planned, real in sorted(self._launches, key=lambda each: each[1]):
+            self._late[real.to] += [(real.t_s, planned.t_s)] * (real.t_s > planned.t_s)
+        self._latest_s = max((real.t_s - due.t_s for due, real in self._launches), default=0.0)
         self._off: set[int] = set()
         self._attended: set[int] = set()
         self._failed_dockings: dict[tuple[frozenset[str], float], int] = {}
@@ -204,10 +210,9 @@ class Guided(Executive):
     def _cue_transfer(self, index: int, transfer: Transfer) -> Wait[Transfer]:
         given, metering = self._dispersions.uncertainty, self._metering
         pair = self.fleet[transfer.giver], self.fleet[transfer.receiver]
-        later = max(pair, key=lambda each: each.arrived_s)
-        meeting, failures = (frozenset((transfer.giver, transfer.receiver)), later.arrived_s), 0
-        docked_s = later.arrived_s + self._operations.dock_s
-        if meeting not in self._failed_dockings and later.history.moves:
+        docked_s, failures = docked_from_s(self._plan.plan, *pair), 0
+        meeting = frozenset((transfer.giver, transfer.receiver)), docked_s
+        if meeting not in self._failed_dockings and docked_s >= 0:
             failures = self._failed_dockings[meeting] = self._dispersions.failed_dockings()
             docked_s += failures * (given.retry_s + self._operations.dock_s)
             docked_s += self._dispersions.docking_delay_s()
@@ -226,7 +231,7 @@ class Guided(Executive):
         t_s = yield from self._wait((index, False), first_clear_s(party, ready_s, pumping_s))
         for _ in range(0 if index in self._off else failures):
             retry_mps = given.retry_dv_mps + self._operations.docking_dv_mps
-            later.burn("docking", retry_mps, index, t_s, t_s)
+            payer_of(*pair).burn("docking", retry_mps, index, t_s, t_s)
         if self._failed_dockings.get(meeting) == given.docking_attempts or fuel_kg < 0:
             self._call_off(index)
         late = t_s + pumping_s > transfer.end_s + self._slack_s
@@ -238,12 +243,14 @@ class Guided(Executive):
     ) -> Wait[float]:
         """Wait until the transfer is due, and then for late launches if the depot needs them."""
         ready_s = yield from self._wait((index, False), ready_s)
-        due_s, depot = self._planned_s((index, False)) + self._slack_s, pair[0].craft.id
-        for planned, real in sorted(self._launches, key=lambda each: each[1]):
-            if planned.to == depot and planned.t_s <= due_s and real.t_s > ready_s + self._slack_s:
-                wanted_kg = self._metering.wanted_kg(index, *pair, ready_s)
-                if self._metering.spare_kg(index, *pair, ready_s) < wanted_kg:
-                    ready_s = yield from self._wait((index, False), real.t_s)
+        due_s, late = self._planned_s((index, False)) + self._slack_s, self._late[pair[0].craft.id]
+        first, last = (bisect_left(late, (t,)) for t in (ready_s, due_s + self._latest_s))
+        for real_s, planned_s in late[first:last]:
+            wanted_kg = self._metering.wanted_kg(index, *pair, ready_s)
+            if self._metering.spare_kg(index, *pair, ready_s) >= wanted_kg:
+                break
+            if planned_s <= due_s:
+                ready_s = yield from self._wait((index, False), real_s)
         return ready_s
 
     def _abandon(self, craft: Spacecraft) -> None:

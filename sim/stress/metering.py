@@ -30,7 +30,7 @@ class Metering:
 
     def wanted_kg(self, index: int, giver: Spacecraft, receiver: Spacecraft, t_s: float) -> float:
         """The amount that brings the receiver to its planned level."""
-        before_kg = self._plan.received[index].before_kg
+        before_kg = self._plan.received[index].before_kg - self._plan.meanwhile_kg[index, "receive"]
         lacking_kg = before_kg - receiver.tank_for(giver).level_at(t_s)
         return max(0.0, self._planned(index).fuel_kg + (lacking_kg if before_kg < math.inf else 0))
 
@@ -38,7 +38,7 @@ class Metering:
         """What the giver can do without."""
         plan = self._plan
         kept_kg = plan.own_need_kg[index] if self.to_level else plan.given[index].after_kg
-        level_kg = giver.tank_for(receiver).level_at(t_s)
+        level_kg = giver.tank_for(receiver).level_at(t_s) + plan.meanwhile_kg[index, "give"]
         return level_kg - kept_kg if level_kg < math.inf else math.inf
 
     def amount(

@@ -84,7 +84,7 @@ class Occupancy:
                 self._away.setdefault(craft, (t_s, move.action))
                 self.departures.append((move, len(self._away)))
             else:
-                self._arrive(craft, move.reached, t_s)
+                self._arrive(move, t_s)
         for craft in list(self._away):
             self._end_absence(craft, trace.scenario.duration_s)
 
@@ -101,9 +101,12 @@ class Occupancy:
             self._present[slot].remove(craft)
             self._hand_out(slot, t_s)
 
-    def _arrive(self, craft: str, place: Place | None, t_s: float) -> None:
-        satellite = self._trace.scenario.by_id[craft]
-        if slot := self._slots.find(satellite, place, t_s):
+    def _arrive(self, move: Move, t_s: float) -> None:
+        craft, place, trace = move.craft, move.reached, self._trace
+        satellite = trace.scenario.by_id[craft]
+        slot = self._slots.find(satellite, place, t_s)
+        # A place that is only near the slot must still be so when the satellite leaves it.
+        if slot and (place is slot or trace.close(place, slot, _stays_until_s(move, trace))):
             self._at[craft], present = slot, self._present[slot]
             present.insert(0 if slot == satellite.orbit else len(present), craft)
             self._hand_out(slot, t_s)
@@ -118,6 +121,14 @@ class Occupancy:
     def _end_absence(self, craft: str, t_s: float) -> None:
         if since := self._away.pop(craft, None):
             self.absences.append(Absence(craft, since[0], max(since[0], t_s), since[1]))
+
+
+def _stays_until_s(move: Move, trace: Trace) -> float:
+    history = trace.craft[move.craft]
+    following = bisect_right(history.moves, move.depart_s, key=lambda each: each.depart_s)
+    if following < len(history.moves):
+        return history.moves[following].depart_s
+    return trace.scenario.duration_s if history.lost_s is None else history.lost_s
 
 
 def _changes(trace: Trace) -> Iterator[tuple[float, bool, str, float, Move | None]]:

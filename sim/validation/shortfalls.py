@@ -60,8 +60,8 @@ def remedies(tank: TankLog, line: int, floor_kg: float, trace: Trace) -> list[st
         flies = any(entry.kind == "burn" for entry in ledger[start:end])
         other_way = "its legs more time, or a refill" if flies else "it a refill"
         options = [f"the tank of {craft.id} cannot hold enough: give {other_way}"]
-    elif not ledger:
-        sent_kg = more_kg + trace.scenario.operations.transfer_loss_kg
+    elif line == len(ledger) and all(entry.kind == "use" for entry in ledger):
+        sent_kg = short_kg(line) + trace.scenario.operations.transfer_loss_kg
         options.insert(0, f"transfer {kg_at_least(sent_kg)} to {craft.id}")
     gifts = [each for each in range(start, min(line + 1, end)) if ledger[each].kind == "give"]
     if gifts and (less_kg := short_kg(gifts[-1])) < ledger[gifts[-1]].wanted_kg:

@@ -97,6 +97,7 @@ class Oracle:
         self.came_s = dict.fromkeys(self.fuel, -math.inf)
         self.busy = {c: [] for c in self.fuel}  # Each entry holds a time at which something ends.
         self.flying, self.coast_s, self.lost_s, self.bound_for = {}, {}, {}, {}
+        self.last_target = {}
         self.docked, self.pumps, self.stints = set(), {}, []
         for craft in scenario.servicers:
             for each in (craft.id, craft.start_at) if craft.start_at else ():
@@ -179,6 +180,7 @@ class Oracle:
     def depart(self, t_s, leg):
         self.let_go(leg.craft, t_s)
         self.flying[leg.craft], self.coast_s[leg.craft] = leg, t_s
+        self.last_target[leg.craft] = leg.to
         self.stint((leg.craft,), t_s, leg.arrive_s)
         if self.costs.max_away is not None and self.by_id[leg.craft].kind == "satellite":
             need(self.without_a_slot(t_s) <= self.costs.max_away, "too many away")
@@ -256,7 +258,8 @@ class Oracle:
         elif host is None:
             need(beside(here, self.slot[craft.id], self.end_s), "not home")
         elif host in self.lost_s:
-            homes = self.slot[host], self.path[host], self.bound_for.get(host)
+            followed = self.bound_for.get(host) if self.last_target.get(craft.id) == host else None
+            homes = self.slot[host], self.path[host], followed
             need(any(beside(here, home, self.end_s) for home in homes), "not home")
         else:
             need(beside(here, self.path[host], self.end_s), "not home")
@@ -296,7 +299,7 @@ class Oracle:
 
     def dock_before(self, pair, payer, t_s):
         since_s = max(self.came_s[craft] for craft in pair)
-        if since_s == -math.inf and self.path[pair[0]] is self.path[pair[1]]:
+        if since_s == -math.inf and beside(*(self.path[craft] for craft in pair), 0.0):
             return
         since_s, dock_s = max(0.0, since_s), self.costs.dock_s
         need(t_s >= since_s + dock_s - INSTANT_S, "still docking")

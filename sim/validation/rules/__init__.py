@@ -56,7 +56,8 @@ def unchecked(trace: Trace) -> dict[str, str]:
         "unavailable": ("unavailable_s", any(c.unavailable_s or c.no_contact_s for c in craft)),
         "max-away": (
             "max_away",
-            scenario.operations.max_away is not None or any(c.max_away_s < math.inf for c in craft),
+            scenario.operations.max_away is not None
+            or any(c.max_away_s < math.inf for c in scenario.satellites),
         ),
         "thrust": ("thrust_n", any(each.thrust_n < math.inf for each in craft)),
         "propellant": ("propellant", any(c.propellant or c.cargo_propellant for c in craft)),

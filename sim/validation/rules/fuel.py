@@ -64,7 +64,10 @@ def runs_dry(trace: Trace) -> Iterator[Finding]:
             until_s = ledger[end].t_s if end < len(ledger) else ledger[-1].t_s
             until = "its next refill" if end < len(ledger) else "the end"
             rest = [replace(ledger[line], start_s=t_s), *ledger[line + 1 : end]]
-            wanted_kg, found_kg = needed_kg(tank, rest, reserve_kg), tank.level_at(t_s)
+            wanted_kg, found_kg = (
+                needed_kg(tank, rest, reserve_kg),
+                min(reserve_kg, tank.level_at(t_s)),
+            )
             sent_kg = wanted_kg - found_kg + trace.scenario.operations.transfer_loss_kg
             mark = f"to its reserve of {kg(reserve_kg)}" if reserve_kg else "to empty"
             message = (
@@ -72,7 +75,8 @@ def runs_dry(trace: Trace) -> Iterator[Finding]:
                 f"{span_words(until_s - t_s)} before {until}."
             )
             visits = ", in several visits" * (wanted_kg > tank.capacity_kg)
-            options = [f"transfer {kg_at_least(sent_kg)} to {name} by {seconds(t_s)}{visits}"]
+            own = f"{_of(tank)} to the engine's tank of" if history.cargo else " to"
+            options = [f"transfer {kg_at_least(sent_kg)}{own} {name} by {seconds(t_s)}{visits}"]
             options += [o for o in remedies(tank, line, reserve_kg, trace) if "cannot" not in o]
             values = wanted_kg, found_kg, "kg", (), (False, refills[line])
             yield Finding("runs-dry", name, t_s, None, message, sentence(options), *values)

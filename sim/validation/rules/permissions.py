@@ -9,6 +9,7 @@ from sim.engine.trace import Trace
 from sim.schedule.actions import actors
 from sim.validation.finding import Finding, describe, seconds
 
+_MOST_SEARCHES = 100  # Each may go through every blackout. Later repairs clear only the first.
 _REFUSALS = {
     "lost": ("is lost by then", "Remove the action."),
     "outside": ("is outside the constellation then", "Put this between its enter and its exit."),
@@ -69,7 +70,9 @@ def unavailable(trace: Trace) -> Iterator[Finding]:
         what = f"{describe(action)}{f' and {acts}' * (acts in ('burns', 'docks'))}"
         message = f"{what} while {name} is {state}, from {seconds(from_s)} to {seconds(to_s)}."
         party = [blackouts[each] for each in {name, *actors(action)} if each in blackouts]
-        clear_s = first_clear_s(party, to_s, end_s - start_s)
+        clear_s = to_s
+        if len(reported) <= _MOST_SEARCHES:
+            clear_s = first_clear_s(party, to_s, end_s - start_s)
         verb = {"burns": "Burn", "docks": "Arrive", "hosts": "Arrive"}.get(acts, "Begin")
         repair = f"{verb} at {seconds(clear_s)}"
         repair += f", or finish before {seconds(from_s)}." if from_s else "."

@@ -7,8 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from scenarios.model import DAY_S, Orbit
+from sim.dynamics.course import Course
+from sim.dynamics.trajectory import Body
 from sim.engine.places import Place
 from sim.engine.trace import History, Trace
+from sim.schedule.actions import Leg
 from sim.validation.finding import Finding, distance, seconds
 from sim.validation.occupancy import Occupancy, Slots
 
@@ -47,7 +50,9 @@ def not_home(trace: Trace) -> Iterator[Finding]:
 def _homes(history: History, trace: Trace) -> tuple[list[Place | None], str]:
     """The places where a craft may end, and the name that a leg to the first would give.
 
-    If its `end_at` is lost, a servicer may end in that craft's slot, or where a leg to it led.
+    If its `end_at` is lost, a servicer may end in that craft's slot or where it rests, or
+    where a leg to it led, if that craft was really on its way there.
+
     """
     craft = history.craft
     if craft.end_at is None:
@@ -55,8 +60,21 @@ def _homes(history: History, trace: Trace) -> tuple[list[Place | None], str]:
     host = trace.craft[craft.end_at]
     if host.lost_s is None:
         return [host.place], craft.end_at
-    bound_for = host.moves[-1].bound_for if host.moves else None
-    return [host.craft.orbit, host.place, bound_for], f"slot:{craft.end_at}"
+    homes, mine = [host.craft.orbit, host.place], history.moves[-1] if history.moves else None
+    if mine and mine.to == craft.end_at and host.moves and _was_on_course(host, trace):
+        homes.append(mine.reached)
+    return homes, f"slot:{craft.end_at}"
+
+
+def _was_on_course(lost: History, trace: Trace) -> bool:
+    """Whether the burns of the leg on which a craft was lost would have got it there."""
+    move, paths = lost.moves[-1], trace.paths
+    leg = trace.schedule.actions[move.action]
+    if not (isinstance(leg, Leg) and move.firings and move.origin and move.bound_for):
+        return False
+    body = Body.of(lost.craft, move.firings[0].mass_kg)
+    path = Course(paths.dynamics, paths[move.origin], move.depart_s, body).fly(leg.burns or ())
+    return trace.tolerances.within(*path.gap(paths[move.bound_for], leg.arrive_s))
 
 
 def max_away(trace: Trace) -> Iterator[Finding]:

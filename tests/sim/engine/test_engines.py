@@ -127,6 +127,20 @@ def test_the_partners_propellant_chooses_the_tank(client, own_kg, cargo_kg, brok
     assert rules(result) == broken
 
 
+def test_an_engine_without_a_named_propellant_is_not_a_clients():
+    servicer = {key: value for key, value in tug().items() if key != "propellant"}
+    scenario = fleet({"propellant": "xenon"}, servicers=[servicer])
+    assert rules(judge(scenario, [Transfer("s0", "s1", 0, 0, 5)])) == ["propellant"]
+
+
+def test_a_finite_burn_flows_by_the_mass_at_its_start_whatever_else_drains():
+    steady, draining = (judge(with_tug(use_kgps=rate), [LEG, FILL]) for rate in (0, 1e-5))
+    first_kg = [
+        next(e.change_kg for e in trace_of(r).ledger if e.is_burn) for r in (steady, draining)
+    ]
+    assert first_kg[0] == first_kg[1]
+
+
 def test_a_cargo_tank_has_its_own_limits_and_no_reserve():
     scenario = fleet({}, servicers=[tug()])
     assert judge(scenario, [Transfer("s0", "s1", 0, 0, 30)]).valid

@@ -137,6 +137,40 @@ def test_a_launch_serves_its_own_instant_and_nothing_before():
     assert [e.t_s for e in trace_of(dry).ledger if e.kind == "give"] == [pytest.approx(6.5 * DAY_S)]
 
 
+def test_a_tank_that_has_long_been_draining_is_empty_when_it_really_is():
+    launches = [{"to": "d", "day": 365.25 + 0.7, "fuel_kg": 150}]
+    depot = {"fuel_kg": 1100, "use_kg_per_year": 1000}
+    scenario = at_a_depot({"fuel_kg": 0}, depot, 1.01, deliveries=launches)
+    result = judge(scenario, [Transfer("d", "s1", YEAR_S, YEAR_S + DAY_S, 200)])
+    assert [fault.rule for fault in result.violations] == ["out-of-fuel"]
+
+
+def test_a_launch_finds_the_room_that_a_transfer_under_way_has_made():
+    launches = [{"to": "d", "day": 0.6, "fuel_kg": 70}]
+    scenario = at_a_depot({"fuel_kg": 0}, {"capacity_kg": 100}, 1, deliveries=launches)
+    result = judge(scenario, [Transfer("d", "s1", 0, DAY_S, 120)])
+    assert (result.valid, result.delivered_kg) == (True, 70)
+
+
+@pytest.mark.parametrize("reserve_kg", [0, 2])
+def test_a_tank_does_not_run_dry_while_it_is_filled_faster_than_it_drains(reserve_kg):
+    scenario = at_a_depot(
+        {"fuel_kg": 1 + reserve_kg, "reserve_kg": reserve_kg, "use_kg_per_year": 1}, years=2
+    )
+
+    def pumped(fuel_kg):
+        return judge(scenario, [Transfer("d", "s1", YEAR_S, 1.5 * YEAR_S, fuel_kg)])
+
+    assert (pumped(1).valid, pumped(1).used_kg) == (True, pytest.approx(2))
+    assert pumped(0.4).violations[0].t_s == pytest.approx(YEAR_S)
+
+
+def test_a_gift_from_an_empty_tank_leaves_no_debt_to_station_keeping():
+    scenario = at_a_depot({"fuel_kg": 5, "use_kg_per_year": 1}, years=2)
+    result = judge(scenario, [Transfer("s1", "d", 0, 0, 50), fill(0, 10)])
+    assert [fault.rule for fault in result.violations] == ["out-of-fuel"]
+
+
 def test_an_endless_depot_that_boils_off_keeps_the_ledger_in_balance():
     scenario = at_a_depot(depot={"use_kg_per_year": 3})
     result = judge(scenario, [fill(5, 30)])
@@ -178,6 +212,16 @@ def test_guided_years_without_errors_are_the_plan(name):
     trace, faults = runs.fly(CALM, 0, 1)
     assert faults == ()
     assert all(trace.craft[c].ledger == planned.ledger for c, planned in runs.plan.craft.items())
+
+
+def test_filling_to_the_level_allows_for_the_docking_that_is_still_to_pay():
+    scenario = fleet({"use_kg_per_year": 1}, {"fuel_kg": 9}, operations={"docking_dv_mps": 5})
+    out, give, back = visit(fuel_kg=3)
+    fetch = replace(give, giver="s2", receiver="s1")
+    runs = runs_of(scenario, [replace(out, to="slot:s2"), fetch, back])
+    assert runs.fly(CALM, 0, 1)[0].craft["s1"].fuel_kg == pytest.approx(
+        runs.plan.craft["s1"].fuel_kg
+    )
 
 
 def test_guided_craft_fill_to_the_planned_level_whatever_was_used():

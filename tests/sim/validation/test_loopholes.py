@@ -77,14 +77,32 @@ def test_craft_whose_paths_part_cannot_pump():
     assert rules(judge(free, [short])) == ["required-fuel"]
 
 
-def test_craft_that_start_near_each_other_must_dock():
-    near = fleet({}, {"phase_deg": NINE_METRES_DEG}, operations=HANDLING)
-    assert rules(judge(near, [Transfer("s1", "s2", 99, 99, 1)])) == ["not-docked"]
-    docked = judge(near, [Transfer("s1", "s2", 100, 100, 1)])
+def test_craft_that_only_pass_each_other_must_dock():
+    # The lower one gains 9 mm/s on the other, and is beside it after about 10,000 s.
+    lower = {"altitude_km": 499.9946, "phase_deg": -10 * NINE_METRES_DEG}
+    passing = fleet({}, lower, operations=HANDLING)
+    docked = judge(passing, [Transfer("s1", "s2", 10_000, 10_000, 1)])
     assert (docked.valid, payers(docked)) == (True, ["s1"])
-    one_point = fleet({}, {"phase_deg": 360}, operations=HANDLING)
-    at_once = judge(one_point, [Transfer("s1", "s2", 0, 0, 1)])
+    assert rules(judge(passing, [Transfer("s1", "s2", 9200, 9200, 1)])) == ["not-docked"]
+    together = fleet({}, {"phase_deg": NINE_METRES_DEG}, operations=HANDLING)
+    at_once = judge(together, [Transfer("s1", "s2", 0, 0, 1)])
     assert (at_once.valid, payers(at_once)) == (True, [])
+
+
+def test_resting_on_an_orbit_that_leaves_the_slot_is_being_away():
+    depot = {"id": "d", "altitude_km": 500.008}
+    scenario = fleet({"max_away_days": 1}, depots=[depot], duration_days=3)
+    stay = Leg("s1", "d", 0, 0, ()), Leg("s1", "slot:s1", 2.5 * 86400, 3 * 86400)
+    assert rules(peerfuel.simulate(scenario, Schedule(stay))) == ["max-away"]
+
+
+def test_craft_that_meet_in_mid_flight_go_on_feeling_drag():
+    orbit = {"orbit": {"altitude_km": 400}, "epoch": "2026-01-01", "dynamics": "full"}
+    scenario = fleet({}, {"phase_deg": 0, "fuel_kg": 40}, defaults={"area_m2": 1}, **orbit)
+    push = (Burn(0, (0, 1, 0)),)
+    met = judge(scenario, [Leg("s1", "s2", 0, 1, push), Leg("s2", "s1", 0, 1, push)])
+    alone = judge(scenario, [Leg("s1", "s2", 0, 86400, push)])
+    assert math.dist(met.state("s1", 8e4)[0], alone.state("s1", 8e4)[0]) < 1
 
 
 def test_a_leg_of_no_length_does_not_move_the_docking_to_the_lighter_craft():
@@ -142,13 +160,23 @@ def test_a_servicer_whose_end_at_is_lost_ends_where_that_belonged_or_was_bound()
     assert not peerfuel.simulate(scenario, Schedule((*others, replace(last, to="slot:s3")))).valid
 
 
-def test_a_lost_target_that_was_bound_for_its_visitor_gives_no_free_arrival():
-    actions = [
-        hop("s2", "s1", 0, -30),
-        Lost("s2", 1000),
-        Leg("s1", "s2", 0, 5 * PERIOD_S, OUT.burns),
+def test_naming_a_place_in_a_lost_hosts_leg_does_not_make_it_home():
+    scenario, end_s = fleet(servicers=[tanker(phase_deg=90, end_at="s1")]), 20 * PERIOD_S
+    sham = [
+        Leg("s1", "slot:s0", end_s - 9, 2 * end_s, (Burn(end_s - 9, (0, 1, 0)),)),
+        Lost("s1", end_s - 5),
     ]
-    assert "missed-rendezvous" in rules(judge(fleet({}, {"fuel_kg": 30}), actions))
+    assert rules(judge(scenario, sham)) == ["not-home"]
+    assert rules(judge(scenario, [*sham, Leg("s0", "s1", end_s - 8, end_s, ())])) == ["not-home"]
+
+
+def test_a_craft_whose_partner_for_a_meeting_in_mid_flight_is_lost_flies_on():
+    down, up = OUT.burns
+    legs = [Leg("s1", "s2", 0, 50, (down,)), Leg("s2", "s1", 0, 50, (down,)), Lost("s2", 20)]
+    onward = [Leg("s1", "slot:s1+30deg", up.t_s, up.t_s, (up,)), BACK]
+    scenario = fleet({}, {"phase_deg": 0, "fuel_kg": 40})
+    assert judge(scenario, legs + onward).valid
+    assert rules(judge(scenario, legs)) == ["not-home"]
 
 
 def test_a_lost_target_that_was_bound_for_nobody_is_not_there():
