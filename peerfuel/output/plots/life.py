@@ -25,8 +25,7 @@ def life_figure(result: Result) -> Figure:
     figure = titled(new_figure(11, 3.8), result.scenario, dynamics=result.dynamics)
     axes = figure.add_subplot()
     style_axes(axes, y_label=f"Life, {clock_of(result).unit}")
-    draw_lives(axes, result, lives(result), 10.0)
-    figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=SMALL_PT)
+    draw_lives(axes, result, lives(result), 9.0)
     return figure
 
 
@@ -41,7 +40,7 @@ def draw_lives(axes: Axes, result: Result, found: Sequence[Life], width_in: floa
     planned = [min(top, life.planned_s / clock.unit_s) for life in found]
     kept = list(map(min, alone, planned))
     for label, low, high, color in (
-        ("Life without refueling", [0.0] * len(found), kept, colors.FAINT),
+        ("Life without\nrefueling", [0.0] * len(found), kept, colors.FAINT),
         ("Life gained", kept, planned, colors.GREEN),
         ("Life given up", kept, alone, "#ecd0e0"),
     ):
@@ -52,9 +51,12 @@ def draw_lives(axes: Axes, result: Result, found: Sequence[Life], width_in: floa
     short = [n for n, life in enumerate(found) if life.planned_s < result.deadline_s - 1]
     if short:
         heights = [planned[n] for n in short]
-        axes.plot(short, heights, "_", color=colors.RED, mew=2, label="Life ends too soon")
+        axes.plot(short, heights, "_", color=colors.RED, mew=2, label="Runs dry")
     axes.set(xlim=(-0.7, len(found) - 0.3), ylim=(0, top))
     axes.grid(axis="x", visible=False)
+    axes.legend(
+        loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=SMALL_PT, handlelength=1.2
+    )
     _name_bars(axes, [life.craft for life in found], width_in)
 
 

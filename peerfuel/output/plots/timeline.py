@@ -45,7 +45,7 @@ def timeline_figure(result: Result, figure: Figure | None = None) -> Figure:
     most = _MOST_ROWS_WITH_TANKS if trace.scenario.has_use else MOST_ROWS
     listed = groups if len(trace.craft) <= most else fleet.notable(result, trace)
     names = (row_name(trace.craft[craft].craft) for group in listed for craft in group.craft)
-    left_in = max(0.95, 0.3 + max(width_in(name, SMALL_PT) for name in names))
+    left_in = max(1.0, 0.3 + max(width_in(name, SMALL_PT) for name in names))
     sheet = Sheet(result, trace, figure.get_figwidth() - left_in - _RIGHT_IN)
     _compose(figure, sheet, [*_activity_panels(sheet, groups, listed), *_fuel_panels(sheet)])
     return figure
@@ -90,6 +90,8 @@ def _compose(figure: Figure, sheet: Sheet, panels: Sequence[_Panel]) -> None:
     for panel in panels:
         drawn.append(_add(figure, panel, drawn[0] if drawn else None))
     draw_clock(drawn, sheet)
+    wide_in = figure.get_figwidth()
+    key, faults = captions.Key(drawn, wide_in), captions.fault_lines(sheet.result)
     # The lives stand apart under the time axis, with the satellites from left to right.
     gaps_in = [*[_GAP_IN] * (len(panels) - 1), _AXIS_IN + 0.1]
     if sheet.lives:
@@ -97,8 +99,6 @@ def _compose(figure: Figure, sheet: Sheet, panels: Sequence[_Panel]) -> None:
         panels = [*panels, _Panel("lives", f"Life, {sheet.clock.unit}", 1.7, draw)]
         drawn.append(_add(figure, panels[-1], None))
         gaps_in[-1:] = _AXIS_IN + _GAP_IN, NAMES_IN + 0.1
-    wide_in = figure.get_figwidth()
-    key, faults = captions.Key(drawn, wide_in), captions.fault_lines(sheet.result)
     bottom_in = (len(faults) + 0.6 * bool(faults)) * captions.LINE_IN
     panels_in = sum(panel.height_in for panel in panels) + sum(gaps_in)
     tall_in = captions.HEADING_IN + key.height_in + _AXIS_IN + panels_in + bottom_in
@@ -107,7 +107,7 @@ def _compose(figure: Figure, sheet: Sheet, panels: Sequence[_Panel]) -> None:
     for axes, panel, gap_in in reversed(list(zip(drawn, panels, gaps_in, strict=True))):
         bottom_in += gap_in
         axes.set_position((left, bottom_in / tall_in, width, panel.height_in / tall_in))
-        axes.yaxis.set_label_coords(-0.5 / sheet.panel_in, 0.5)
+        axes.yaxis.set_label_coords(-0.55 / sheet.panel_in, 0.5)
         bottom_in += panel.height_in
     captions.draw_heading(figure, sheet)
     key.draw(figure)

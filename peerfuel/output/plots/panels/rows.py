@@ -49,9 +49,12 @@ class Rows:
             self.y |= {craft: y + place for place, craft in enumerate(group.craft)}
             y += len(group.craft) + 0.2
         self.span = (-0.13 if headed else -0.3) / self.row_in, y - 0.5
-        self._notes = Notes(sheet, {craft: y - 0.44 * self.roomy for craft, y in self.y.items()})
         drained = self.trace.scenario.satellites if self.trace.scenario.has_use else ()
         self._with_tanks = dict.fromkeys(craft.id for craft in drained if craft.id in self.y)
+        # A note that stood higher on a resting tank would seem to belong to the row above.
+        low = {craft for craft in self._with_tanks if not self.trace.craft[craft].moves}
+        lifts = {craft: (0.15 if craft in low else 0.44) * self.roomy for craft in self.y}
+        self._notes = Notes(sheet, {craft: y - lifts[craft] for craft, y in self.y.items()})
 
     @property
     def height_in(self) -> float:
@@ -124,6 +127,8 @@ class Rows:
             reserves.append([(x, floor - min(0.9, scale * tank.reserve_kg)) for x in (0, end)])
         fill = PolyCollection(areas, color=colors.TANK, lw=0, zorder=1.1, label="Fuel in the tank")
         axes.add_collection(fill, autolim=False)
+        levels = LineCollection([area[1:-1] for area in areas], colors=colors.GREEN, lw=0.4, zorder=1.2)
+        axes.add_collection(levels, autolim=False)
         lines = LineCollection(reserves, colors=colors.MUTED, lw=0.5, zorder=1.3, label="Reserve")
         lines.set_linestyle((0, RESERVE_DASHES))
         axes.add_collection(lines, autolim=False)
