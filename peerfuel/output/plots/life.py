@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from peerfuel.output.lives import Life, lives
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
-from peerfuel.output.plots.titles import titled
 from peerfuel.output.wording import clock_of
 from sim.validation.result import Result
 
@@ -22,7 +21,7 @@ _MOST_BARS = 120
 @house_style
 def life_figure(result: Result) -> Figure:
     """How long each satellite stays above its reserve, under the result's plan and under none."""
-    figure = titled(new_figure(11, 3.8), result.scenario, dynamics=result.dynamics)
+    figure = new_figure(11, 3.2)
     axes = figure.add_subplot()
     style_axes(axes, y_label=f"Life, {clock_of(result).unit}")
     draw_lives(axes, result, lives(result), 9.0)

@@ -163,7 +163,7 @@ def test_planes_are_drawn_against_time_and_the_dynamics_are_named(show):
 def test_years_have_dates_launches_and_lives(show):
     result = missions.years()
     page = show(result)
-    assert {"2031", "2035"} <= set(page.locator("#chart .x2tick").all_text_contents())
+    assert {"2030", "2040"} <= set(page.locator("#chart .x2tick").all_text_contents())
     key = page.inner_text("#chart-key")
     assert all(words in key for words in ("Fuel in the tank", "Launch that does not all fit"))
     shown = {row[0]: float(row[2]) for row in cells(page, "#extra-1 tbody tr")}

@@ -127,7 +127,9 @@ class Rows:
             reserves.append([(x, floor - min(0.9, scale * tank.reserve_kg)) for x in (0, end)])
         fill = PolyCollection(areas, color=colors.TANK, lw=0, zorder=1.1, label="Fuel in the tank")
         axes.add_collection(fill, autolim=False)
-        levels = LineCollection([area[1:-1] for area in areas], colors=colors.GREEN, lw=0.4, zorder=1.2)
+        levels = LineCollection(
+            [area[1:-1] for area in areas], colors=colors.GREEN, lw=0.4, zorder=1.2
+        )
         axes.add_collection(levels, autolim=False)
         lines = LineCollection(reserves, colors=colors.MUTED, lw=0.5, zorder=1.3, label="Reserve")
         lines.set_linestyle((0, RESERVE_DASHES))

@@ -92,6 +92,7 @@ function chartLayout(panels, view, focus) {
     xaxis2: {
       ...AXIS,
       ...upper,
+      tickmode: "auto", // Otherwise it takes the ticks of the axis below.
       nticks: 12,
       overlaying: "x",
       anchor: "y",

@@ -1,7 +1,7 @@
 // The chart's rows: what each craft did, whom it met and where it broke a rule.
 
 const MOST_ROOMY = 26;
-const MOST_LINKS = 80;
+const MOST_LINKS = mission.has_use ? 16 : 100; // More would bury the rows, and sooner their tanks.
 const inView = (t_s, view) => view.from_s <= t_s && t_s <= view.to_s;
 const BURN_WORDS = { burn: "burns", thrust: "thrusts", docking: "docks", entry: "enters", exit: "exits" };
 
@@ -121,7 +121,7 @@ function tankTraces(rowOf, yaxis) {
   return [
     {
       ...line((craft) => [[0, 0], ...craft.fuel, [mission.end_s, 0]]),
-      ...{ fill: "toself", fillcolor: look.color, line: { width: 0 } },
+      ...{ fill: "toself", fillcolor: look.color, line: { width: 0.4, color: colors.green } },
       meta: { name: "Fuel in the tank", look },
     },
     {
