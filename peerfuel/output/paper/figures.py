@@ -32,8 +32,12 @@ def figures(largest: int) -> Iterator[tuple[str, Figure]]:
     yield "strategies-by-size", _by_size([size for size in _SIZES if size <= largest])
 
 
+def _titled(figure: Figure, title: str) -> Figure:
+    return titled(figure, title, dynamics="two-body")
+
+
 def _one_panel(title: str, x_label: str = "", y_label: str = "") -> tuple[Figure, Axes]:
-    figure = titled(new_figure(7, 4.4), title)
+    figure = _titled(new_figure(7, 4.4), title)
     axes = figure.add_subplot()
     style_axes(axes, x_label, y_label)
     return figure, axes
@@ -41,7 +45,7 @@ def _one_panel(title: str, x_label: str = "", y_label: str = "") -> tuple[Figure
 
 @house_style
 def _objectives(fronts: dict[str, Tradeoff]) -> Figure:
-    figure = titled(new_figure(10, 4.2), "Figure 1. J_b over alpha")
+    figure = _titled(new_figure(10, 4.2), "Figure 1. J_b over alpha")
     for axes, (name, study) in zip(figure.subplots(1, 2), fronts.items(), strict=True):
         draw_objective(axes, study)
         axes.set_title(name + " (masses of our own)" * (name == "C8"), fontsize=LABEL_PT)
@@ -101,7 +105,7 @@ def _gains() -> Figure:
 @house_style
 def _by_size(sizes: list[int]) -> Figure:
     title = "Strategies by the size of the ring: 20 orbits, 41.7 kg of servicer fuel per satellite"
-    figure = titled(new_figure(10, 4.4), title)
+    figure = _titled(new_figure(10, 4.4), title)
     rows = studies.by_size(sizes)
     panels = (("lowest_kg", "Lowest final fuel, kg"), ("mean_kg", "Mean final fuel, kg"))
     for axes, (field, label) in zip(figure.subplots(1, 2, sharey=True), panels, strict=True):

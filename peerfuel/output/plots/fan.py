@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -86,6 +87,11 @@ def _final_fuel(axes: Axes, study: Study) -> None:
         axes.bar(places, levels[high] - levels[low], 0.6, levels[low], color=BLUE, alpha=alpha)
     axes.hlines(levels[2], places - 0.3, places + 0.3, color=BLUE)
     axes.axhline(0, color=INK, linewidth=0.8, linestyle="--")
+    # A depot that loses a launch must not flatten the satellites.
+    reaches = np.abs(levels).max(axis=0, initial=0.0)
+    if len(reaches) and reaches.max() > 20 * (usual := float(np.median(reaches))) > 0:
+        axes.set_yscale("symlog", linthresh=10 ** math.ceil(math.log10(usual)), linscale=2)
+        axes.yaxis.set_major_formatter("{x:g}")
     style_axes(axes, label, "Final fuel less the plan's, kg")
     names = [plain(craft, 16) for craft, _ in spreads]
     axes.set_xticks(places, names, rotation=90 if sum(map(len, names)) > 80 else 0)

@@ -13,7 +13,7 @@ from peerfuel.output.wording import dynamics_words
 def titled(figure: Figure, *lines: str, dynamics: str = "") -> Figure:
     """Head the figure with lines of users' text and the scenario's `dynamics`, and return it."""
     shown = [plain(line, 95) for line in lines]
-    shown += [f"Flown under {dynamics_words(dynamics)}"] * bool(dynamics)
+    shown += [f"Under {dynamics_words(dynamics)}"] * bool(dynamics)
     # Blank lines in the title keep room for the smaller ones under it.
     title = shown[0] + "\n" * (len(shown) - 1)
     heading = figure.suptitle(title, x=0.01, ha="left", color=INK, fontsize=TITLE_PT)

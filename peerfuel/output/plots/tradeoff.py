@@ -12,9 +12,10 @@ from peerfuel.studies.tradeoff import Tradeoff
 
 
 @house_style
-def tradeoff_figure(study: Tradeoff) -> Figure:
+def tradeoff_figure(study: Tradeoff, dynamics: str) -> Figure:
     """The best J_b over alpha, beside the front of its two parts."""
-    figure = titled(new_figure(11, 4.6), f"{study.scenario}: equal fuel against fuel burnt")
+    title = f"{study.scenario}: equal fuel against fuel burnt"
+    figure = titled(new_figure(11, 4.8), title, dynamics=dynamics)
     left, right = figure.subplots(1, 2)
     draw_objective(left, study)
     draw_front(right, study)

@@ -129,6 +129,7 @@ def _frame(plane: Group, flown: Tracks) -> Json:
     orbit = plane.typical.orbit
     return {
         "track": flown.arcs[plane.typical.id][0][1],
+        "typical": plane.typical.id,
         "phase_rad": orbit.phase_rad,
         "altitude_m": orbit.semi_major_axis_m - RADIUS_M,
     }

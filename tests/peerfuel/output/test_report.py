@@ -146,8 +146,8 @@ def climb():
 @pytest.mark.parametrize("mission", [odd_orbits, missions.next_plane, missions.electric, climb])
 def test_the_replay_follows_the_flown_path_at_any_moment(show, mission):
     position, height = path_errors(show(mission()), mission())
-    assert position < math.radians(0.2)
-    assert height < (1e-3 if mission is odd_orbits else 2e-4)  # A Molniya perigee is the worst.
+    assert position < math.radians(0.1)
+    assert height < (1e-3 if mission is odd_orbits else 1e-4)  # A Molniya perigee is the worst.
 
 
 def test_planes_are_drawn_against_time_and_the_dynamics_are_named(show):

@@ -26,7 +26,7 @@ function planePanels(shown, view) {
   const drift = referenceFrame ? rate(referenceFrame.track) * DEGREES : 0;
   const remark =
     referenceFrame &&
-    `Nodes and inclinations are mean elements. Nodes are measured from that of ${referenceFrame.name}` +
+    `Nodes and inclinations are mean elements. Nodes are measured from that of the slot of ${referenceFrame.typical}` +
       (Math.abs(drift) < 5e-4 ? "." : `, which itself turns by ${figure(drift, 3)}° a day.`);
   return [
     anglePanel("Node, deg", shown, view, node, remark),
