@@ -86,9 +86,12 @@ def tradeoff(
 
     folder = options.output_folder(out, scenario_source)
     with folders.results_in(folder, ["tradeoff.json", "tradeoff.png"]):
-        study = study_of(api.load(scenario_source, dynamics=dynamics), split)
+        scenario = api.load(scenario_source, dynamics=dynamics)
+        study = study_of(scenario, split)
         text = None if as_json else tradeoff_text(study)
-        _conclude(asdict(study), text, tradeoff_figure(study), folder / "tradeoff")
+        _conclude(
+            asdict(study), text, tradeoff_figure(study, scenario.dynamics), folder / "tradeoff"
+        )
 
 
 @click.group()

@@ -22,7 +22,7 @@ class Clock:
 
     @property
     def digits(self) -> int:
-        return 3 if self.unit == "years" else 2
+        return {"years": 3, "s": 0}.get(self.unit, 2)
 
     @property
     def spans(self) -> Clock:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
 
+from peerfuel.output.clock import Clock
 from peerfuel.output.text.table import number
 from peerfuel.output.wording import clock_of, counted
 from sim.engine.ledger import TankLog
@@ -49,17 +49,11 @@ def time_columns(result: Result, tanks: Sequence[TankLog]) -> list[tuple[str, st
 
     They are a craft's time out of its slot, its engine's hours and its slack, where any has them.
     """
-    spans = clock_of(result).spans
-    slack_s = result.margins.slack_s if result.margins else {}
+    clock = clock_of(result)
+    spans, slack = clock.spans, clock.spans if clock.unit == "years" else Clock("s", 1.0)
     away_s = result.away_s if any(result.away_s.values()) else {}
-    long = spans.unit == "days"
     columns = [
-        (
-            "Slack",
-            "days" if long else "s",
-            slack_s,
-            spans.figure if long else partial(number, digits=0),
-        ),
+        ("Slack", slack.unit, result.margins.slack_s if result.margins else {}, slack.figure),
         ("Away", spans.unit, away_s, spans.figure),
         ("Engine", "hours", result.engine_hours, number),
     ]
