@@ -84,6 +84,8 @@ def _ledger_events(trace: Trace, brief: bool) -> Iterator[tuple[Event, int]]:
         if (replacement := summed.get(id(line), (line, 1))) is None:
             continue
         entry, count = replacement
+        if entry.kind == "use" and not entry.change_kg:  # The tank is empty.
+            continue
         what = f"ends {count:,} burns" if count > 1 else _entry_text(entry, trace)
         amounts = entry.dv_mps or None, entry.change_kg, _finite(entry.after_kg), entry.cargo
         event = Event(entry.t_s, entry.craft, what, entry.action, *amounts)
@@ -96,13 +98,13 @@ def _ledger_events(trace: Trace, brief: bool) -> Iterator[tuple[Event, int]]:
 def _summed(history: History) -> dict[int, tuple[Entry, int] | None]:
     """By a ledger line's identity: the sum that replaces it, with its count of burns, or None.
 
-    The station-keeping between the burns of a run is summed too.
+    The station-keeping that is booked before each burn of a run is summed too.
     """
     places = {id(entry): place for place, entry in enumerate(history.ledger)}
     summed: dict[int, tuple[Entry, int] | None] = {}
     for run in (each for each in burn_runs(history, _PARTS) if len(each.burns) > 1):
         last = run.burns[-1]
-        lines = history.ledger[places[id(run.burns[0])] : places[id(last)]]
+        lines = history.ledger[max(0, places[id(run.burns[0])] - 1) : places[id(last)]]
         uses = [line for line in lines if line.kind == "use"]
         summed |= dict.fromkeys(map(id, (*run.burns, *uses)))
         before_kg = last.after_kg - run.change_kg

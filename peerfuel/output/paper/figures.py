@@ -29,7 +29,7 @@ def figures(largest: int) -> Iterator[tuple[str, Figure]]:
     yield "figure-4-coasting", _coasting()
     yield "figure-5-coast-cases", _coast_cases()
     yield "figure-6-gain", _gains()
-    yield "strategies-by-size", _by_size([size for size in _SIZES if size <= largest])
+    yield "strategies-by-size", strategies_by_size(largest)
 
 
 def _titled(figure: Figure, title: str) -> Figure:
@@ -103,7 +103,9 @@ def _gains() -> Figure:
 
 
 @house_style
-def _by_size(sizes: list[int]) -> Figure:
+def strategies_by_size(largest: int = _SIZES[-1]) -> Figure:
+    """The final fuel that each strategy reaches, on rings of up to `largest` satellites."""
+    sizes = [size for size in _SIZES if size <= largest]
     title = "Strategies by the size of the ring: 20 orbits, 41.7 kg of servicer fuel per satellite"
     figure = _titled(new_figure(10, 4.4), title)
     rows = studies.by_size(sizes)

@@ -40,7 +40,14 @@ if TYPE_CHECKING:
 # Each may use those before it.
 _SCRIPTS = (
     *("tracks", "mission", "words", "tables", "selection"),
-    *("chart_marks", "chart_rows", "chart_fleet", "chart_fuel", "chart_altitude"),
+    *(
+        "chart_marks",
+        "chart_transfers",
+        "chart_rows",
+        "chart_fleet",
+        "chart_fuel",
+        "chart_altitude",
+    ),
     *("frames", "chart_planes", "chart_axes", "chart"),
     *("ring", "lanes", "painter", "replay", "main"),
 )

@@ -53,8 +53,8 @@ class Rows:
         self._with_tanks = dict.fromkeys(craft.id for craft in drained if craft.id in self.y)
         # A note that stood higher on a resting tank would seem to belong to the row above.
         low = {craft for craft in self._with_tanks if not self.trace.craft[craft].moves}
-        lifts = {craft: (0.15 if craft in low else 0.44) * self.roomy for craft in self.y}
-        self._notes = Notes(sheet, {craft: y - lifts[craft] for craft, y in self.y.items()})
+        self._above = {c: y - (0.15 if c in low else 0.44) * self.roomy for c, y in self.y.items()}
+        self._notes = Notes(sheet, self._above)
 
     @property
     def height_in(self) -> float:
@@ -165,19 +165,18 @@ class Rows:
 
     def _violations(self, axes: Axes) -> None:
         numbers = cause_numbers(self.sheet.result)
+        # In roomy rows the marks stand on the bar, and so hide nothing of what went wrong.
+        heights = {craft: y + 0.08 * self.roomy for craft, y in self._above.items()}
         effects: list[Point] = []
         causes: dict[str, list[tuple[float, int]]] = defaultdict(list)
         for index, fault in enumerate(self.sheet.result.violations):
             if fault.craft in self.y and index in numbers:
                 causes[fault.craft].append((self.sheet.x(fault.t_s), numbers[index]))
             elif fault.craft in self.y:
-                effects.append((self.sheet.x(fault.t_s), self.y[fault.craft]))
-        # In roomy rows the marks stand on the bar, and so hide nothing of what went wrong.
-        lift = 0.36 * self.roomy
+                effects.append((self.sheet.x(fault.t_s), heights[fault.craft]))
         red = {"marker": "v", "color": colors.RED, "zorder": 7}
-        points = [(x, self.y[craft] - lift) for craft, row in causes.items() for x, _ in row]
+        points = [(x, heights[craft]) for craft, row in causes.items() for x, _ in row]
         marks(axes, points, "Violation: first cause", ms=10, mec="white", mew=0.6, **red)
-        effects = [(x, y - lift) for x, y in effects]
         marks(axes, effects, "Violation that follows", ms=5.5, mfc="white", **(red | {"zorder": 6}))
         half = self.sheet.across(0.075)
         for fault in self.sheet.result.violations:

@@ -83,8 +83,12 @@ function arcsInView(craft, view) {
 }
 
 function linePoints({ craft, track, from_s, to_s, turns }, view) {
-  const steps = Math.ceil(Math.max((to_s - from_s) / (25 * view.pixel_s), turns * POINTS_PER_ORBIT));
-  const points = track.times(from_s, to_s, steps).map((t_s) => [t_s, track.at(t_s).altitude_m / 1e3]);
+  const steps = Math.ceil(
+    Math.max((to_s - from_s) / (25 * view.pixel_s), turns * POINTS_PER_ORBIT),
+  );
+  const points = track
+    .times(from_s, to_s, steps)
+    .map((t_s) => [t_s, track.at(t_s).altitude_m / 1e3]);
   // Even steps would miss the lowest point, which is the one that the rule judges.
   const lowest = craft.lowest_km.filter(([t_s]) => from_s < t_s && t_s < to_s);
   return [...points, ...lowest].sort((a, b) => a[0] - b[0]);

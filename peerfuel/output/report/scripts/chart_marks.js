@@ -87,6 +87,14 @@ function launchTraces(depots, heightOf, yaxis) {
         })),
     );
   const arrow = (name, whole, color) =>
-    markers(points(whole), yaxis, { symbol: "triangle-up", size: 11, color }, { name, sign: "▲", color });
-  return [arrow("Launch", true, colors.ink), arrow("Launch that does not all fit", false, colors.amber)];
+    markers(
+      points(whole),
+      yaxis,
+      { symbol: "triangle-up", size: 11, color },
+      { name, sign: "▲", color },
+    );
+  return [
+    arrow("Launch", true, colors.ink),
+    arrow("Launch that does not all fit", false, colors.amber),
+  ];
 }

@@ -22,7 +22,8 @@ function planePanels(shown, view) {
   const low = lowestNode();
   const node = (track, t_s) => (hasNode(track.at(t_s)) ? wrapped(nodeGap(track, t_s), low) : null);
   const inclination = (track, t_s) => track.at(t_s).inclination;
-  const rate = (track) => ((track.at(mission.end_s).raan - track.at(0).raan) * DAY_S) / mission.end_s;
+  const rate = (track) =>
+    ((track.at(mission.end_s).raan - track.at(0).raan) * DAY_S) / mission.end_s;
   const drift = referenceFrame ? rate(referenceFrame.track) * DEGREES : 0;
   const remark =
     referenceFrame &&

@@ -1,9 +1,13 @@
 // The chart's rows: what each craft did, whom it met and where it broke a rule.
 
 const MOST_ROOMY = 26;
-const MOST_LINKS = mission.has_use ? 16 : 100; // More would bury the rows, and sooner their tanks.
-const inView = (t_s, view) => view.from_s <= t_s && t_s <= view.to_s;
-const BURN_WORDS = { burn: "burns", thrust: "thrusts", docking: "docks", entry: "enters", exit: "exits" };
+const BURN_WORDS = {
+  burn: "burns",
+  thrust: "thrusts",
+  docking: "docks",
+  entry: "enters",
+  exit: "exits",
+};
 
 // The id, and the name too if there is room for all of both.
 function rowName({ id, name }) {
@@ -18,11 +22,10 @@ function rowsPanel(shown, headed, view) {
       headings.push([next++, mission.groups[craft.group]]);
     rowOf.set(craft, next++);
   });
-  const name = (craft) =>
-    `${literal(rowName(craft))} <span style="color:${craft.color}">●</span>`;
+  const name = (craft) => `${literal(rowName(craft))} <span style="color:${craft.color}">●</span>`;
   // The height of a row in pixels, and as shares of it a bar's height and a violation's above it.
   const [pixels, bar, lift] = next > MOST_ROOMY ? [21, 0.66, 0.1] : [31, 0.46, 0.42];
-  const crowded = transfersOf(rowOf).filter((each) => inView(midway(each), view)).length > MOST_LINKS;
+  const crowded = areCrowded(rowOf, view);
   return {
     remarks: [crowded && "The transfers are too many to join giver to receiver; zoom in for that."],
     height: Math.max(2, next + 0.4) * pixels,
@@ -110,7 +113,10 @@ function tankTraces(rowOf, yaxis) {
   const rows = [...rowOf].filter(([craft]) => craft.satellite);
   const line = (cornersOf) => {
     const points = rows.flatMap(([craft, y]) => [
-      ...cornersOf(craft).map(([t_s, kg]) => [inUnits(t_s), y + 0.45 - (0.9 * kg) / fullestSatellite_kg]),
+      ...cornersOf(craft).map(([t_s, kg]) => [
+        inUnits(t_s),
+        y + 0.45 - (0.9 * kg) / (fullestSatellite_kg || 1),
+      ]),
       [null, null],
     ]);
     const [x, y] = [0, 1].map((axis) => points.map((point) => point[axis]));
@@ -177,69 +183,4 @@ function eventTraces(rowOf, yaxis) {
       { name: "Failure", sign: "✖" },
     ),
   ];
-}
-
-const transfersOf = (rowOf) => [...new Set([...rowOf.keys()].flatMap((craft) => craft.transfers))];
-const midway = (transfer) => (transfer.start_s + transfer.end_s) / 2;
-
-function transferTraces(rowOf, yaxis, crowded) {
-  const points = (role, together) =>
-    transfersOf(rowOf)
-      .filter((each) => each.together === together && rowOf.has(each[role]))
-      .map((each) => {
-        const { giver, receiver, moved_kg, lost_kg } = each;
-        const title = together
-          ? `${giver.id} gives ${receiver.id} ${kilograms(moved_kg)}`
-          : `${giver.id} cannot fill ${receiver.id}`;
-        const spilt = lost_kg ? `${kilograms(lost_kg)} of it is spilt` : "";
-        return {
-          t_s: midway(each),
-          y: rowOf.get(each[role]),
-          hover: hover(title, spilt, moment(each.start_s)),
-        };
-      });
-  const edged = (color, edge, size) => ({ color, size, line: { color: edge, width: 1.5 } });
-  const failed = [...points("giver", false), ...points("receiver", false)];
-  return [
-    markers(points("receiver", true), yaxis, edged(colors.green, "white", crowded ? 8 : 13), {
-      name: "Receives fuel",
-      sign: "●",
-      color: colors.green,
-    }),
-    markers(points("giver", true), yaxis, edged("white", colors.green, crowded ? 5 : 8), {
-      name: "Gives fuel",
-      sign: "○",
-      color: colors.green,
-    }),
-    markers(
-      failed,
-      yaxis,
-      { symbol: "square", ...edged("white", colors.muted, 8) },
-      { name: "Transfer that failed", sign: "□" },
-    ),
-  ];
-}
-
-// Bowed, so that links of one instant stay apart.
-function linkTraces(rowOf, yaxis, view) {
-  return [true, false].map((together) => {
-    const [x, y] = [[], []];
-    for (const each of transfersOf(rowOf)) {
-      const [from, to] = [rowOf.get(each.giver), rowOf.get(each.receiver)];
-      if (each.together !== together || from === undefined || to === undefined) continue;
-      const rows = Math.abs(to - from);
-      const bow_s = rows > 1 ? Math.min(30, 8 * Math.sqrt(rows)) * view.pixel_s : 0;
-      const side = midway(each) - bow_s < view.from_s ? 1 : -1;
-      for (const share of multiples(1 / 16, 0, 1)) {
-        x.push(inUnits(midway(each) + side * bow_s * 4 * share * (1 - share)));
-        y.push(from + (to - from) * share);
-      }
-      x.push(null);
-      y.push(null);
-    }
-    const line = together
-      ? { color: colors.green, width: 1.2 }
-      : { color: colors.muted, width: 1.2, dash: "dot" };
-    return { type: "scatter", mode: "lines", x, y, yaxis, line, hoverinfo: "skip", zorder: -1 };
-  });
 }

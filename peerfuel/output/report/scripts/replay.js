@@ -20,7 +20,9 @@ class Replay {
     const words = (speed) =>
       `${speed} orbit${speed === 1 ? "" : "s"} a second${speed >= STROBE_SPEED ? ", in whole orbits" : ""}`;
     const option = (speed) => new Option(words(speed), speed, false, speed === usual);
-    element("speed").append(...SPEEDS.filter((speed) => speed <= Math.max(usual, orbits)).map(option));
+    element("speed").append(
+      ...SPEEDS.filter((speed) => speed <= Math.max(usual, orbits)).map(option),
+    );
     element("play").addEventListener("click", () =>
       this.frameRequest === null ? this.play() : this.pause(),
     );
@@ -72,7 +74,8 @@ class Replay {
     for (const { craft, line, bar } of this.gauges) {
       bar.style.setProperty("--level", `${100 * fuelShare(craft, after_s)}%`);
       line.cells[2].textContent = kilograms(craft.fuelAt(after_s));
-      if (craft.cargo) line.cells[2].textContent += `\n${kilograms(levelAt(craft.cargo, after_s))} cargo`;
+      if (craft.cargo)
+        line.cells[2].textContent += `\n${kilograms(levelAt(craft.cargo, after_s))} cargo`;
       line.cells[3].textContent = line.cells[3].title = doing(craft.stretchAt(after_s));
     }
     element("slider").value = this.t_s;

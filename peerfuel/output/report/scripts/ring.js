@@ -9,7 +9,9 @@ class RingView {
     this.frame = frame;
     this.includes = (place) => plane === null || place === plane;
     this.slots = fleet.filter((craft) => craft.slot && this.includes(craft.plane));
-    const arcs = fleet.flatMap((craft) => craft.arcs).filter(({ planes }) => planes.some(this.includes));
+    const arcs = fleet
+      .flatMap((craft) => craft.arcs)
+      .filter(({ planes }) => planes.some(this.includes));
     this.reach_m = altitudeReach(arcs, () => frame);
     this.width = width;
     this.height = Math.min(width, 640);

@@ -95,7 +95,9 @@ class Track {
   // The times of its samples within a span, the span's ends, and `steps` even steps.
   times(from_s, to_s, steps = 1) {
     const inner = this.samples.map(([t_s]) => t_s).filter((t_s) => from_s < t_s && t_s < to_s);
-    const even = Array.from({ length: steps + 1 }, (_, step) => between(from_s, to_s, step / steps));
+    const even = Array.from({ length: steps + 1 }, (_, step) =>
+      between(from_s, to_s, step / steps),
+    );
     // Two samples at one time are the two sides of a burn.
     const before = inner.map((t_s, place) => (inner[place + 1] === t_s ? t_s - 1e-3 : t_s));
     return [...before, ...even].sort((a, b) => a - b);
