@@ -9,8 +9,8 @@ function altitudePanel(shown, view) {
   for (const piece of pieces.flat()) {
     const { track, from_s, to_s } = piece;
     const depth_m = (t_s) => track.apsides(t_s).reduce((low, high) => high - low);
-    const round = greatest(track.times(from_s, to_s).map(depth_m)) < 20;
-    piece.turns = round ? 0 : track.turns(from_s, to_s);
+    piece.depth_km = greatest(track.times(from_s, to_s).map(depth_m)) / 1e3;
+    piece.turns = piece.depth_km < 0.02 ? 0 : track.turns(from_s, to_s);
   }
   const turns = pieces.flat().reduce((sum, piece) => sum + piece.turns, 0);
   const crowded = turns * POINTS_PER_ORBIT > MOST_POINTS;
@@ -22,7 +22,8 @@ function altitudePanel(shown, view) {
   const { range, cut } = altitudeRange(pieces.flat());
   const joined = (some) => some.flatMap((piece) => [...piece.points, [piece.to_s, null]]);
   // Bands of many craft lie on one another, and must not add up to a solid block.
-  const banded = pieces.filter((some) => some.some((piece) => piece.band)).length;
+  const wide = (piece) => piece.band && piece.depth_km > 0.02 * (range[1] - range[0]);
+  const banded = pieces.filter((some) => some.some(wide)).length;
   const alpha = Math.round(clamp(50 / banded, 2, 30))
     .toString(16)
     .padStart(2, "0");

@@ -1,6 +1,7 @@
 // The chart's rows: what each craft did, whom it met and where it broke a rule.
 
 const MOST_ROOMY = 26;
+const MOST_TICKS = 80;
 const BURN_WORDS = {
   burn: "burns",
   thrust: "thrusts",
@@ -40,7 +41,7 @@ function rowsPanel(shown, headed, view) {
       ...(mission.has_use ? tankTraces(rowOf, yaxis) : []),
       ...(crowded ? [] : linkTraces(rowOf, yaxis, view)),
       ...barTraces(rowOf, yaxis, view, bar),
-      ...eventTraces(rowOf, yaxis),
+      ...eventTraces(rowOf, yaxis, view),
       ...transferTraces(rowOf, yaxis, crowded),
       ...launchTraces(shown, (depot) => rowOf.get(depot), yaxis),
       ...faultTraces(
@@ -138,12 +139,14 @@ function tankTraces(rowOf, yaxis) {
   ];
 }
 
-function eventTraces(rowOf, yaxis) {
+function eventTraces(rowOf, yaxis, view) {
+  // Ticks that are too close together would black out their row.
+  const few = (some) => (some.length > MOST_TICKS ? [] : some);
+  const seen = ({ t_s }) => view.from_s <= t_s && t_s <= view.to_s;
   const burns = (...kinds) =>
     [...rowOf].flatMap(([craft, y]) =>
-      craft.burns
-        .filter((burn) => kinds.includes(burn.kind))
-        .map(({ kind, t_s, end_s, count, dv_mps, fuel_kg }) => ({
+      few(craft.burns.filter((burn) => kinds.includes(burn.kind) && seen(burn))).map(
+        ({ kind, t_s, end_s, count, dv_mps, fuel_kg }) => ({
           t_s,
           y,
           hover: hover(
@@ -152,7 +155,8 @@ function eventTraces(rowOf, yaxis) {
             moment(t_s),
             end_s > t_s ? `to ${moment(end_s)}` : "",
           ),
-        })),
+        }),
+      ),
     );
   const losses = [...rowOf]
     .filter(([craft]) => "lost_s" in craft)
