@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from peerfuel.output.clock import Clock
 from peerfuel.output.text.table import number
@@ -52,7 +52,7 @@ def time_columns(result: Result, tanks: Sequence[TankLog]) -> list[tuple[str, st
     clock = clock_of(result)
     spans, slack = clock.spans, clock.spans if clock.unit == "years" else Clock("s", 1.0)
     away_s = result.away_s if any(result.away_s.values()) else {}
-    columns = [
+    columns: list[tuple[str, str, dict[str, float], Callable[[float | None], str]]] = [
         ("Slack", slack.unit, result.margins.slack_s if result.margins else {}, slack.figure),
         ("Away", spans.unit, away_s, spans.figure),
         ("Engine", "hours", result.engine_hours, number),
