@@ -1,71 +1,106 @@
-"""`auto`: plans by the strategies that could win for this fleet, and keeps the best plan."""
+"""`auto`: plans by the strategies that could win for this fleet, and keeps the best plan.
+
+The narrower strategies go first, where the fleet is small enough for them to be quick. `campaign`
+goes last, and starts from their plans as well as from guesses of its own.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
 from dataclasses import replace
+from functools import partial
 
 from planners import deadline
 from planners.errors import Interrupted, NoPlanError, OutOfTime
 from planners.plan import Options, Plan, with_remark
 from planners.problem.aims import best_of, serves_aim
 from planners.problem.fleet import Fleet
-from planners.registry import STRATEGIES, applicable
+from planners.registry import STRATEGIES
+from planners.strategies import campaign, needs, p2p
 from planners.strategy import Strategy
 
-_FURTHEST_REACHING = ("p2p", "campaign", "tours", "relay")
+# The most satellites for which each is tried: on one circle in two-body motion, and otherwise.
+# One that is not named here is always tried. Those with 0 are special cases of another.
+_MOST_SATELLITES = {
+    "egalitarian": (100, 40),
+    "cooperative": (40, 12),
+    "single": (12, 6),
+    "mixed": (8, 0),
+    "relay": (50, 12),
+    "mixed-sync": (0, 0),
+    "tours": (0, 0),
+}
+_IN_QUICK_TRIALS = ("p2p", "campaign")
 
 
 def candidates(fleet: Fleet) -> list[Strategy]:
     """The strategies to try, in order."""
-    return [STRATEGIES[name] for name in applicable(fleet) if name != "mixed-sync"]
+
+    def quick_enough(strategy: Strategy) -> bool:
+        on_a_circle, otherwise = _MOST_SATELLITES.get(strategy.name, (math.inf, math.inf))
+        return len(fleet.satellites) <= (on_a_circle if fleet.exact else otherwise)
+
+    chosen = [each for each in STRATEGIES.values() if each.applies_to(fleet) and quick_enough(each)]
+    fallback = campaign.STRATEGY if p2p.STRATEGY.lacks(fleet) else p2p.STRATEGY
+    return sorted(chosen, key=lambda each: each is campaign.STRATEGY) or [fallback]
 
 
 def search(fleet: Fleet, options: Options) -> Plan:
     """The best plan of all candidates, or in a quick trial the first plan of the likeliest."""
     strategies, quick = candidates(fleet), not options.rivals
     if quick:
-        strategies = [s for s in strategies if s.name in _FURTHEST_REACHING] or strategies
+        strategies = [s for s in strategies if s.name in _IN_QUICK_TRIALS] or strategies
     options = replace(options, only_gaining_pairs=True, rivals=False)
-    plans: list[Plan] = []
-    errors: list[NoPlanError] = []
-    tried: list[str] = []
+    outcomes: dict[str, Plan | NoPlanError] = {}
     try:
-        for done, strategy in enumerate(strategies):
-            if (plans and quick) or (tried and deadline.passed()):
-                break
-            tried.append(strategy.name)
-            try:
-                with deadline.fair_share(1 if quick else len(strategies) - done):
-                    found = strategy.plan(fleet, options)
-                plans += [found] * serves_aim(fleet, found)
-            except NoPlanError as error:
-                errors.append(error)
+        # The last is the widest, so the others together leave it half of any time limit.
+        with deadline.within(deadline.remaining_s() / 2):
+            for done, strategy in enumerate(strategies[:-1], 1):
+                if not deadline.passed() and not (quick and _plans(outcomes)):
+                    with deadline.fair_share(len(strategies) - done):
+                        outcomes[strategy.name] = _outcome(strategy, fleet, options)
+        last, rivals = strategies[-1], _plans(outcomes)
+        if last is campaign.STRATEGY:
+            last = replace(last, search=partial(campaign.plan, rivals=rivals))
+        if not (rivals and (quick or deadline.passed())):
+            outcomes[last.name] = _outcome(last, fleet, options)
     except KeyboardInterrupt as stop:
-        if so_far := best_of([*plans, stop.plan if isinstance(stop, Interrupted) else None]):
+        latest = stop.plan if isinstance(stop, Interrupted) else None
+        if so_far := best_of([*_plans(outcomes), latest]):
             remark = "Interrupted before auto had tried everything; the best plan so far."
             raise Interrupted(with_remark(so_far, remark)) from None
         raise
-    best = best_of(plans)
+    best = best_of(_plans(outcomes))
     if best is None:
-        raise _failure(tried, errors)
+        raise _failure(outcomes)
     if len(strategies) == 1:
         return best
-    cut = len(tried) < len(strategies) or any(isinstance(each, OutOfTime) for each in errors)
-    return with_remark(
-        best, f"Chosen by auto as the best of {', '.join(tried)}{', within the time limit' * cut}."
-    )
+    tried = [name for name, each in outcomes.items() if not isinstance(each, OutOfTime)]
+    cut = ", within the time limit" * (len(tried) < len(strategies))
+    return with_remark(best, f"Chosen by auto as the best of {', '.join(tried)}{cut}.")
 
 
-def _failure(tried: Sequence[str], errors: Sequence[NoPlanError]) -> NoPlanError:
-    """It speaks for the strategy that came nearest."""
-    if deadline.passed():
-        return OutOfTime()
-    telling = [each for each in errors if each.shortfall_kg]
-    nearest = min(reversed(telling), key=lambda e: sum(e.shortfall_kg.values()), default=None)
-    error = nearest or (errors[-1] if errors else NoPlanError("no satellite can be helped"))
-    names = f"none of {', '.join(tried)} finds one; " * (len(tried) > 1)
-    return NoPlanError(f"{names}{error}", error.shortfall_kg)
+def _outcome(strategy: Strategy, fleet: Fleet, options: Options) -> Plan | NoPlanError:
+    try:
+        found = strategy.plan(fleet, options)
+    except NoPlanError as error:
+        return error
+    return found if serves_aim(fleet, found) else NoPlanError("no satellite can be helped")
 
 
-AUTO = Strategy(name="auto", search=search)
+def _plans(outcomes: dict[str, Plan | NoPlanError]) -> list[Plan]:
+    return [each for each in outcomes.values() if isinstance(each, Plan)]
+
+
+def _failure(outcomes: dict[str, Plan | NoPlanError]) -> NoPlanError:
+    """The last strategy is the widest, so it speaks for them all."""
+    errors = [each for each in outcomes.values() if isinstance(each, NoPlanError)]
+    if isinstance(errors[-1], OutOfTime):
+        return errors[-1]
+    shortfall_kg = next((each.shortfall_kg for each in reversed(errors) if each.shortfall_kg), {})
+    return NoPlanError(str(errors[-1]), shortfall_kg)
+
+
+AUTO = Strategy(
+    name="auto", search=search, needs=(needs.BOUNDED, lambda f: candidates(f)[-1].lacks(f))
+)

@@ -6,16 +6,18 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planners import deadline, request
+from planners.assembly.draft import Draft
+from planners.assembly.finish import finish
 from planners.bounds.life import lasts_s, life_bound_s
-from planners.errors import NoPlanError
-from planners.plan import Options, Plan
+from planners.plan import Options, Plan, noted
+from planners.problem.fleet import Fleet
 from planners.problem.margins import tightened
+from planners.strategies import campaign
 from scenarios.model import YEAR_S, Craft, Scenario
 from sim.validation.judge import fly
 
 HORIZON_S = 30 * YEAR_S
 SEARCHERS = ("auto", "campaign")  # The strategies whose life is that of `longest`.
-_TRIALS, _CLOSE = 7, 0.002
 _SPARE_S = 1.0  # So that no rounding of the years puts the end after a tank's.
 
 
@@ -68,35 +70,31 @@ def longest(scenario: Scenario, options: Options, known: Life | None = None) -> 
     """The longest life found, which is at least that of `known`; None if no mission is valid."""
     best = known or _without_refueling(scenario, options)
     low_s, high_s = best.life_s if best else 0.0, bound_s(scenario)
-    trial_s = high_s if high_s >= HORIZON_S else 0.99 * high_s
-    for turns in range(_TRIALS, 0, -1):
-        if deadline.passed() or high_s - low_s < _CLOSE * high_s:
-            break
-        with deadline.fair_share(turns):
-            found = _trial(scenario, max(trial_s, low_s + _SPARE_S), options)
-        if found:
-            best, low_s = found, found.life_s
-        else:
-            high_s = trial_s
-        trial_s = max(
-            (low_s + high_s) / 2, high_s - 3 * max(bound_s(scenario) - high_s, 0.02 * high_s)
-        )
+    if low_s >= high_s or deadline.passed():
+        return best
+
+    def fleet_for(duration_s: float) -> Fleet:
+        return request.fleet_for(_lasting(scenario, duration_s), options)
+
+    request.check_planner(fleet_for(high_s), "campaign", options)
+    if found := campaign.longest_life(fleet_for, low_s, high_s, options):
+        plan = noted(found[1], "campaign", "The longest life found; not proven optimal.")
+        return stretched(_lasting(scenario, found[0]), plan, options)
     return best
 
 
-def _trial(scenario: Scenario, duration_s: float, options: Options) -> Life | None:
-    mission = replace(scenario, duration_s=duration_s, stated_aim="required")
-    try:
-        found = request.plan_for(request.fleet_for(mission, options), "auto", options)
-    except NoPlanError:
-        return None
-    return stretched(mission, found, options)
+def _lasting(scenario: Scenario, duration_s: float) -> Scenario:
+    return replace(scenario, duration_s=duration_s, stated_aim="required")
 
 
 def _without_refueling(scenario: Scenario, options: Options) -> Life | None:
     """Servicers may still have to go home, so even this takes a plan."""
     life_s = alone(tightened(scenario, 0.0, options.fuel_margin_kg))[0]
-    return _trial(scenario, life_s, replace(options, time_margin_s=0.0)) if life_s else None
+    if life_s <= options.time_margin_s:
+        return None
+    mission = _lasting(scenario, life_s)
+    idle = finish(Draft(request.fleet_for(mission, options)))
+    return idle and stretched(mission, noted(idle, "campaign", "Nobody is refueled."), options)
 
 
 def _lasts_s(craft: Craft, fuel_kg: float) -> float:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from planners import deadline
 from sim.schedule.actions import Schedule
 from sim.validation.result import PlanNotes
 
@@ -29,11 +28,6 @@ class Options:
     rivals: bool = True
     # True under `auto`, which leaves out any pair in which neither satellite gains fuel.
     only_gaining_pairs: bool = False
-
-    @property
-    def time_used(self) -> float:
-        """To be removed: poll `planners.deadline` instead."""
-        return float(deadline.passed())
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ from planners.bounds.gaps import with_bound
 from planners.bounds.proofs import disproof
 from planners.custom import Planner
 from planners.diagnosis.explanation import explained
-from planners.errors import NoPlanError, listed
+from planners.errors import NoPlanError, OutOfTime, listed
 from planners.plan import Options, Plan, noted, with_remark
 from planners.problem.fleet import Fleet
 from planners.problem.margins import tightened
@@ -110,6 +110,8 @@ def _has_plan(planner: Planner, options: Options, scenario: Scenario) -> bool:
         fleet = fleet_for(scenario, options)
         quick = replace(options, iterations=iterations, rivals=False)
         return not lacking(fleet, planner) and plan_for(fleet, planner, quick).valid
+    except OutOfTime:
+        raise
     except (NoPlanError, InputError):  # A shorter mission may leave no room for the margin.
         deadline.check()
         return False

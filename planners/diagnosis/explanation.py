@@ -32,7 +32,7 @@ def explained(error: NoPlanError, scenario: Scenario, attempt: Attempt) -> NoPla
     """The error in full. Every remedy that it names has been planned and flown with `attempt`."""
     if error.proven:
         lines = [f"No feasible plan exists for {scenario.name}: {error}."]
-    elif deadline.passed():
+    elif isinstance(error, OutOfTime) or deadline.passed():
         lines = [f"No plan was found within the time limit: {error}. Allow the search more time."]
     else:
         lines = [
@@ -41,7 +41,7 @@ def explained(error: NoPlanError, scenario: Scenario, attempt: Attempt) -> NoPla
     if error.shortfall_kg:
         lines.append(f"Short of their required fuel: {listed_shortfalls(error.shortfall_kg)}.")
     lines += _observations(scenario)
-    if not deadline.passed():
+    if not (isinstance(error, OutOfTime) or deadline.passed()):
         with deadline.within(_MOST_S):
             lines += _remedies(scenario, attempt)
     return NoPlanError("\n".join(lines), error.shortfall_kg, proven=error.proven)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from peerfuel.output.text.table import number, table
 from peerfuel.studies.lifetime import Lifetime
-from scenarios.model import DAY_S
+from scenarios.model import DAY_S, YEAR_S
 
+_TELLING_SHARE = 0.05
 _HEADER = (
     "Architecture",
     "Years",
@@ -42,4 +43,15 @@ def lifetime_text(study: Lifetime) -> str:
         bound,
         study.cause,
     ]
-    return "\n".join([*lines, "", table(_HEADER, rows)])
+    return "\n".join([*lines, "", table(_HEADER, rows), *_absence(study)])
+
+
+def _absence(study: Lifetime) -> list[str]:
+    """The longest life may be bought with years out of service, which a reader must not miss."""
+    best = next(row for row in study.architectures if row.name == study.best)
+    share = best.away_s / (len(study.source.satellites) * study.years * YEAR_S)
+    if share < _TELLING_SHARE:
+        return []
+    return [
+        f"\nThe satellites are out of their slots {share:.0%} of the time. max_away_days limits that."
+    ]
