@@ -17,7 +17,7 @@ def test_it_shows_its_planner_beside_ours_in_a_table_and_a_plot(tmp_path, monkey
         if output.output_type == "execute_result"
     )
     assert "Eight satellites" in scenario["text/html"]
-    assert "VALID" in result["text/html"].replace("INVALID", "")
+    assert ">Valid<" in result["text/html"]
     rows = {line.split()[0]: line.split()[1:] for line in table["text/plain"].splitlines()}
     assert rows["emptiest_first"][0] == rows["campaign"][0] == "valid"
     assert 12 < float(rows["emptiest_first"][1]) <= float(rows["campaign"][1])

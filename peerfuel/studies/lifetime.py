@@ -99,7 +99,7 @@ def lifetime(scenario: Scenario, **settings: Unpack[Settings]) -> Lifetime:
             "`peerfuel run` says what binds."
         )
     alone_s, first = search.alone(scenario)
-    rows = [_row(name, variants[name], life, alone_s) for name, life in lives.items()]
+    rows = [_row(name, scenario, variants[name], life) for name, life in lives.items()]
     best = max(rows, key=lambda row: (round(row.years, 6), -row.burnt_kg))
     bound_years = search.bound_s(scenario) / YEAR_S
     study = Lifetime(
@@ -156,8 +156,8 @@ def _lives(variants: dict[str, Scenario], options: Options) -> dict[str, Life]:
     return lives
 
 
-def _row(name: str, variant: Scenario, life: Life, alone_s: float) -> Architecture:
-    mission = replace(variant, duration_s=life.life_s)
+def _row(name: str, scenario: Scenario, variant: Scenario, life: Life) -> Architecture:
+    mission = replace(scenario, duration_s=life.life_s)
     result = api.simulate(mission, life.plan)
     stores = [] if name == PEERS else [*mission.servicers, *mission.depots]
     aboard_kg = sum(c.fuel_kg + (c.cargo_kg or 0.0) for c in stores if math.isfinite(c.fuel_kg))
@@ -165,7 +165,7 @@ def _row(name: str, variant: Scenario, life: Life, alone_s: float) -> Architectu
     return Architecture(
         name=name,
         years=life.life_s / YEAR_S,
-        gained_years=(life.life_s - alone_s) / YEAR_S,
+        gained_years=(life.life_s - search.alone(scenario)[0]) / YEAR_S,
         bound_years=search.bound_s(variant) / YEAR_S,
         launched_kg=aboard_kg + later_kg,
         dockings=len(trace_of(result).dockings),

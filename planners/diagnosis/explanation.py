@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from planners import deadline
 from planners.bounds.life import lasts_s
@@ -43,7 +43,7 @@ def explained(error: NoPlanError, scenario: Scenario, attempt: Attempt) -> NoPla
     lines += _observations(scenario)
     if not (isinstance(error, OutOfTime) or deadline.passed()):
         with deadline.within(_MOST_S):
-            lines += _remedies(scenario, attempt)
+            lines += _remedies(scenario, cache(attempt))
     return NoPlanError("\n".join(lines), error.shortfall_kg, proven=error.proven)
 
 
@@ -74,17 +74,15 @@ def _remedies(scenario: Scenario, attempt: Attempt) -> list[str]:
 
 def _findings(probes: Sequence[_Probe]) -> tuple[list[str], bool]:
     """What the probes found, and whether each had the time that it needed."""
-    found: list[str] = []
-    finished = True
+    answers: dict[int, str | None] = {}
     with bar("Seeking what binds", len(probes), "limit") as progress:
-        for done, probe in enumerate(probes):
-            try:
-                with deadline.fair_share(len(probes) - done):
-                    found += filter(None, [probe()])
-            except OutOfTime:
-                finished = False
-            progress.update()
-    return found, finished
+        for _ in range(2):  # Those that ran out of their share get what the others have left.
+            waiting = [number for number in range(len(probes)) if number not in answers]
+            for done, number in enumerate(waiting):
+                with suppress(OutOfTime), deadline.fair_share(len(waiting) - done):
+                    answers[number] = probes[number]()
+                    progress.update()
+    return [words for _, words in sorted(answers.items()) if words], len(answers) == len(probes)
 
 
 def _three_figures(value: float) -> float:
@@ -136,7 +134,9 @@ def _floor(scenario: Scenario, attempt: Attempt) -> str | None:
 
 def _time_and_fuel(scenario: Scenario, attempt: Attempt) -> str | None:
     time = remedies.more_time(scenario)
-    count = _three_figures(min(time.furthest, max(20, 3 * time.fails_at)))
+    count = _three_figures(
+        min(time.furthest, max(20 * scenario.period_s / scenario.duration_s, 3) * time.fails_at)
+    )
     pulled = (_pulled(each, attempt) for each in remedies.more_fuel(time.eased(count)))
     fuel = next(filter(None, pulled), None)
     return fuel and f"time and {fuel}, together with {time.words(count).removeprefix('time: ')}"

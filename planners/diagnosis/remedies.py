@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from planners.bounds.life import lasts_s, life_bound_s
 from planners.errors import listed
+from scenarios import times
 from scenarios.limits import MAX_DURATION_S
 from scenarios.model import DAY_S, Craft, Operations, Scenario
-from scenarios.times import mission_unit
 
 
 class Lever(NamedTuple):
@@ -109,7 +109,7 @@ def _more_words(what: str, craft: list[Craft], extra_kg: float) -> str:
 
 
 def _duration(scenario: Scenario, what: str, fails_at_s: float, furthest_s: float) -> Lever:
-    unit, unit_s = mission_unit(scenario)
+    unit, unit_s = _own_unit(scenario)
 
     def words(count: float) -> str:
         days = f" ({count * unit_s / DAY_S:.3g} days)" * (unit == "orbits")
@@ -120,6 +120,14 @@ def _duration(scenario: Scenario, what: str, fails_at_s: float, furthest_s: floa
         return replace(scenario, duration_s=count * unit_s)
 
     return Lever(eased, words, fails_at_s / unit_s, furthest_s / unit_s, 0.02)
+
+
+def _own_unit(scenario: Scenario) -> tuple[str, float]:
+    """The unit in which the scenario's author gave its duration, and the seconds in it."""
+    for unit in ("orbits", "hours", "days", "years"):
+        if f"duration_{unit}" in (scenario.document or {}):
+            return unit, times.unit_s(unit, scenario.period_s) or 1.0
+    return times.mission_unit(scenario)
 
 
 def _shorter_mission(scenario: Scenario) -> Lever:

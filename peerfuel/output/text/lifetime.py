@@ -53,5 +53,5 @@ def _absence(study: Lifetime) -> list[str]:
     if share < _TELLING_SHARE:
         return []
     return [
-        f"\nThe satellites are out of their slots {share:.0%} of the time. max_away_days limits that."
+        f"\nSatellites are out of their slots {share:.0%} of the time. max_away_days limits that."
     ]
