@@ -17,9 +17,11 @@ from sim.dynamics import rocket
 from sim.dynamics.trajectory import Trajectory
 from sim.schedule.actions import Burn
 from sim.stress.guidance import Order, Sortie
+from sim.validation.rules.engines import THRUST_ROUNDING
 
 _LONG_COAST_LAPS = 2.0
 _LAPS_OF_TRIMS = (1, 2, 4, 8, 16, 32)  # At each end of a coast, tried until the engine can cope.
+_LAPS_LATE = (0.03, 0.12, 0.5, 1.4, 4, 12, 36, 100)  # Tried in turn, for a miss at the end.
 _TRIMS_IN_A_LAP = 3
 _DUTY = 0.6  # The most of the time from one trim to the next that the engine may run.
 
@@ -37,7 +39,7 @@ def orders(navigator: Navigator, sortie: Sortie) -> Iterator[Order]:
     plan = navigator.shooting(sortie, start_s, sortie.target, sortie.arrive_s)
     paths = plan.shot(planned[: last_coast + 1]).paths if coasts else []
     for number, burn in enumerate(planned):
-        burn = _not_before(burn, now_s, sortie)
+        burn = _within_reach(burn, now_s, sortie)
         yield Order(burn, closed_loop=number > last_coast)
         now_s = burn.end_s
         if number in coasts:
@@ -59,14 +61,19 @@ def _departure(navigator: Navigator, sortie: Sortie) -> tuple[Burn, ...]:
     return planned
 
 
-def _not_before(burn: Burn, now_s: float, sortie: Sortie) -> Burn:
-    """A burn that starts late ends on time, or as soon after as the thrust allows."""
-    if burn.t_s >= now_s - sortie.tolerances.time_s / 2:
-        return burn
+def _within_reach(burn: Burn, now_s: float, sortie: Sortie) -> Burn:
+    """The nearest burn that is not in the past and that the engine can give.
+
+    One that starts late ends on time if it can. One that a heavy craft cannot make in its time
+    is drawn out at both ends.
+    """
     if not burn.duration_s:
-        return replace(burn, t_s=now_s)
-    least_s = min(burn.duration_s, _firing_s(sortie, burn.size_mps))
-    return Burn(now_s, burn.dv_mps, max(burn.end_s - now_s, least_s) or None)
+        return replace(burn, t_s=max(burn.t_s, now_s))
+    least_s = _firing_s(sortie, burn.size_mps) * (1 - THRUST_ROUNDING / 4)
+    start_s = max(now_s, burn.t_s - max(0.0, least_s - burn.duration_s) / 2)
+    if least_s <= burn.duration_s and start_s <= burn.t_s + sortie.tolerances.time_s / 2:
+        return burn
+    return Burn(start_s, burn.dv_mps, max(burn.end_s - start_s, least_s, 1e-3))
 
 
 def _firing_s(sortie: Sortie, dv_mps: float) -> float:
@@ -108,12 +115,10 @@ def _fit(sortie: Sortie, trims: Sequence[Burn]) -> bool:
 
 
 def _made_up(navigator: Navigator, sortie: Sortie, now_s: float) -> Sequence[Burn]:
-    """The soonest way to the target that the engine can fly, unless a later one saves enough."""
+    """The soonest way to the target that the engine can fly, unless a later saves enough."""
     best: Sequence[Burn] | None = None
     lap_s, least_mps = period_s(sortie), math.inf
-    ends_s = sorted(
-        {max(sortie.arrive_s, now_s + laps * lap_s) for laps in (0.5, 1.4, 4, 12, 36, 100)}
-    )
+    ends_s = sorted({max(sortie.arrive_s, now_s + laps * lap_s) for laps in _LAPS_LATE})
     for until_s in ends_s:
         trims = _rejoining(navigator, sortie, now_s, sortie.target, until_s)
         if trims is None:

@@ -18,7 +18,7 @@ import numpy as np
 
 from planners.arrays import Floats
 from planners.legs.impulses.equinoctial import Elements, Frame, difference, nearest_lap
-from planners.legs.impulses.rendezvous import PROBE
+from planners.legs.impulses.rendezvous import PROBE, Rendezvous
 from sim.dynamics.course import Course
 from sim.dynamics.elements import mean_orbit
 from sim.dynamics.trajectory import Body, Dynamics, Trajectory
@@ -57,9 +57,8 @@ class Shooting(NamedTuple):
     body: Body
     depart_s: float
     meet_s: float
-    # The target as the planned burns should find it, for its count of whole turns. Without it,
-    # the turn that is nearest is taken.
-    laps: tuple[Frame, Elements] | None = None
+    # The problem that the burns solve, for its count of laps; without it, the nearest is taken.
+    problem: Rendezvous | None = None
 
     def shot(self, burns: Sequence[Burn]) -> Shot:
         """Fly the burns, and measure the miss."""
@@ -90,16 +89,18 @@ class Shooting(NamedTuple):
         if len(orbits) < len(stops):
             return ()
         frame = Frame.of(orbits[1], orbits[0], self.depart_s, self.dynamics.j2)
-        frame = self.laps[0] if self.laps else frame
+        frame = self.problem.frame if self.problem else frame
         goal, start, *anchors = map(frame.elements, orbits, (t_s for _, t_s in stops))
         for number, burn in enumerate(shot.burns):
             if burn.duration_s:
                 middle = frame.time(burn.t_s + burn.duration_s / 2)
                 anchors[number] = frame.at(anchors[number], middle)
         vectors = np.array([burn.dv_mps for burn in shot.burns]) / frame.speed_mps
+        if self.problem:
+            start = nearest_lap(start, frame.mean_at(self.problem.start, start.time).mean_longitude)
         with np.errstate(all="ignore"):
             end, slopes = _linearized(frame, start, anchors, vectors)
-            counted = frame.mean_at(self.laps[1], goal.time) if self.laps else end
+            counted = frame.mean_at(self.problem.goal, goal.time) if self.problem else end
             miss = difference(end, nearest_lap(goal, counted.mean_longitude))
         if not (np.isfinite(slopes).all() and np.isfinite(miss).all()):
             return ()

@@ -7,107 +7,101 @@ where another would pay.
 
 from __future__ import annotations
 
-import functools
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from planners.arrays import Floats
-from planners.legs.impulses.linear import cheapest_linear, merged
-from planners.legs.impulses.rendezvous import Outcome, Rendezvous, cost, sizes
+from planners.legs.impulses.linear import cheapest_linear
+from planners.legs.impulses.nonlinear import cheapest, if_clear, polished, restored
+from planners.legs.impulses.rendezvous import Rendezvous, cost, sizes
 
 _MOST_BURNS = 6
-_SETTLED = 5e-4  # The share of the cost that is not worth another round.
-_LINEAR_ROUNDS, _NONLINEAR_ROUNDS = 5, 3
-_CLOSED = 1e-9
-_SMOOTHING = 1e-4  # Of the whole cost: rounds off the size of a burn that vanishes.
+_SETTLED = 5e-4  # The share of the cost that is not worth another linear round,
+_NOT_WORTH_SLSQP = 2e-3  # or a nonlinear one.
+_LINEAR_ROUNDS, _NONLINEAR_ROUNDS, _MOST_POLISHED = 6, 3, 2
+_NEARLY_LINEAR = 0.03  # A leg that costs less has one optimum for each number of laps.
 
 
-def optimized(problem: Rendezvous, seed: Floats, to_beat: float = math.inf) -> Floats | None:
-    """The cheapest burns found from `seed`, which need not close; None if none do.
+class _Attempt(NamedTuple):
+    """What the linear rounds made of one seed."""
 
-    The search is cut short once it is plain that it will not cost less than `to_beat`.
+    problem: Rendezvous
+    best: Floats | None  # Closed and above the floor.
+    starts: list[Floats]  # For SLSQP; none if there is no more to gain.
+    hope: float  # About what that might bring the cost down to.
+
+
+def optima(
+    problem: Rendezvous, seeds: Sequence[Floats], to_beat: float
+) -> list[tuple[Rendezvous, Floats]]:
+    """Local optima, each with the problem for its number of laps, and the cheapest first.
+
+    The seeds need not close. Those that plainly will not cost less than `to_beat` are given up.
     """
-    best = _if_clear(problem, restored(problem, seed))
-    trial, too_low = seed if best is None else best, None
+    attempts: list[_Attempt] = []
+    done = set()
+    for seed in seeds:
+        variant = problem.with_laps_of(seed)
+        swept = float(variant.goal.mean_longitude - variant.start.mean_longitude)
+        # No path above the floor makes as many laps as a circle far enough below it.
+        possible = swept - math.tau < variant.goal.time * max(problem.floor, 0.1) ** -1.5
+        if possible and round(swept) not in done:
+            attempts.append(attempt := _linear_rounds(variant, seed, to_beat))
+            if attempt.best is not None:
+                to_beat = min(to_beat, cost(attempt.best))
+            if attempt.hope < _NEARLY_LINEAR and not attempt.starts:
+                done.add(round(swept))
+    found = [(each.problem, each.best) for each in attempts if each.best is not None]
+    tried = 0
+    for attempt in sorted(attempts, key=lambda each: each.hope):
+        hopeful = attempt.starts and attempt.hope < to_beat * (1 - _NOT_WORTH_SLSQP)
+        if hopeful and tried < _MOST_POLISHED and (best := _nonlinear_rounds(attempt)) is not None:
+            found.append((attempt.problem, best))
+            to_beat, tried = min(to_beat, cost(best)), tried + 1
+    return sorted(found, key=lambda each: cost(each[1]))
+
+
+def _linear_rounds(problem: Rendezvous, seed: Floats, to_beat: float) -> _Attempt:
+    best = if_clear(problem, restored(problem, seed))
+    trial, hope = seed if best is None else best, math.inf
     for number in range(_LINEAR_ROUNDS):
-        proposal = cheapest_linear(problem, trial)
-        if proposal is None:
+        if (proposal := cheapest_linear(problem, trial)) is None:
             break
-        if trial is best and cost(best) <= cost(proposal) * (1 + _SETTLED):
-            return best
+        hope = cost(proposal)
+        if trial is best and cost(best) <= hope * (1 + _SETTLED):
+            return _Attempt(problem, best, [], hope)
         closed = restored(problem, proposal)
-        faithful = closed is not None and abs(cost(closed) / cost(proposal) - 1) < 0.01
-        if faithful and cost(proposal) > 1.03 * to_beat:
-            return best
-        if closed is not None and _if_clear(problem, closed) is None:
-            too_low = closed
-            break
+        if closed is not None and hope > to_beat * (1.01 + 3 * abs(cost(closed) / hope - 1)):
+            return _Attempt(problem, best, [], hope)
+        if closed is not None and if_clear(problem, closed) is None:
+            starts = [_padded(seed if best is None else best), _padded(closed)]
+            return _Attempt(problem, best, starts, hope)
         if closed is not None and (best is None or cost(closed) < cost(best)):
             best = closed
         elif best is not None and number:
             break
         trial = proposal if closed is None else closed
-    starts = [_padded(problem, seed) if too_low is not None else seed] if best is None else []
-    starts += [] if too_low is None else [_padded(problem, too_low)]
-    starts += [] if best is None else [best]
-    best = _cheapest(best, *(_polished(problem, start) for start in starts))
+    if best is None:
+        return _Attempt(problem, None, [seed], min(hope, cost(seed)) if len(seed) else math.inf)
+    return _Attempt(problem, best, [best], min(hope, cost(best)))
+
+
+def _nonlinear_rounds(attempt: _Attempt) -> Floats | None:
+    problem = attempt.problem
+    best = cheapest(attempt.best, *(polished(problem, start) for start in attempt.starts))
     for _ in range(_NONLINEAR_ROUNDS):
-        if best is None or cost(best) > 1.15 * to_beat:
+        if best is None:
             break
         proposal = cheapest_linear(problem, best)
-        if proposal is None or cost(best) <= cost(proposal) * (1 + _SETTLED):
+        if proposal is None or cost(best) <= cost(proposal) * (1 + _NOT_WORTH_SLSQP):
             break
-        better = _polished(problem, _with_more(best, proposal))
-        best, gain = _cheapest(best, better), 0 if better is None else 1 - cost(better) / cost(best)
-        if gain < _SETTLED:
+        before, best = cost(best), cheapest(best, polished(problem, _with_more(best, proposal)))
+        if best is None or cost(best) > before * (1 - _NOT_WORTH_SLSQP):
             break
     return best
-
-
-def restored(problem: Rendezvous, burns: Floats) -> Floats | None:
-    """The nearest burns that close the leg within its window, by Newton's method."""
-    limit, worst = problem.goal.time, math.inf
-    pinned = False  # Whether the last burn is held at the window's end.
-    for number in range(12 * bool(len(burns))):
-        (miss, times, _), slopes = problem.linearized(burns)
-        pinned = pinned or times[-1] > limit - _CLOSED
-        errors, table = miss, slopes.miss
-        if pinned:
-            errors, table = np.append(miss, times[-1] - limit), np.vstack([table, slopes.times[-1]])
-        if not (np.isfinite(errors).all() and np.isfinite(table).all()):
-            break
-        if np.abs(errors).max() < _CLOSED:
-            return burns if (np.diff(burns[:, 0], prepend=0.0) >= 0).all() else None
-        freedom = _freedom(burns)
-        freedom[burns[:, 0] <= 0, 0] = 0.0
-        table = table * freedom.ravel()
-        norms = np.maximum(np.linalg.norm(table, axis=1), 1e-3 * freedom[:, 1].max())
-        step = np.linalg.lstsq(table / norms[:, None], errors / norms, rcond=1e-9)[0]
-        size = float(np.linalg.norm(step))
-        if number > 3 and size > 0.7 * worst:
-            break
-        burns, worst = burns - step.reshape(-1, 4) * freedom * min(1.0, 0.5 / (size or 1.0)), size
-        burns[:, 0] = np.maximum(burns[:, 0], 0.0)
-    return None
-
-
-def _freedom(burns: Floats) -> Floats:
-    """How far each number can move for a like rise in the cost."""
-    total = cost(burns)
-    shares = np.sqrt(np.maximum(sizes(burns) / total, 1e-3))[:, None]
-    return np.hstack([np.minimum(1 / shares, 5.0), np.repeat(shares * total, 3, axis=1)])
-
-
-def _if_clear(problem: Rendezvous, burns: Floats | None) -> Floats | None:
-    if burns is None or (problem.floor and (problem.outcome(burns).lowest < problem.floor).any()):
-        return None
-    return burns
-
-
-def _cheapest(*options: Floats | None) -> Floats | None:
-    return min((each for each in options if each is not None), key=cost, default=None)
 
 
 def _with_more(burns: Floats, proposal: Floats) -> Floats:
@@ -118,65 +112,8 @@ def _with_more(burns: Floats, proposal: Floats) -> Floats:
     return joined[np.argsort(joined[:, 0], kind="stable")]
 
 
-def _padded(problem: Rendezvous, burns: Floats) -> Floats:
+def _padded(burns: Floats) -> Floats:
     """With small burns half a lap inside the first and the last, which can lift a perigee."""
     if len(burns) < 2 or burns[-1, 0] - burns[0, 0] < 1.5 * math.tau:
         return burns
     return _with_more(burns, burns[[0, -1]] + np.outer([math.pi, -math.pi], [1, 0, 0, 0]))
-
-
-def _polished(problem: Rendezvous, burns: Floats) -> Floats | None:
-    """The nearest local optimum above the floor, by SLSQP."""
-    from scipy.optimize import minimize
-
-    if len(burns) < 2:
-        return None
-    total, freedom = cost(burns), _freedom(burns).ravel()
-
-    def moved(x: Floats) -> Floats:
-        return burns + (x * freedom).reshape(-1, 4)
-
-    @functools.lru_cache(maxsize=1)
-    def flown(x: bytes) -> tuple[Outcome, Outcome]:
-        return problem.linearized(moved(np.frombuffer(x)))
-
-    def objective(x: Floats) -> tuple[float, Floats]:
-        vectors = moved(x) / total * [0, 1, 1, 1]
-        rounded = np.sqrt((vectors**2).sum(axis=1) + _SMOOTHING**2)
-        return float(rounded.sum()), (vectors / rounded[:, None]).ravel() * freedom / total
-
-    def room(x: Floats, slopes: bool) -> Floats:
-        """What must not be negative: the height above the floor, the time left, and the order."""
-        _, times, lowest = flown(x.tobytes())[slopes]
-        sweeps = np.eye(len(x))[::4] if slopes else moved(x)[:, 0]
-        floor, limit = (0.0, 0.0) if slopes else (problem.floor + 1e-6, problem.goal.time)
-        parts = (lowest - floor) / total, limit - times[-1:], np.diff(sweeps, axis=0), sweeps[:1]
-        return np.nan_to_num(np.concatenate(parts) * (freedom if slopes else 1.0), nan=-1e3)
-
-    start = np.zeros(burns.size)
-    table = flown(start.tobytes())[1].miss * freedom
-    if not np.isfinite(table).all():
-        return None
-    # Conditions that no burn can affect, such as the plane of a flat leg, would stall SLSQP.
-    norms = np.maximum(np.linalg.norm(table, axis=1), 1e-3 * total)
-    left, spread, _ = np.linalg.svd(table / norms[:, None], full_matrices=False)
-    whiten = (left / np.maximum(spread, 0.03)).T[spread > 1e-5] / norms
-    constraints: Any = [
-        {
-            "type": "eq",
-            "fun": lambda x: np.nan_to_num(whiten @ flown(x.tobytes())[0].miss, nan=1e3),
-            "jac": lambda x: np.nan_to_num(whiten @ flown(x.tobytes())[1].miss * freedom),
-        },
-        {"type": "ineq", "fun": lambda x: room(x, False), "jac": lambda x: room(x, True)},
-    ]
-    options: Any = {"maxiter": 80, "ftol": 1e-6}
-    x = minimize(
-        objective, start, jac=True, method="SLSQP", constraints=constraints, options=options
-    ).x
-    found = moved(x)
-    if not np.isfinite(found).all():
-        return None
-    found[:, 0] = np.where(found[:, 0] < _CLOSED, 0.0, found[:, 0])
-    fewer = merged(found[sizes(found) > 20 * _SMOOTHING * total], within=0.05)
-    options = (fewer, found) if len(fewer) < len(found) else (found,)
-    return _cheapest(*(_if_clear(problem, restored(problem, each)) for each in options))

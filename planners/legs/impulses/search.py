@@ -10,7 +10,7 @@ import numpy as np
 from planners.arrays import Floats
 from planners.legs.impulses.closing import Shooting, Shot
 from planners.legs.impulses.equinoctial import Frame
-from planners.legs.impulses.optimize import optimized
+from planners.legs.impulses.optimize import optima
 from planners.legs.impulses.rendezvous import Rendezvous, cost
 from planners.legs.terms import LegRequest, LegSolution
 from scenarios.model import Orbit
@@ -19,6 +19,8 @@ from sim.schedule.actions import Burn
 
 MOST_BURNS = 8
 _ANY_CRAFT = Body(1.0, math.inf)  # It has no area, and so feels gravity alone.
+_DEAR = 0.1  # Of the circular speed.
+_SHORTER_LAPS = (3, 12)
 _MOST_LIFTS = 5
 _CLEARANCE_M = 200.0  # Added when the floor is lifted, and doubled each time.
 
@@ -43,6 +45,19 @@ def posed(
     return Rendezvous(frame, start, goal, floor_m / frame.unit_m)
 
 
+def shorter_window(request: LegRequest, problem: Rendezvous, dv_mps: float) -> LegRequest | None:
+    """A fixed first part of a dear leg's window, whose solution should be among the seeds.
+
+    Dear legs have many local optima. This keeps a long window from missing a short one's best.
+    """
+    period_s = max(request.origin.period_s, request.target.period_s)
+    ends_s = [request.earliest_s + laps * period_s for laps in _SHORTER_LAPS]
+    ends_s = [end_s for end_s in ends_s if end_s < request.latest_s]
+    if not ends_s or dv_mps < _DEAR * problem.frame.speed_mps:
+        return None
+    return request._replace(latest_s=ends_s[-1], warm_start=(), fixed_arrival=False)
+
+
 def best_leg(
     dynamics: Dynamics,
     request: LegRequest,
@@ -59,7 +74,7 @@ def best_leg(
     with np.errstate(all="ignore"):
         for lift in range(_MOST_LIFTS):
             lifted = None
-            for variant, burns in _optima(problem, seeds, to_beat_mps / problem.frame.speed_mps):
+            for variant, burns in optima(problem, seeds, to_beat_mps / problem.frame.speed_mps):
                 if cost(burns) * problem.frame.speed_mps >= to_beat_mps:
                     break
                 leg = closed(
@@ -96,8 +111,7 @@ def closed(
     """Close burns that solve `problem`, with a few more if they cannot steer well enough."""
 
     def attempt(burns: Sequence[Burn]) -> Shot | None:
-        laps = problem.frame, problem.goal
-        return shooting_for(dynamics, request, burns)._replace(laps=laps).closed(burns)
+        return shooting_for(dynamics, request, burns)._replace(problem=problem).closed(burns)
 
     helped, plain = _with_steering(dynamics, request, problem, burns), None
     # Two burns alone steer badly, and none can answer the drag that follows them.
@@ -134,18 +148,3 @@ def _with_steering(
         added.append(request.earliest_s)
     empty = [Burn(t_s, (0.0, 0.0, 0.0)) for t_s in added]
     return sorted([*burns, *empty], key=lambda burn: burn.t_s)
-
-
-def _optima(
-    problem: Rendezvous, seeds: Sequence[Floats], to_beat: float
-) -> list[tuple[Rendezvous, Floats]]:
-    """The local optimum from each seed, with its number of laps, the cheapest first."""
-    found = []
-    for seed in seeds:
-        variant = problem.with_laps_of(seed)
-        if np.isfinite(variant.goal.mean_longitude):
-            burns = optimized(variant, seed, to_beat)
-            if burns is not None:
-                found.append((variant, burns))
-                to_beat = min(to_beat, cost(burns))
-    return sorted(found, key=lambda each: cost(each[1]))

@@ -14,6 +14,7 @@ from planners.legs.geometry import Pairing, Points
 from planners.legs.j2.drift import price_rows
 from planners.legs.terms import Estimate
 from planners.legs.two_body import transfers
+from planners.legs.two_body.bielliptic import HIGHEST
 from scenarios.earth import MU_M3PS2
 from sim.dynamics.elements import secular_rates
 
@@ -76,9 +77,21 @@ def _priced(legs: Floats, floor_m: float) -> tuple[Floats, Floats]:
     orbits, unlike = laps(legs), are_unlike(legs)
     rows = np.flatnonzero((orbits >= DRIFT_LAPS) & ~(unlike & (orbits < 30)))
     dv[rows] = price_rows(legs[rows], float(floor_m))[:, 0, 0]
+    dv[rows] = np.minimum(dv[rows], _far_out_mps(legs[rows], dv[rows]))
     brief = (orbits > 0) & ((orbits < BRIEF_LAPS) | unlike | np.isinf(dv))
     for share in _MOMENTS:
         wanted = brief if share == 0.5 else unlike & (orbits >= BRIEF_LAPS)
         if len(rows := np.flatnonzero(wanted)):
             dv[rows] = np.minimum(dv[rows], as_two_bodies(legs[rows], share, floor_m).dv_mps)
     return dv, used
+
+
+def _far_out_mps(legs: Floats, dv_mps: Floats) -> Floats:
+    """The cost of a bi-elliptic transfer, if all of `dv_mps` is spent on turning the plane."""
+    speed_mps = np.sqrt(MU_M3PS2 / np.maximum(legs[:, 0], legs[:, 6]))
+    sine = np.minimum(dv_mps / (2 * speed_mps), 1.0)  # Of half the angle.
+    highest = np.minimum(HIGHEST, 2 * (laps(legs) - 1) ** (2 / 3) - 1)
+    top = np.clip(sine / np.maximum(1 - 2 * sine, 1e-9), 1.0, highest)
+    leaving = np.sqrt(2 * top / (1 + top))
+    cost_mps = 2 * speed_mps * (leaving - 1 + sine * leaving / top)
+    return np.where(np.isfinite(dv_mps) & ~are_unlike(legs) & (top > 1), cost_mps, np.inf)

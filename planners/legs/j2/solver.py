@@ -10,16 +10,18 @@ import numpy as np
 from planners.arrays import Floats
 from planners.legs.geometry import Pairing, Points
 from planners.legs.impulses import search
-from planners.legs.impulses.rendezvous import Rendezvous
+from planners.legs.impulses.rendezvous import Rendezvous, cost
 from planners.legs.impulses.seeds import drift_seed, lap_seeds
 from planners.legs.j2 import estimates
-from planners.legs.j2.drift import bulge_dip_m, price_rows
+from planners.legs.j2.drift import price_rows
 from planners.legs.terms import LegRequest, LegSolution
 from planners.legs.two_body import transfers
 from scenarios.model import Orbit
+from sim.dynamics.drift_orbits import bulge_dip_m
 from sim.dynamics.trajectory import Dynamics
 
 _RIVAL = 1.1  # The next best drift orbit is tried too, if its estimate is within this ratio.
+_STEEP = 0.4  # Of the circular speed: a dearer leg may gain by climbing far out.
 _SPAN_LAPS = 8  # The length of the parts of a long window in which unlike orbits are tried.
 _MOST_SPANS = 100
 
@@ -49,7 +51,8 @@ def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
     legs[0, 13] = request.latest_s - request.earliest_s
     orbits, unlike = estimates.laps(legs)[0], estimates.are_unlike(legs)[0]
     seeds = _drifting(problem, legs, floor_m) if orbits >= estimates.DRIFT_LAPS else []
-    hard = not seeds or unlike or orbits < 2 * estimates.BRIEF_LAPS
+    steep = bool(seeds) and cost(seeds[0]) > _STEEP
+    hard = not seeds or unlike or steep or orbits < 2 * estimates.BRIEF_LAPS
     if hard:
         seeds = _two_body(problem, legs, floor_m) + seeds
         seeds += lap_seeds(problem) if unlike or orbits < estimates.DRIFT_LAPS else []
@@ -57,6 +60,11 @@ def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
     if found is None and not hard:
         seeds = _two_body(problem, legs, floor_m) + lap_seeds(problem)
         found = search.best_leg(dynamics, request, problem, seeds, floor_m)
+    shorter = found and hard and search.shorter_window(request, problem, found.dv_mps)
+    sooner = solve(dynamics, shorter, floor_m) if shorter else None
+    if found and sooner and sooner.dv_mps < 1.02 * found.dv_mps:
+        seeds = [problem.from_schedule(sooner.burns)]
+        found = search.best_leg(dynamics, request, problem, seeds, floor_m, found.dv_mps) or found
     return found
 
 

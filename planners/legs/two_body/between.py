@@ -8,15 +8,16 @@ import numpy as np
 
 from planners.arrays import Bools, Floats, Ints, pick
 from planners.legs.geometry import Pairing
-from planners.legs.near_circles import time_free_dv
 from planners.legs.two_body import bielliptic, lambert, nodal, tangential
 from planners.legs.two_body.burns import Manoeuvre
 from planners.legs.two_body.ring_arcs import TAU, Arcs
 from planners.legs.two_body.ring_windows import cheapest_within
+from sim.dynamics.near_circles import time_free_dv
 
 # Waiting for the nodes wastes about an orbit, which beyond these windows no longer matters.
 _HURRIED, _BRIEF, _LONG = 2.5 * TAU, 6 * TAU, 60 * TAU
 _NEARLY_A_RING = 1e-6
+_SLIGHT_MPS = 0.3  # A saving that is not worth the optimizer's time.
 _STEEP = 0.6  # Radians. Smaller plane changes between circles gain nothing by climbing.
 _COMPASS = np.array([[0, 1, -1, 0, 0, 1, -1, 1, -1], [0, 0, 0, 1, -1, 1, -1, -1, 1]])[..., None]
 # The departures and arrivals, as shares of the window, of the arcs that an estimate tries.
@@ -28,7 +29,7 @@ ClosedForm = Callable[[Pairing, Floats, Floats, Floats], Manoeuvre]
 def estimate(
     pairing: Pairing, start: Floats, window: Floats, floor: Floats
 ) -> tuple[Floats, Floats]:
-    """The cost, and the time from `start` to the arrival. `candidates` seldom does worse."""
+    """The cost, and the time from `start` to the arrival. The solver seldom does worse."""
     end = start + window
     with np.errstate(all="ignore"):
         found = nodal.on_nodes(pairing, start, end, floor, nodal.Design.all())
@@ -37,10 +38,10 @@ def estimate(
         near = (window < _BRIEF) & (pairing.mismatch < 0.02) | (pairing.mismatch < _NEARLY_A_RING)
         near &= window > np.pi
         hurried = ~near & (window < _HURRIED * np.maximum(1, pairing.target_axis) ** 1.5)
-        # The line of nodes serves as well where the shapes hardly differ, or the planes rule.
-        shaped = (pairing.reshaping > 0.1 * dv) | (pairing.eccentricity > 0.02) | np.isinf(dv)
+        theory = _optimized_between_circles(pairing, start, window, floor)
+        shaped = np.isinf(theory) & (pairing.mismatch >= _NEARLY_A_RING) & (window > np.pi)
         kinds: tuple[tuple[ClosedForm, Bools], ...] = (
-            (tangential.reshaping, shaped & (window > np.pi)),
+            (_reshaping_with_turn, shaped),
             (bielliptic.far_out, _is_steep(pairing)),
             (_some_arcs, hurried),
         )
@@ -56,7 +57,7 @@ def estimate(
         cheaper = rough < dv[rows]
         dv[rows[cheaper]] = rough[cheaper]
         used[rows[cheaper]] = np.minimum(window[rows], np.maximum(ring.time, TAU) + 0.2)[cheaper]
-    return dv, np.where(np.isfinite(dv), used, window)
+    return np.minimum(dv, theory), np.where(dv < theory, used, window)
 
 
 def candidates(
@@ -82,21 +83,50 @@ def candidates(
             yield rows, _best_arc(arc, pairing(rows), start[rows], window[rows], floor[rows])
 
 
-def nearly_least(pairing: Pairing, start: Floats, window: Floats) -> Floats:
-    """About the least that any leg can cost, by the theory of near circles; 0 where that fails.
-
-    The whole window is spent drifting, with no time lost in waiting for a node.
-    """
-    pace, speed = pairing.target_axis**-1.5, pairing.target_axis**-0.5
-    lead = (pairing.lead + (pace - 1) * (start + window / 2) + np.pi) % TAU - np.pi
-    drift = np.cbrt((1 + pace) / 2 + lead / np.maximum(window, 1e-9))
-    climb = np.abs(drift - 1) + np.abs(drift - speed)
-    along, across = pairing.target_ex - pairing.origin_ex, pairing.target_ey - pairing.origin_ey
-    turn = 2 * np.sin(pairing.plane_angle / 2) * np.minimum(1, speed)
-    least = time_free_dv(climb, turn, np.abs(along) / 2, np.abs(across) / 2)
-    least = np.where(pairing.mismatch < _NEARLY_A_RING, np.inf, least)  # It is the ring's leg.
+def is_good_enough(pairing: Pairing, start: Floats, window: Floats, dv: Floats) -> Bools:
+    """Whether the theory of near circles shows that the optimizer could save little of `dv`."""
+    least, climb = _by_near_circles(pairing, start, window, 0.0, 0 * window)
     close = (pairing.eccentricity < 0.01) & (climb < 0.02) & (pairing.plane_angle < 0.2)
-    return np.where(close | np.isinf(least), least, 0.0)
+    slight = dv <= 1.002 * least + _SLIGHT_MPS / pairing.speed_mps
+    return np.asarray(close & slight | (pairing.mismatch < _NEARLY_A_RING))
+
+
+def _by_near_circles(
+    pairing: Pairing, start: Floats, window: Floats, lost: float, floor: Floats
+) -> tuple[Floats, Floats]:
+    """The cost by a circular drift orbit, held for all of the window but `lost`, and its climb."""
+    pace, speed = pairing.target_axis**-1.5, pairing.target_axis**-0.5
+    lead = (pairing.lead + (pace - 1) * (start + window / 2)) % TAU
+    drift = np.cbrt((1 + pace) / 2 + np.stack([lead, lead - TAU]) / np.maximum(window - lost, 1e-9))
+    clear = (drift > 0) & (drift**2 * floor <= 1 - pairing.eccentricity)
+    climb = np.where(clear, np.abs(drift - 1) + np.abs(drift - speed), 9.0).min(axis=0)
+    along, across = pairing.target_ex - pairing.origin_ex, pairing.target_ey - pairing.origin_ey
+    turn = 2 * np.sin(pairing.plane_angle / 2) * np.sqrt(speed)
+    return time_free_dv(climb, turn, np.abs(along) / 2, np.abs(across) / 2), climb
+
+
+def _optimized_between_circles(
+    pairing: Pairing, start: Floats, window: Floats, floor: Floats
+) -> Floats:
+    """What the optimizer will find between near circles, with a margin; elsewhere infinite."""
+    least, climb = _by_near_circles(pairing, start, window, TAU, floor)
+    close = (pairing.eccentricity < 0.05) & (climb < 0.3) & (pairing.plane_angle < 0.3)
+    sound = close & (window > 1.5 * TAU) & (pairing.mismatch >= _NEARLY_A_RING)
+    return np.where(sound, 1.03 * least + _SLIGHT_MPS / pairing.speed_mps, np.inf)
+
+
+def _reshaping_with_turn(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Manoeuvre:
+    """The optimizer folds a plane change into the other burns, and so saves a part of it."""
+    found = tangential.reshaping(pairing, start, end, floor)
+    turn = found.impulses[-1].size
+    rest = found.dv - turn
+    # On a long ellipse, two burns at the ends of the minor axis may have more leverage than a node.
+    along, across = np.abs(pairing.origin_ex), np.abs(pairing.origin_ey)
+    e = np.hypot(along, across)
+    eta = np.sqrt(1 - e * e)
+    turn = turn * np.where(across * e > along * eta, eta * across / (e * (1 - along)), 1.0)
+    folded = 0.5 * (rest + turn + np.hypot(rest, turn))
+    return found._replace(dv=np.where(np.isfinite(found.dv), folded, np.inf))
 
 
 def _is_steep(pairing: Pairing) -> Bools:

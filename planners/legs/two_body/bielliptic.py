@@ -13,7 +13,7 @@ from planners.legs.geometry import Motion, Pairing
 from planners.legs.two_body.burns import Manoeuvre, change, turn_shares
 
 _PASSES = (0, 1, 2, 3, 4, 6, 9, 14, 24, 1000)  # Of the target; the last that fits serves for more.
-_HIGHEST = 30.0  # Times the greater radius. Little more is saved, and real orbits are lost there.
+HIGHEST = 30.0  # Times the greater radius. Little more is saved, and real orbits are lost there.
 
 
 def far_out(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Manoeuvre:
@@ -24,7 +24,7 @@ def far_out(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Mano
     t_leave = start + (passed - start) % origin.period
     reach, passed = target.at_angle(line)
     t_first = t_leave + (passed - t_leave) % target.period
-    longest = 2 * np.pi * (_HIGHEST / 2 * np.maximum(leave.radius, reach.radius)) ** 1.5
+    longest = 2 * np.pi * (HIGHEST / 2 * np.maximum(leave.radius, reach.radius)) ** 1.5
     fitting = np.floor((np.minimum(end, t_leave + longest) - t_first) / target.period)
     t_reach = t_first + np.minimum(np.tile(_PASSES, 2)[:, None], fitting) * target.period
 

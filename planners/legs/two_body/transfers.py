@@ -20,7 +20,6 @@ from sim.schedule.actions import Burn
 _CHUNK = 4096
 _SOLVE_CHUNK = 256
 _NEGLIGIBLE_MPS = 1e-9
-_SLIGHT_MPS = 0.3  # A saving that is not worth the optimizer's time.
 
 
 def estimate(
@@ -50,17 +49,15 @@ def solve(requests: Sequence[LegRequest], floor_m: float) -> list[LegSolution | 
     Between different orbits the closed forms are optimized further, unless the theory of near
     circles shows that little could be gained.
     """
+    options = kinds(requests, floor_m)
     legs, start, window = _laid_out(requests)
-    enough_mps = between.nearly_least(legs, start, window) * legs.speed_mps * 1.002 + _SLIGHT_MPS
-    solutions = []
-    for request, options, enough in zip(
-        requests, kinds(requests, floor_m), enough_mps, strict=True
-    ):
-        best = options[0] if options else None
-        if best is None and not math.isinf(enough):
-            best = _optimized(request, options, floor_m) or best
-        solutions.append(best)
-    return solutions
+    dv = np.array([each[0].dv_mps if each else math.inf for each in options]) / legs.speed_mps
+    return [
+        next(iter(found), None) if enough else _optimized(request, found, floor_m)
+        for request, found, enough in zip(
+            requests, options, between.is_good_enough(legs, start, window, dv), strict=True
+        )
+    ]
 
 
 def kinds(requests: Sequence[LegRequest], floor_m: float) -> list[list[LegSolution]]:
@@ -107,14 +104,17 @@ def _laid_out(requests: Sequence[LegRequest]) -> tuple[Pairing, Floats, Floats]:
 def _optimized(
     request: LegRequest, options: Sequence[LegSolution], floor_m: float
 ) -> LegSolution | None:
-    """A leg that beats all the closed forms, if one is found from them."""
+    """The best leg that is found from the closed forms, or else the best of those."""
     problem = search.posed(TWO_BODY, request, floor_m)
     if problem is None:
-        return None
+        return next(iter(options), None)
+    if options and (shorter := search.shorter_window(request, problem, options[0].dv_mps)):
+        sooner = [LegSolution.of(request, each.burns) for each in solve([shorter], floor_m) if each]
+        options = sorted([*options, *sooner], key=lambda each: each.dv_mps)
     to_beat_mps = options[0].dv_mps * (1 - 1e-5) if options else math.inf
-    starts = [problem.from_schedule(each.burns) for each in options]
-    starts += seeds.lap_seeds(problem)
-    return search.best_leg(TWO_BODY, request, problem, starts, floor_m, to_beat_mps)
+    starts = [problem.from_schedule(each.burns) for each in options] + seeds.lap_seeds(problem)
+    found = search.best_leg(TWO_BODY, request, problem, starts, floor_m, to_beat_mps)
+    return found or (options[0] if options else None)
 
 
 def _chunks(rows: Ints, size: int) -> list[Ints]:

@@ -1,0 +1,117 @@
+"""Moves a leg's burns so that they close it, and to the nearest local optimum, in mean elements."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from planners.arrays import Floats
+from planners.legs.impulses.linear import merged
+from planners.legs.impulses.rendezvous import Outcome, Rendezvous, cost, sizes
+
+_CLOSED = 1e-9
+_SMOOTHING = 1e-4  # Of the whole cost: rounds off the size of a burn that vanishes.
+
+
+def restored(problem: Rendezvous, burns: Floats) -> Floats | None:
+    """The nearest burns that close the leg within its window, by Newton's method."""
+    limit, worst = problem.goal.time, math.inf
+    pinned = False  # Whether the last burn is held at the window's end.
+    for number in range(12 * bool(len(burns))):
+        (miss, times, _), slopes = problem.linearized(burns)
+        pinned = pinned or times[-1] > limit - _CLOSED
+        errors, table = miss, slopes.miss
+        if pinned:
+            errors, table = np.append(miss, times[-1] - limit), np.vstack([table, slopes.times[-1]])
+        if not (np.isfinite(errors).all() and np.isfinite(table).all()):
+            break
+        if np.abs(errors).max() < _CLOSED:
+            return burns if (np.diff(burns[:, 0], prepend=0.0) >= 0).all() else None
+        freedom = _freedom(burns)
+        freedom[burns[:, 0] <= 0, 0] = 0.0
+        table = table * freedom.ravel()
+        norms = np.maximum(np.linalg.norm(table, axis=1), 1e-3 * freedom[:, 1].max())
+        step = np.linalg.lstsq(table / norms[:, None], errors / norms, rcond=1e-9)[0]
+        size = float(np.linalg.norm(step))
+        if number > 3 and size > 0.7 * worst:
+            break
+        burns, worst = burns - step.reshape(-1, 4) * freedom * min(1.0, 0.5 / (size or 1.0)), size
+        burns[:, 0] = np.maximum(burns[:, 0], 0.0)
+    return None
+
+
+def _freedom(burns: Floats) -> Floats:
+    """How far each number can move for a like rise in the cost."""
+    total = cost(burns)
+    shares = np.sqrt(np.maximum(sizes(burns) / total, 1e-3))[:, None]
+    return np.hstack([np.minimum(1 / shares, 5.0), np.repeat(shares * total, 3, axis=1)])
+
+
+def if_clear(problem: Rendezvous, burns: Floats | None) -> Floats | None:
+    if burns is None or (problem.floor and (problem.outcome(burns).lowest < problem.floor).any()):
+        return None
+    return burns
+
+
+def cheapest(*options: Floats | None) -> Floats | None:
+    return min((each for each in options if each is not None), key=cost, default=None)
+
+
+def polished(problem: Rendezvous, burns: Floats) -> Floats | None:
+    """The nearest local optimum above the floor, by SLSQP."""
+    from scipy.optimize import minimize
+
+    if len(burns) < 2:
+        return None
+    total, freedom = cost(burns), _freedom(burns).ravel()
+
+    def moved(x: Floats) -> Floats:
+        return burns + (x * freedom).reshape(-1, 4)
+
+    @functools.lru_cache(maxsize=1)
+    def flown(x: bytes) -> tuple[Outcome, Outcome]:
+        return problem.linearized(moved(np.frombuffer(x)))
+
+    def objective(x: Floats) -> tuple[float, Floats]:
+        vectors = moved(x) / total * [0, 1, 1, 1]
+        rounded = np.sqrt((vectors**2).sum(axis=1) + _SMOOTHING**2)
+        return float(rounded.sum()), (vectors / rounded[:, None]).ravel() * freedom / total
+
+    def room(x: Floats, slopes: bool) -> Floats:
+        """What must not be negative: the height above the floor, the time left, and the order."""
+        _, times, lowest = flown(x.tobytes())[slopes]
+        sweeps = np.eye(len(x))[::4] if slopes else moved(x)[:, 0]
+        floor, limit = (0.0, 0.0) if slopes else (problem.floor + 1e-6, problem.goal.time)
+        parts = (lowest - floor) / total, limit - times[-1:], np.diff(sweeps, axis=0), sweeps[:1]
+        return np.nan_to_num(np.concatenate(parts) * (freedom if slopes else 1.0), nan=-1e3)
+
+    start = np.zeros(burns.size)
+    table = flown(start.tobytes())[1].miss * freedom
+    if not np.isfinite(table).all():
+        return None
+    # Conditions that no burn can affect, such as the plane of a flat leg, would stall SLSQP.
+    norms = np.maximum(np.linalg.norm(table, axis=1), 1e-3 * total)
+    left, spread, _ = np.linalg.svd(table / norms[:, None], full_matrices=False)
+    whiten = (left / np.maximum(spread, 0.03)).T[spread > 1e-5] / norms
+    constraints: Any = [
+        {
+            "type": "eq",
+            "fun": lambda x: np.nan_to_num(whiten @ flown(x.tobytes())[0].miss, nan=1e3),
+            "jac": lambda x: np.nan_to_num(whiten @ flown(x.tobytes())[1].miss * freedom),
+        },
+        {"type": "ineq", "fun": lambda x: room(x, False), "jac": lambda x: room(x, True)},
+    ]
+    options: Any = {"maxiter": 60, "ftol": 1e-6}
+    x = minimize(
+        objective, start, jac=True, method="SLSQP", constraints=constraints, options=options
+    ).x
+    found = moved(x)
+    if not np.isfinite(found).all():
+        return None
+    found[:, 0] = np.where(found[:, 0] < _CLOSED, 0.0, found[:, 0])
+    fewer = merged(found[sizes(found) > 20 * _SMOOTHING * total], within=0.05)
+    options = (fewer, found) if len(fewer) < len(found) else (found,)
+    return cheapest(*(if_clear(problem, restored(problem, each)) for each in options))
