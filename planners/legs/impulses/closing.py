@@ -19,9 +19,11 @@ import numpy as np
 from planners.arrays import Floats
 from planners.legs.impulses.equinoctial import Elements, Frame, difference, nearest_lap
 from planners.legs.impulses.rendezvous import PROBE, Rendezvous
+from scenarios.earth import MU_M3PS2
 from sim.dynamics.course import Course
 from sim.dynamics.elements import mean_orbit
 from sim.dynamics.trajectory import Body, Dynamics, Trajectory
+from sim.dynamics.vectors import State, after_impulse, blend, dot, local_frame
 from sim.schedule.actions import Burn
 
 _CLOSE_M, _CLOSE_ENOUGH_M = 0.005, 0.5  # The second serves where rounding stops the first.
@@ -64,8 +66,34 @@ class Shooting(NamedTuple):
         """Fly the burns, and measure the miss."""
         course = Course(self.dynamics, self.origin, self.depart_s, self.body)
         paths = [course.fly([burn]) for burn in burns]
-        distance_m, speed_mps = course.path.gap(self.target, self.meet_s)
-        return Shot(tuple(burns), paths, max(distance_m, speed_mps * _SECONDS))
+        moments_s = {self.meet_s}
+        if burns and not self.dynamics.surface_forces:  # It must be there from its last burn on.
+            moments_s.add(burns[-1].end_s)
+        gaps = [course.path.gap(self.target, t_s) for t_s in sorted(moments_s)]
+        return Shot(tuple(burns), paths, max(max(m, mps * _SECONDS) for m, mps in gaps))
+
+    def paced(self, burns: Sequence[Burn], problem: Rendezvous) -> list[Burn]:
+        """The impulses that change the mean semi-major axis just as these do in `problem`.
+
+        An error there grows with every lap, and could leave later burns far from their places.
+        """
+        arcs = problem.arcs(problem.from_schedule(burns))
+        course, found = Course(self.dynamics, self.origin, self.depart_s, self.body), []
+        for burn, (before, after) in zip(burns, pairwise(arcs), strict=True):
+            state, dv_mps = course.path.state(burn.t_s), burn.dv_mps
+            gain = (1 / before.axis - 1 / after.axis) / 2 * problem.frame.speed_mps**2
+            burnt = after_impulse(state, dv_mps)
+            lacking = float(gain) - self._mean_energy(burnt) + self._mean_energy(state)
+            if burn.size_mps and math.isfinite(lacking):
+                x, y, z = (dot(axis, burnt[1]) for axis in local_frame(*state))
+                dv_mps = blend(1.0, dv_mps, lacking / (x * x + y * y + z * z), (x, y, z))
+            found.append(Burn(burn.t_s, dv_mps))
+            course.fly(found[-1:])
+        return found
+
+    def _mean_energy(self, state: State) -> float:
+        orbit = mean_orbit(state, self.dynamics.j2)
+        return -MU_M3PS2 / (2 * orbit.semi_major_axis_m) if orbit else math.nan
 
     def closed(self, burns: Sequence[Burn]) -> Shot | None:
         """The nearest burns at the same times that close the leg; None if none are found."""

@@ -111,7 +111,8 @@ def closed(
     """Close burns that solve `problem`, with a few more if they cannot steer well enough."""
 
     def attempt(burns: Sequence[Burn]) -> Shot | None:
-        return shooting_for(dynamics, request, burns)._replace(problem=problem).closed(burns)
+        shooting = shooting_for(dynamics, request, burns)._replace(problem=problem)
+        return shooting.closed(shooting.paced(burns, problem) if dynamics.j2 else burns)
 
     helped, plain = _with_steering(dynamics, request, problem, burns), None
     # Two burns alone steer badly, and none can answer the drag that follows them.

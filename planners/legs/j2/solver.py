@@ -54,11 +54,11 @@ def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
     steep = bool(seeds) and cost(seeds[0]) > _STEEP
     hard = not seeds or unlike or steep or orbits < 2 * estimates.BRIEF_LAPS
     if hard:
-        seeds = _two_body(problem, legs, floor_m) + seeds
+        seeds = _two_body(problem, legs, floor_m, steep) + seeds
         seeds += lap_seeds(problem) if unlike or orbits < estimates.DRIFT_LAPS else []
     found = search.best_leg(dynamics, request, problem, seeds, floor_m)
     if found is None and not hard:
-        seeds = _two_body(problem, legs, floor_m) + lap_seeds(problem)
+        seeds = _two_body(problem, legs, floor_m, steep) + lap_seeds(problem)
         found = search.best_leg(dynamics, request, problem, seeds, floor_m)
     shorter = found and hard and search.shorter_window(request, problem, found.dv_mps)
     sooner = solve(dynamics, shorter, floor_m) if shorter else None
@@ -96,7 +96,7 @@ def _drifting(problem: Rendezvous, legs: Floats, floor_m: float) -> list[Floats]
     return seeds
 
 
-def _two_body(problem: Rendezvous, legs: Floats, floor_m: float) -> list[Floats]:
+def _two_body(problem: Rendezvous, legs: Floats, floor_m: float, steep: bool) -> list[Floats]:
     """Two-body legs over the whole window, and over the part where the orbits lie best."""
     spans, orbits = legs, estimates.laps(legs)[0]
     if orbits > 1.5 * _SPAN_LAPS:
@@ -107,7 +107,9 @@ def _two_body(problem: Rendezvous, legs: Floats, floor_m: float) -> list[Floats]
         parts[:, 12], parts[:, 13] = starts_s, length_s
         best = estimates.as_two_bodies(parts, 0.5, floor_m).dv_mps.argmin()
         spans = np.vstack([legs, parts[best]])
-    starts_s, middles_s = spans[:, 12], spans[:, 12] + spans[:, 13] / 2
+    # A transfer that climbs far out leaves at once, and is done with the bulge.
+    lingering_s = np.minimum(spans[:, 13], spans[-1, 13] if steep else math.inf)
+    starts_s, middles_s = spans[:, 12], spans[:, 12] + lingering_s / 2
     origins, targets = (
         [Orbit(*row) for row in estimates.frozen(elements, starts_s, middles_s).tolist()]
         for elements in (spans[:, :6], spans[:, 6:12])

@@ -109,8 +109,12 @@ def _optimized(
     if problem is None:
         return next(iter(options), None)
     if options and (shorter := search.shorter_window(request, problem, options[0].dv_mps)):
-        sooner = [LegSolution.of(request, each.burns) for each in solve([shorter], floor_m) if each]
-        options = sorted([*options, *sooner], key=lambda each: each.dv_mps)
+        sooner = solve([shorter], floor_m)[0]
+        shot = sooner and search.shooting_for(TWO_BODY, request, sooner.burns).closed(sooner.burns)
+        if shot and shot.lowest_m() >= floor_m:
+            options = sorted(
+                [*options, LegSolution.of(request, shot.burns)], key=lambda each: each.dv_mps
+            )
     to_beat_mps = options[0].dv_mps * (1 - 1e-5) if options else math.inf
     starts = [problem.from_schedule(each.burns) for each in options] + seeds.lap_seeds(problem)
     found = search.best_leg(TWO_BODY, request, problem, starts, floor_m, to_beat_mps)
