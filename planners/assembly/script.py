@@ -10,6 +10,7 @@ from planners.assembly.draft import Draft, Egress, Give, Ingress, Step, Trip
 from planners.assembly.itinerary import Passage, instants
 from planners.legs.terms import LegRequest
 from scenarios.model import Launch
+from sim.dynamics.drain import Drain
 from sim.schedule.actions import Action, Burn, Enter, Exit, Leg
 from sim.schedule.order import Phase
 
@@ -101,10 +102,10 @@ class Script:
         if step not in self._flights:
             return []
         flight = self._flights[step]
-        # Only a draw in kilograms makes it matter when within the leg each burn comes.
+        # Only in a tank that drains does it matter when within the leg each burn comes.
         spends = [Spend(flight.depart_s, step.craft, flight.dv_mps, step)]
-        if fleet.craft[step.craft].use_kgps:
-            spends = [Spend(b.end_s, step.craft, b.size_mps, step) for b in flight.burns] or spends
+        if any(Drain.of(fleet.craft[step.craft])):
+            spends = [Spend(b.t_s, step.craft, b.size_mps, step) for b in flight.burns] or spends
         return [
             (flight.depart_s, Phase.DEPART, Departure(flight.depart_s, flight)),
             *(
