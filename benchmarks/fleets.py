@@ -8,15 +8,21 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
+
+import numpy as np
 
 import peerfuel
 from benchmarks.harness import Line, agree, measure
+from planners.problem.fleet import Fleet
 from scenarios.fleets.catalogue import read_catalogue
 from scenarios.model import Craft, Scenario
 
 
-def imported(orbits: Path, dry_mass_kg: int, isp_s: int, most_kg: int) -> Scenario:
+def imported(
+    orbits: Path, dry_mass_kg: int, isp_s: int, most_kg: int, dynamics: str = "two-body"
+) -> Scenario:
     """For 30 days, with made-up fuel."""
     chance = random.Random(1)
     members = read_catalogue(orbits).members
@@ -25,11 +31,20 @@ def imported(orbits: Path, dry_mass_kg: int, isp_s: int, most_kg: int) -> Scenar
         table, scenario = Path(folder, "fuel.csv"), Path(folder, "fleet.toml")
         table.write_text(f"NORAD,Fuel (kg)\n{rows}")
         words = ["import", orbits, "--fleet", table, "--dry-mass-kg", dry_mass_kg, "--isp-s", isp_s]
-        words += ["--duration-days", 30, "-o", scenario]
+        words += ["--duration-days", 30, "--dynamics", dynamics, "-o", scenario]
         subprocess.run(
             [sys.executable, "-m", "peerfuel", *map(str, words)], check=True, capture_output=True
         )
         return peerfuel.load(scenario)
+
+
+def hall_plane(orbits: Path) -> Scenario:
+    """The plane of the fleet's middle satellite under J2, with thrusters of 14 mN."""
+    scenario = imported(orbits, 140, 1200, 12, "j2")
+    fleet = Fleet(scenario)
+    near = fleet.between(len(fleet.craft) // 2, np.arange(len(fleet.craft))).plane_angle < 0.02
+    craft = (replace(each, thrust_n=0.014) for each in compress(scenario.craft, near))
+    return replace(scenario, craft=tuple(craft))
 
 
 def geo_clients(orbits: Path) -> Scenario:
@@ -93,6 +108,11 @@ def run(orbits: Path | None) -> Iterator[Line]:
         ("oneweb*", lambda path: imported(path, 140, 1200, 12), "p2p", 120, 2),
         ("geo*", geo_clients, "tours", 120, 2),
         ("starlink*", lambda path: imported(path, 500, 2000, 50), "p2p", 600, 8),
+        ("gps*", lambda path: imported(path, 1600, 220, 200, "j2"), "p2p", 60, 2),
+        ("iridium*", lambda path: imported(path, 700, 220, 150, "j2"), "p2p", 60, 2),
+        ("oneweb*", lambda path: imported(path, 140, 1200, 12, "j2"), "p2p", 300, 2),
+        ("oneweb*", hall_plane, "p2p", 300, 2),
+        ("geo*", lambda path: imported(path, 2000, 300, 100, "j2"), "p2p", 300, 2),
     ]
     for pattern, build, *limits in cases:
         path = next(iter(sorted(orbits.glob(pattern))), None) if orbits else None
@@ -100,4 +120,6 @@ def run(orbits: Path | None) -> Iterator[Line]:
             yield Line(pattern, "skipped: --orbits names no folder with such a file")
         else:
             scenario = build(path)
-            yield _line(f"{pattern[:-1]} ({len(scenario.satellites):,})", scenario, *limits)
+            engines = ", Hall thrusters" * (scenario.satellites[0].thrust_n < 1)
+            about = f"{len(scenario.satellites):,}, {scenario.dynamics}{engines}"
+            yield _line(f"{pattern[:-1]} ({about})", scenario, *limits)

@@ -80,6 +80,7 @@ def _without_idle_steps(
 ) -> tuple[Draft, Amounts | Failure]:
     """The draft with its amounts, pruned as far as that makes it no worse."""
     amounts = stage(draft)
+    whole = draft, amounts  # If pruning does not help, this says best what is wrong.
     for _ in range(_MOST_PRUNINGS * draft.prune):
         if isinstance(amounts, Failure) or not (shorter := pruned(draft, amounts.kg)):
             break
@@ -87,7 +88,7 @@ def _without_idle_steps(
         if isinstance(other, Failure) or (amounts and not (other and _no_worse(other, amounts))):
             break
         draft, amounts = shorter, other
-    return draft, amounts
+    return (draft, amounts) if amounts else whole
 
 
 def _no_worse(one: Amounts, other: Amounts) -> bool:

@@ -222,7 +222,7 @@ class Fleet(CraftTable):
             start_s, length_s = map(float, self.flight_window(craft, earliest_s, latest_s))
         load_kg = self.fuel_kg[craft] + self.cargo_kg[craft] if load_kg is None else load_kg
         flier = self.craft[craft]
-        mass_kg = max(flier.dry_mass_kg + load_kg, 1e-9)
+        mass_kg = max(round(flier.dry_mass_kg + load_kg, 6), 1e-6)
         if not self.legs.dynamics.surface_forces:
             # Rounded up, so that the leg serves, and is remembered for, any craft nearly as heavy.
             mass_kg = _MASS_STEP ** math.ceil(math.log(mass_kg, _MASS_STEP) + 0.5)

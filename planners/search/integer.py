@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.optimize import LinearConstraint
-from scipy.sparse import vstack
+from scipy.sparse import coo_array, vstack
 
 from planners import deadline
 from planners.arrays import Bools, Floats
@@ -37,7 +37,7 @@ def solve_binary(
     """Minimize over variables from 0 to 1. Those in `whole`, by default all, must be 0 or 1."""
     import highspy
 
-    parts: Any = [each.A for each in constraints]
+    parts: Any = [coo_array(each.A) for each in constraints]
     matrix, model = vstack(parts, format="csc"), highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_, model.col_lower_, model.col_upper_ = costs, 0 * costs, 0 * costs + 1

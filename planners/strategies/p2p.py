@@ -42,7 +42,7 @@ def _plan(fleet: Fleet, options: Options) -> Plan:
         found = _plan(fleet, replace(options, solver="parametric"))  # It takes a moment only.
         raise Interrupted(with_remark(found, INTERRUPTED)) from None
     # Pricing stops early when its share of the time is up, and nothing is then proven.
-    in_time = deadline.remaining_s() >= 0.6 * allowed_s
+    in_time = math.isinf(allowed_s) or deadline.remaining_s() > 0.6 * allowed_s
     supply.insist_on_all(fleet, *chosen.pairs[:2])
     lanes = fleet.operations.max_away
     crowded = lanes is not None and len(chosen.meet_s) > lanes

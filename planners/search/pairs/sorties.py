@@ -18,6 +18,7 @@ from planners.search.pairs.meeting import Meetings
 from scenarios.io.progress import bar
 
 _FIRST_BATCH = 16
+_GRACE_S = 0.5  # A small fleet is priced in full, however little time is left.
 
 
 class Sorties(NamedTuple):
@@ -149,10 +150,13 @@ def _batches(count: int, most: int) -> Iterator[slice]:
     """Slices of the rows. Under a deadline they are sized to end by it, and then they stop."""
     done, began_s = 0, time.monotonic()
     size = most if np.isinf(deadline.remaining_s()) else _FIRST_BATCH
-    while done < count and not (done and deadline.passed()):
+    while done < count:
         yield slice(done, done := min(done + size, count))
-        per_s = done / max(time.monotonic() - began_s, 1e-6)
-        size = int(min(most, max(_FIRST_BATCH, per_s * deadline.remaining_s() / 2)))
+        taken_s = max(time.monotonic() - began_s, 1e-6)
+        left_s = max(deadline.remaining_s(), _GRACE_S - taken_s)
+        if not left_s:
+            return
+        size = int(min(most, max(_FIRST_BATCH, done / taken_s * left_s / 2)))
 
 
 def in_lanes(ready_s: Floats, deadline_s: float, lanes: int | None) -> tuple[Floats, Floats]:

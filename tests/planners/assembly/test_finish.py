@@ -179,7 +179,7 @@ def test_the_lowest_is_raised_and_then_the_next():
 def test_a_visit_that_brings_nothing_is_dropped():
     scenario = ring(
         client(phase_deg=170, capacity_kg=5),
-        client(phase_deg=20, required_kg=30),
+        client(phase_deg=20, required_kg=30, capacity_kg=30),
         servicers=[tanker(phase_deg=0)],
         operations={"transfer_loss_kg": 0.5},
         duration_days=3,

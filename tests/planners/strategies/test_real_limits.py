@@ -107,7 +107,8 @@ def test_screening_under_j2_never_rules_out_a_pair_that_can_meet(inclination_deg
     least_kg = least_spent(fleet, pairs, fleet.between(pairs.mover, pairs.host))
     spent_kg = sorties(fleet, pairs, "level", "best").fuel.spent_kg
     assert (least_kg <= spent_kg).all()
-    assert np.median((least_kg / spent_kg)[np.isfinite(spent_kg)]) > 0.3  # And it does bite.
+    possible = np.isfinite(spent_kg)
+    assert np.median(least_kg[possible] / spent_kg[possible]) > 0.3  # And it does bite.
     found = either_moves(fleet, pairs, "level", "equal")
     for gaining in (False, True):
         bound = most_weight(fleet, pairs, only_gaining=gaining).clip(0)
@@ -160,7 +161,8 @@ def test_an_integer_program_keeps_its_best_at_the_deadline_and_at_ctrl_c():
     assert solved.chosen.any()
     assert not (solved.optimal or solved.interrupted)
     threading.Timer(1.0, os.kill, (os.getpid(), signal.SIGINT)).start()
-    solved = solve_binary(*market_split())
+    with deadline.within(60):  # Should the signal be ignored.
+        solved = solve_binary(*market_split())
     assert solved.interrupted
     assert solved.chosen.any()
 
