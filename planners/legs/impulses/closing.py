@@ -18,7 +18,7 @@ import numpy as np
 
 from planners.arrays import Floats
 from planners.legs.impulses.equinoctial import Elements, Frame, difference, nearest_lap
-from planners.legs.impulses.rendezvous import PROBE, Rendezvous
+from planners.legs.impulses.rendezvous import Rendezvous
 from scenarios.earth import MU_M3PS2
 from sim.dynamics.course import Course
 from sim.dynamics.elements import mean_orbit
@@ -29,6 +29,7 @@ from sim.schedule.actions import Burn
 _CLOSE_M, _CLOSE_ENOUGH_M = 0.005, 0.5  # The second serves where rounding stops the first.
 _SECONDS = 1e3  # A miss in velocity counts as the distance that it covers in this time.
 _MOST_FLIGHTS = 16
+_PROBE = 3e-7  # Of the circular speed.
 _FAR_RAD = 0.1  # A phase this wrong puts the late burns elsewhere, and is mended on its own.
 
 
@@ -146,7 +147,9 @@ def _linearized(
 
     `anchors` are its flown elements after each burn, and at the end.
     """
-    probes = PROBE * np.eye(vectors.size, vectors.size + 1, 1).reshape(*vectors.shape, -1)
+    # An early burn is probed more gently, since its effect on the phase grows with the time left.
+    steps = np.repeat([_PROBE / (1 + anchors[-1].time - each.time) for each in anchors[:-1]], 3)
+    probes = np.column_stack([0 * steps, np.diag(steps)]).reshape(*vectors.shape, -1)
     burns = [*(vectors[..., None] + probes), np.zeros(probes.shape[1:])]
     craft = end = start
     for anchor, dv in zip(anchors, burns, strict=False):
@@ -156,7 +159,7 @@ def _linearized(
         end = nearest_lap(anchor, craft.mean_longitude[0] + hastened)
         shifted = (field + (flown - field[0]) for field, flown in zip(craft[:5], end, strict=False))
         craft = Elements._make([*shifted, anchor.time])
-    return end, difference(craft, end)[:, 1:] / PROBE
+    return end, difference(craft, end)[:, 1:] / steps
 
 
 def _correction(slopes: Floats, miss: Floats, vectors: Floats, *, evenly: bool) -> Floats:
