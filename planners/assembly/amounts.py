@@ -6,22 +6,21 @@ best ones within all reserves, capacities, flow rates, requirements and limits o
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from planners.arrays import Floats
-from planners.assembly.draft import Draft, Failure, Gauge, Give, Level, Trip
-from planners.assembly.program import Linear, Program, Quantity, Solution
+from planners.assembly.draft import Draft, Failure, Give, Trip
+from planners.assembly.levels import raise_levels
+from planners.assembly.program import Linear, Program
 from planners.assembly.script import Flight, Script
 from planners.assembly.tanks import Tanks, most_pumped_kg
 from planners.problem.aims import merit
 from scenarios.limits import MAX_MASS_KG
 
-_TIE_BREAK = 1e-6  # Among equal plans: spend less, then pump less.
-_MOST_ROUNDS = 40
-_MOST_WORK = 60_000  # Rounds times transfers.
+_TIE_BREAK = 1e-6  # Among plans that spend the same, pump less.
 _PUMP_MARGIN = 1.02
 
 
@@ -104,8 +103,7 @@ def _solve(
         if elastic:
             found = program.minimize([*program.breaches, *(each * 1e-3 for each in thrift)])
         elif draft.levels:
-            rounds = min(_MOST_ROUNDS, max(4, _MOST_WORK // max(1, len(amounts))))
-            found = _raise_levels(program, tanks, draft.levels, thrift, rounds)
+            found = raise_levels(program, tanks, draft.levels, thrift)
         elif draft.wanted_kg:
             changes = [program.size(amounts[give] - kg) for give, kg in draft.wanted_kg.items()]
             found = program.minimize([*changes, *(each * 1e-3 for each in thrift)])
@@ -114,36 +112,3 @@ def _solve(
         if found:
             return {g: max(0.0, found.of(amount)) for g, amount in amounts.items()}, not elastic
     return {give: min(loss_kg, kg) for give, kg in most_kg.items()}, False
-
-
-def _raise_levels(
-    program: Program, tanks: Tanks, levels: Sequence[Level], thrift: list[Quantity], rounds: int
-) -> Solution | None:
-    """Lexicographic max-min, by one linear program for each height at which gauges stick.
-
-    If the rounds run out, the sum of the gauges that could still rise is made greatest.
-    """
-
-    def read(gauge: Gauge) -> Quantity:
-        return tanks.after[gauge.craft, gauge.after] if gauge.after else tanks.fuel[gauge.craft]
-
-    heights = [program.variable() for _ in levels]
-    rising = [(gauge, each) for each, level in enumerate(levels) for gauge in level.gauges]
-    tie_break = [each * (10 * _TIE_BREAK) for each in thrift]
-    best = None
-    for _ in range(rounds):
-        gains = [heights[each] * -levels[each].weight for each in {each for _, each in rising}]
-        rows = [heights[each] * -gauge.scale + read(gauge) for gauge, each in rising]
-        found = program.minimize([*gains, *tie_break], rows)
-        if found is None:
-            return best
-        # A gauge with a price holds its level down. It stays there while the rest rise on.
-        best, held = found, found.prices > 1e-5
-        for gauge, each in rising:
-            program.at_least(read(gauge), gauge.scale * found.of(heights[each]) - 1e-9)
-        rising = [pair for pair, stuck in zip(rising, held, strict=True) if not stuck]
-        if not rising or not held.any():
-            break
-    if rising:
-        return program.minimize([*(read(g) * -1.0 for g, _ in rising), *tie_break]) or best
-    return program.minimize(thrift) or best

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import Any, NamedTuple
 
@@ -73,6 +74,12 @@ class Program:
         self._positive: list[Linear] = []
         self._possible = True
 
+    def copy(self) -> Program:
+        """A program that can be given more variables without changing this one."""
+        twin = copy.copy(self)
+        twin._bounds = list(self._bounds)
+        return twin
+
     def variable(self, low: float = -math.inf, high: float = math.inf) -> Linear:
         """A new variable within bounds."""
         self._bounds.append([low, high])
@@ -96,6 +103,13 @@ class Program:
         size = self.variable(0.0)
         self._positive += [size - quantity, size + quantity]
         return size
+
+    def highest(self, quantity: Quantity) -> float:
+        """The most that the bounds of its variables allow a quantity to be."""
+        if not isinstance(quantity, Linear):
+            return quantity
+        ends = (k * self._bounds[v][int(k > 0)] for v, k in quantity.terms.items() if k)
+        return quantity.constant + sum(ends)
 
     def at_least(self, quantity: Quantity, least: float, *, soft: bool = False) -> None:
         """Require `quantity >= least`."""

@@ -16,6 +16,7 @@ from planners.search.pairs.sorties import Sorties, either_moves, flown, joined, 
 from scenarios.errors import InputError, Problem
 
 MAX_TRADEOFF_SATELLITES = 300
+_ALL_CLOSED_UP_TO = 60  # Pairs; J_b takes estimates for more.
 _MOST_ROUNDS = 12
 _LEAST_GAIN_KG = 1e-4
 # Of the time that is left under a limit. The rest is for the trial flight.
@@ -129,7 +130,7 @@ def tradeoff_graph(
     with deadline.within(_PRICING_SHARE * deadline.remaining_s()):
         found = priced_in_time(fleet, pairs, "level", split)
     found = found(np.isfinite(found.fuel.spent_kg))
-    if fleet.legs.two_body and not (fleet.exact or fleet.thrust_limited):  # Closing is cheap.
+    if not fleet.exact and len(found.meet_s) <= _ALL_CLOSED_UP_TO:
         found = flown(fleet, found, "level")
     found = found(gaining(found) if only_gaining else np.isfinite(found.fuel.spent_kg))
     scatter = float(fleet.fuel_kg[satellites].var() * len(satellites))

@@ -176,6 +176,15 @@ def test_the_lowest_is_raised_and_then_the_next():
     assert plan.merit[:-1] == pytest.approx([5, 20, 60, 215, 215])
 
 
+def test_many_small_tanks_do_not_keep_the_large_ones_from_being_levelled():
+    tanks_kg = [10 + number for number in range(120)]
+    satellites = [client(capacity_kg=kg, fuel_kg=0) for kg in tanks_kg]
+    stock_kg = sum(min(kg, 100.5) for kg in tanks_kg)
+    scenario = ring(*satellites, servicers=[tanker(start_at="s1", fuel_kg=stock_kg + 10)])
+    amounts = estimate_amounts(tour(scenario, *((each.id, 0) for each in scenario.satellites)))
+    assert amounts.merit[:-1] == pytest.approx([min(kg, 100.5) for kg in tanks_kg], abs=1e-5)
+
+
 def test_a_visit_that_brings_nothing_is_dropped():
     scenario = ring(
         client(phase_deg=170, capacity_kg=5),
