@@ -94,7 +94,9 @@ def _without_refueling(scenario: Scenario, options: Options) -> Life | None:
         return None
     mission = _lasting(scenario, life_s)
     idle = finish(Draft(request.fleet_for(mission, options)))
-    return idle and stretched(mission, noted(idle, "campaign", "Nobody is refueled."), options)
+    if idle is None:
+        return None
+    return stretched(mission, noted(idle, "campaign", "Nobody is refueled."), options)
 
 
 def _lasts_s(craft: Craft, fuel_kg: float) -> float:
