@@ -91,6 +91,11 @@ class Move:
         return self.docking is not None
 
     @property
+    def dv_mps(self) -> float:
+        """The size of all the burns that it began."""
+        return sum(firing.burn.size_mps for firing in self.firings)
+
+    @property
     def done_s(self) -> float:
         """When it ended, with its docking."""
         return self.docking.end_s if self.docking else self.arrive_s

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import random
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 
 from scenarios.earth import RADIUS_M
+from scenarios.model import Orbit
 from scenarios.times import in_mission_units
 from sim.engine.ledger import TankLog
 from sim.engine.trace import Pumping, Trace
@@ -16,12 +18,15 @@ from sim.validation.finding import distance, kg, seconds
 from sim.validation.result import Caution
 
 _MANY_MISSES = 20  # In tolerances.
+_NOTABLE_CHANGE = 0.1
+_MOST_LEGS_PRICED = 60
 
 
 def cautions(trace: Trace) -> tuple[Caution, ...]:
     """All the warnings on a flight."""
     checks = (
         _losses,
+        _oblateness,
         _loose_tolerances,
         _free_rides,
         _low_paths,
@@ -47,6 +52,29 @@ def _losses(trace: Trace) -> _Found:
                 f"The schedule declares {craft} lost at {seconds(history.lost_s)}, "
                 "so it need not come home or hold its required fuel.",
             )
+
+
+def _oblateness(trace: Trace) -> _Found:
+    """Estimates from a sample of its legs what a two-body plan would cost under J2."""
+    legs = [move for move in trace.moves if move.firings and isinstance(move.reached, Orbit)]
+    if trace.scenario.dynamics != "two-body" or not legs:
+        return
+    from sim.dynamics.j2_cost import dv_under_j2_mps
+
+    flown_mps = oblate_mps = 0.0
+    for move in random.Random(0).sample(legs, min(len(legs), _MOST_LEGS_PRICED)):
+        if isinstance(move.origin, Orbit) and isinstance(move.reached, Orbit):
+            ends = move.origin, move.reached, move.depart_s, move.arrive_s
+            flown_mps += move.dv_mps
+            oblate_mps += dv_under_j2_mps(*ends, move.dv_mps, trace.scenario.min_altitude_m)
+    if flown_mps and abs(change := oblate_mps / flown_mps - 1) > _NOTABLE_CHANGE:
+        total_mps = sum(move.dv_mps for move in legs)
+        text = (
+            f"This verdict is for two bodies. Under J2 the legs would take about "
+            f"{abs(change):.0%} {'more' if change > 0 else 'less'}: {(1 + change) * total_mps:.1f} "
+            f"m/s in place of {total_mps:.1f}. Plan with --dynamics j2, or refine the plan for it."
+        )
+        yield "j2-cost", None, text
 
 
 def _loose_tolerances(trace: Trace) -> _Found:
@@ -123,7 +151,8 @@ def _waste(trace: Trace) -> _Found:
         dealings[pumping.giver].append(pumping)
         dealings[pumping.receiver].append(pumping)
     for craft, history in trace.craft.items():
-        if history.moves and not dealings[craft] and (spent_kg := -_gain_kg(history.tank)) > 0:
+        missed = any(move.kind == "leg" and not move.reached for move in history.moves)
+        if not (missed or dealings[craft]) and (spent_kg := -_gain_kg(history.tank)) > 0:
             yield "only-burns", craft, f"{craft} burns {kg(spent_kg)} and transfers nothing."
     for pumping in trace.pumpings:
         pair = [trace.craft[pumping.giver], trace.craft[pumping.receiver]]
@@ -174,7 +203,7 @@ def _taken_ports(trace: Trace) -> _Found:
         transfers = timed[move.to]
         following = bisect_right(transfers, move.arrive_s + slack_s, key=lambda each: each.end_s)
         for pumping in transfers[following : following + 1]:
-            if pumping.start_s < move.done_s - slack_s:
-                partner = pumping.receiver if pumping.giver == move.to else pumping.giver
+            partner = pumping.receiver if pumping.giver == move.to else pumping.giver
+            if pumping.start_s < move.done_s - slack_s and partner != move.craft:
                 text = f"{move.craft} docks with {move.to} during its transfer with {partner}."
                 yield "port-turnaround", move.to, text

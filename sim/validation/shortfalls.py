@@ -57,15 +57,20 @@ def remedies(tank: TankLog, line: int, floor_kg: float, trace: Trace) -> list[st
         options = [f"have {giver} give {craft.id} {more}" if giver else f"launch {more} to it"]
     filled_kg = more_kg + (refill.after_kg if refill else tank.start_kg)
     if filled_kg > min(tank.capacity_kg, _ABSURD * (craft.dry_mass_kg or 1e9)):
-        flies = any(entry.kind == "burn" for entry in ledger[start:end])
-        other_way = "its legs more time, or a refill" if flies else "it a refill"
+        dv_mps = sum(entry.dv_mps for entry in ledger[start:end] if entry.kind == "burn")
+        other_way = "it a refill"
+        if dv_mps:
+            other_way = f"its legs more time, or a refill; they now take {dv_mps:,.1f} m/s"
         options = [f"the tank of {craft.id} cannot hold enough: give {other_way}"]
     elif line == len(ledger) and all(entry.kind == "use" for entry in ledger):
         sent_kg = short_kg(line) + trace.scenario.operations.transfer_loss_kg
         options.insert(0, f"transfer {kg_at_least(sent_kg)} to {craft.id}")
     gifts = [each for each in range(start, min(line + 1, end)) if ledger[each].kind == "give"]
     if gifts and (less_kg := short_kg(gifts[-1])) < ledger[gifts[-1]].wanted_kg:
-        options.insert(0, f"give {ledger[gifts[-1]].partner} {kg_at_least(less_kg)} less")
+        receiver = trace.craft[ledger[gifts[-1]].partner or ""]
+        required_kg = receiver.craft.required_kg
+        if required_kg is None or receiver.fuel_kg - less_kg >= required_kg:
+            options.insert(0, f"give {receiver.craft.id} {kg_at_least(less_kg)} less")
     return options
 
 

@@ -60,8 +60,7 @@ def _crawl(history: History, trace: Trace) -> Finding | None:
         # The sizes first, which spares nearly every leg the work of finding directions.
         far_m, fast_mps = math.hypot(*gap) + move.miss_m, math.hypot(*drift) + move.miss_mps
         time_s = min(move.arrive_s - move.depart_s, _RADIAN_S)
-        dv_mps = sum(firing.burn.size_mps for firing in move.firings)
-        if time_s > 0 and dv_mps >= _REAL_LEG * (fast_mps + far_m / time_s):
+        if time_s > 0 and move.dv_mps >= _REAL_LEG * (fast_mps + far_m / time_s):
             gap, drift, count = _NOTHING, _NOTHING, 0
             continue
         offset, speed = _miss_vectors(move, trace)

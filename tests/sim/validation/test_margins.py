@@ -1,6 +1,7 @@
 """What a result says beside its verdict: margins, warnings and provenance."""
 
 import hashlib
+import re
 from pathlib import Path
 
 import pytest
@@ -87,3 +88,23 @@ def test_a_result_names_its_inputs_and_tolerances():
     assert result.tolerances == loose
     for given in (result.inputs["scenario"], result.inputs["schedule"]):
         assert given.sha256 == hashlib.sha256(Path(given.file).read_bytes()).hexdigest()
+
+
+@pytest.mark.parametrize(
+    ("keys", "days", "oblate_mps"),
+    [
+        ({"phase_deg": 16.36}, 15, 3.03),
+        ({"phase_deg": 0, "raan_deg": 5}, 30, 79.9),
+        ({"phase_deg": 30}, 0.33, None),
+    ],
+)
+def test_a_two_body_verdict_warns_of_what_j2_would_change(keys, days, oblate_mps):
+    """The costs under J2 are those of legs flown by numerical integration."""
+    orbit = {"altitude_km": 550, "inclination_deg": 53}
+    scenario = fleet(
+        keys, servicers=[tanker(phase_deg=0, end_at="s1")], orbit=orbit, duration_days=days
+    )
+    result = api.simulate(scenario, [Leg("s0", "s1", 0, days * 86400)])
+    texts = [warning.message for warning in result.warnings if warning.kind == "j2-cost"]
+    found_mps = [float(re.search(r"([\d.]+) m/s in place", text)[1]) for text in texts]
+    assert found_mps == ([pytest.approx(oblate_mps, rel=0.1)] if oblate_mps else [])
