@@ -28,7 +28,7 @@ from sim.schedule.actions import Burn
 
 _CLOSE_M, _CLOSE_ENOUGH_M = 0.005, 0.5  # The second serves where rounding stops the first.
 _SECONDS = 1e3  # A miss in velocity counts as the distance that it covers in this time.
-_MOST_FLIGHTS = 16
+_MOST_FLIGHTS = 24
 _PROBE = 3e-7  # Of the circular speed.
 _FAR_RAD = 0.1  # A phase this wrong puts the late burns elsewhere, and is mended on its own.
 
@@ -82,7 +82,11 @@ class Shooting(NamedTuple):
         course, found = Course(self.dynamics, self.origin, self.depart_s, self.body), []
         for burn, (before, after) in zip(burns, pairwise(arcs), strict=True):
             state, dv_mps = course.path.state(burn.t_s), burn.dv_mps
-            gain = (1 / before.axis - 1 / after.axis) / 2 * problem.frame.speed_mps**2
+            gain = (
+                (1 / problem.frame.mean_at(before, after.time).axis - 1 / after.axis)
+                / 2
+                * problem.frame.speed_mps**2
+            )
             burnt = after_impulse(state, dv_mps)
             lacking = float(gain) - self._mean_energy(burnt) + self._mean_energy(state)
             if burn.size_mps and math.isfinite(lacking):
@@ -117,7 +121,7 @@ class Shooting(NamedTuple):
         orbits = [orbit for orbit in found if orbit]
         if len(orbits) < len(stops):
             return ()
-        frame = Frame.of(orbits[1], orbits[0], self.depart_s, self.dynamics.j2)
+        frame = Frame.of(orbits[1], orbits[0], self.depart_s, self.dynamics, self.body)
         frame = self.problem.frame if self.problem else frame
         goal, start, *anchors = map(frame.elements, orbits, (t_s for _, t_s in stops))
         for number, burn in enumerate(shot.burns):
@@ -126,10 +130,12 @@ class Shooting(NamedTuple):
                 anchors[number] = frame.at(anchors[number], middle)
         vectors = np.array([burn.dv_mps for burn in shot.burns]) / frame.speed_mps
         if self.problem:
-            start = nearest_lap(start, frame.mean_at(self.problem.start, start.time).mean_longitude)
+            start = nearest_lap(
+                start, frame.for_slots.mean_at(self.problem.start, start.time).mean_longitude
+            )
         with np.errstate(all="ignore"):
             end, slopes = _linearized(frame, start, anchors, vectors)
-            counted = frame.mean_at(self.problem.goal, goal.time) if self.problem else end
+            counted = frame.for_slots.mean_at(self.problem.goal, goal.time) if self.problem else end
             miss = difference(end, nearest_lap(goal, counted.mean_longitude))
         if not (np.isfinite(slopes).all() and np.isfinite(miss).all()):
             return ()
@@ -154,7 +160,7 @@ def _linearized(
     craft = end = start
     for anchor, dv in zip(anchors, burns, strict=False):
         elapsed, craft = anchor.time - end.time, frame.at(craft, anchor.time).after_impulse(*dv)
-        # Drag lowers the orbit steadily, so the pace was halfway to what it has become.
+        # A fall that the model did not foresee came steadily, so the pace was halfway to what it has become.
         hastened = (anchor.axis**-1.5 - craft.axis[0] ** -1.5) * elapsed / 2
         end = nearest_lap(anchor, craft.mean_longitude[0] + hastened)
         shifted = (field + (flown - field[0]) for field, flown in zip(craft[:5], end, strict=False))

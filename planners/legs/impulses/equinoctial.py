@@ -14,9 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planners.legs.geometry import mean_less_true, true_anomaly
+from planners.legs.impulses.decay import Decay
 from scenarios.earth import MU_M3PS2
 from scenarios.model import Orbit
 from sim.dynamics.elements import secular_rates
+from sim.dynamics.trajectory import Body, Dynamics
 
 Values = Any  # A float or a complex number, or an array of them with one for each trial.
 
@@ -75,12 +77,21 @@ class Frame(NamedTuple):
     start_s: float
     j2: float
     upside_down: bool  # Retrograde orbits are seen from the south, where they are regular.
+    decay: Decay | None = None
 
     @classmethod
-    def of(cls, origin: Orbit, target: Orbit, start_s: float, j2: float) -> Frame:
+    def of(
+        cls, origin: Orbit, target: Orbit, start_s: float, dynamics: Dynamics, body: Body | None
+    ) -> Frame:
         """The frame for a leg between two mean orbits."""
         retrograde = math.cos(origin.inclination_rad) + math.cos(target.inclination_rad) < 0
-        return cls(origin.semi_major_axis_m, start_s, j2, retrograde)
+        decay = Decay.of(origin, body) if dynamics.surface_forces else None
+        return cls(origin.semi_major_axis_m, start_s, dynamics.j2, retrograde, decay)
+
+    @property
+    def for_slots(self) -> Frame:
+        """The same without drag, which only a craft on a leg feels."""
+        return self._replace(decay=None)
 
     @property
     def speed_mps(self) -> float:
@@ -128,7 +139,10 @@ class Frame(NamedTuple):
         rates, longitude = self.rates(craft), craft.true_longitude + sweep
         turned = craft.e * np.exp(1j * (rates[1] * sweep / rates[2] - longitude))
         mean_longitude = longitude + mean_less_true(turned.real, -turned.imag)
-        elapsed = (mean_longitude - craft.mean_longitude) / rates[2]
+        elapsed = steady = (mean_longitude - craft.mean_longitude) / rates[2]
+        if self.decay:
+            for _ in range(3):
+                elapsed = steady + 1.5 * self.decay.after(craft.axis, elapsed)[1] / craft.axis
         return self._drifted(craft, rates, elapsed, longitude)
 
     def mean_at(self, craft: Elements, time: Values) -> Elements:
@@ -143,11 +157,15 @@ class Frame(NamedTuple):
     def _drifted(
         self, craft: Elements, rates: tuple[Values, ...], elapsed: Values, longitude: Values
     ) -> Elements:
-        e, h = craft.e, craft.h
+        axis, e, h, turning, moving = craft.axis, craft.e, craft.h, elapsed, elapsed
+        if self.decay:  # The pace goes as the axis to the power -1.5, and J2's rates as -3.5.
+            fall, integral = self.decay.after(axis, elapsed)
+            turning, moving = elapsed - 3.5 * integral / axis, elapsed - 1.5 * integral / axis
+            axis = axis + fall
         if self.j2:
-            e, h = e * np.exp(1j * rates[1] * elapsed), h * np.exp(1j * rates[0] * elapsed)
-        mean_longitude = craft.mean_longitude + rates[2] * elapsed
-        return Elements(craft.axis, e, h, mean_longitude, longitude, craft.time + elapsed)
+            e, h = e * np.exp(1j * rates[1] * turning), h * np.exp(1j * rates[0] * turning)
+        mean_longitude = craft.mean_longitude + rates[2] * moving
+        return Elements(axis, e, h, mean_longitude, longitude, craft.time + elapsed)
 
 
 def difference(craft: Elements, goal: Elements) -> Values:

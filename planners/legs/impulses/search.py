@@ -39,9 +39,9 @@ def posed(
     ends = ends or mean_ends(dynamics, request)
     if ends is None or not request.latest_s > request.earliest_s:
         return None
-    frame = Frame.of(*ends, request.earliest_s, dynamics.j2)
+    frame = Frame.of(*ends, request.earliest_s, dynamics, request.body)
     start, target = (frame.elements(end, request.earliest_s) for end in ends)
-    goal = frame.at(target, frame.time(request.latest_s))
+    goal = frame.for_slots.at(target, frame.time(request.latest_s))
     return Rendezvous(frame, start, goal, floor_m / frame.unit_m)
 
 
@@ -129,7 +129,7 @@ def _with_steering(
     dynamics: Dynamics, request: LegRequest, problem: Rendezvous, burns: Sequence[Burn]
 ) -> list[Burn]:
     """With empty burns, so that the last has another a quarter of a lap from it."""
-    frame, times_s = problem.frame, [burn.t_s for burn in burns]
+    frame, times_s = problem.frame.for_slots, [burn.t_s for burn in burns]
     # Drag acts from the departure to the arrival, and only burns at both can answer it cheaply.
     dragged = dynamics.surface_forces
     last_s = request.latest_s if (dragged and request.fixed_arrival) or not burns else times_s[-1]

@@ -15,13 +15,18 @@ from planners.legs.impulses.rendezvous import Rendezvous, sizes
 def drift_seed(problem: Rendezvous, axis: float, h: complex) -> Floats:
     """A Hohmann transfer to an orbit of this size and plane, and one from it to the target."""
     frame = problem.frame
+    if frame.decay:  # It starts higher, so as to have this size on average if it can.
+        starts = axis + np.linspace(0, 0.03, 61)
+        means = starts + frame.decay.after(starts, problem.goal.time)[1] / problem.goal.time
+        if (lasting := np.isfinite(means)).any():
+            axis = float(np.interp(axis, means[lasting], starts[lasting]))
     burns, drifting = _hohmann(problem, problem.start, 0.0, axis, h)
     # The last pair must begin between one lap and half a lap before the window closes.
     late = frame.after_sweep(frame.at(drifting, problem.goal.time), -math.tau)
     swept = burns[-1][0] + late.true_longitude - drifting.true_longitude
     if swept < burns[-1][0]:
         late, swept = drifting, burns[-1][0] + 1e-3
-    target = frame.mean_at(problem.goal, late.time)
+    target = frame.for_slots.mean_at(problem.goal, late.time)
     burns += _hohmann(problem, late, swept, target.axis, target.h)[0]
     seed = np.array(burns)
     return seed[sizes(seed) > 1e-12] if np.isfinite(seed).all() else np.zeros((0, 4))

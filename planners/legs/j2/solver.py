@@ -123,7 +123,7 @@ def _two_body(problem: Rendezvous, legs: Floats, floor_m: float, steep: bool) ->
         requests, starts_s, transfers.kinds(requests, floor_m), strict=True
     ):
         # Burns keep the angles that they have in two-body motion, and so their nodes and perigees.
-        frame = problem.frame._replace(start_s=0.0, j2=0.0)
+        frame = problem.frame.for_slots._replace(start_s=0.0, j2=0.0)
         plain = problem._replace(frame=frame, start=frame.elements(request.origin, 0.0))
         there = problem.frame.at(problem.start, start_s * frame.rate_ps).true_longitude
         lag = math.remainder(plain.start.true_longitude - there, math.tau)
