@@ -160,7 +160,7 @@ def _linearized(
     craft = end = start
     for anchor, dv in zip(anchors, burns, strict=False):
         elapsed, craft = anchor.time - end.time, frame.at(craft, anchor.time).after_impulse(*dv)
-        # A fall that the model did not foresee came steadily, so the pace was halfway to what it has become.
+        # An unforeseen fall came steadily, so the pace was halfway to what it has become.
         hastened = (anchor.axis**-1.5 - craft.axis[0] ** -1.5) * elapsed / 2
         end = nearest_lap(anchor, craft.mean_longitude[0] + hastened)
         shifted = (field + (flown - field[0]) for field, flown in zip(craft[:5], end, strict=False))
