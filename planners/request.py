@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 from planners import auto, custom, deadline
 from planners.assembly.draft import Draft
@@ -25,6 +25,7 @@ from sim.schedule.actions import Transfer
 
 _TRIAL_ITERATIONS = 1500
 _HELPED_KG = 0.01
+_PAPERS_AIMS = ("p2p", "mixed", "mixed-sync")  # These do not try to raise the lowest tank.
 
 
 def plan(
@@ -58,10 +59,12 @@ def plan_for(fleet: Fleet, planner: Planner, options: Options) -> Plan:
         raise error
     if fleet.aim == "required" and not fleet.needy and (idle := finish(Draft(fleet))):
         return noted(idle, planner, "Every satellite already has its required fuel.")
-    found = with_bound(scenario, strategy_named(planner).plan(fleet, options))
-    for remark in _left_out(scenario, found) if scenario.aim == "lowest" else ():
-        found = with_remark(found, remark)
-    return found
+    found = strategy_named(planner).plan(fleet, options)
+    if scenario.aim != "lowest":
+        return with_bound(scenario, found)
+    if planner not in _PAPERS_AIMS:
+        found = reduce(with_remark, _unhelped(scenario, found), with_bound(scenario, found))
+    return reduce(with_remark, _unused(scenario, found), found)
 
 
 def strategy_named(name: str) -> Strategy:
@@ -117,25 +120,27 @@ def _has_plan(planner: Planner, options: Options, scenario: Scenario) -> bool:
         return False
 
 
-def _left_out(scenario: Scenario, found: Plan) -> list[str]:
-    """Where more fuel is the aim, those that go without and stores that go unused are named."""
+def _unhelped(scenario: Scenario, found: Plan) -> list[str]:
+    """A remark on the satellites that are left alone, below all those that are helped."""
     transfers = [each for each in found.schedule.actions if isinstance(each, Transfer)]
-    givers, receivers = {each.giver for each in transfers}, {each.receiver for each in transfers}
-    finals_kg = found.final_fuel_kg
-    helped = [each for each in scenario.satellites if each.id in receivers]
-    level_kg = min((finals_kg[each.id] for each in helped), default=0.0)
-    unhelped = [
+    receivers, finals_kg = {each.receiver for each in transfers}, found.final_fuel_kg
+    dealing = receivers | {each.giver for each in transfers}
+    level_kg = min((finals_kg[c.id] for c in scenario.satellites if c.id in receivers), default=0)
+    names = [
         f"{each.id} ({finals_kg[each.id]:.2f} kg)"
         for each in sorted(scenario.satellites, key=lambda each: finals_kg[each.id])
-        if each.id not in givers | receivers
+        if each.id not in dealing
         and finals_kg[each.id] < min(level_kg, each.capacity_kg) - _HELPED_KG
     ]
-    stores = (*scenario.servicers, *scenario.depots)
-    unused = [
+    return [f"No way was found to help {listed(names)}."] if names else []
+
+
+def _unused(scenario: Scenario, found: Plan) -> list[str]:
+    """A remark on the servicers and depots that have fuel to give, and give none."""
+    givers = {each.giver for each in found.schedule.actions if isinstance(each, Transfer)}
+    names = [
         each.id
-        for each in stores
+        for each in (*scenario.servicers, *scenario.depots)
         if (each.cargo_kg or each.fuel_kg > each.reserve_kg) and each.id not in givers
     ]
-    return [f"No way was found to help {listed(unhelped)}."] * bool(unhelped) + [
-        f"No fuel is taken from {listed(unused)}."
-    ] * bool(unused)
+    return [f"No fuel is taken from {listed(names)}."] if names else []

@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from peerfuel.settings import Settings
     from scenarios.model import Scenario
 
+# Rough times for what must follow a search: closing and judging each craft's legs, and drawing.
+_FINISHING_S = {"two-body": 0.003, "j2": 0.05, "full": 0.5}
+_DRAWING_S = 2.0
+
 
 def planner_name(text: str) -> str:
     """Our strategies' names are read in any case; a user's module and function are not."""
@@ -94,7 +98,6 @@ def settings(scenario: Scenario, given: dict[str, Any], *, draws: bool = False) 
     margin = keywords.pop("time_margin")
     keywords["time_margin_s"] = parse_time(margin, scenario.period_s, "--time-margin")
     if limit_s := keywords["time_limit_s"]:
-        # A rough time for what follows: judging, writing, and perhaps drawing.
-        after_s = len(scenario.craft) / 1000 + draws * (2 + len(scenario.craft) / 500)
+        after_s = len(scenario.craft) * _FINISHING_S[scenario.dynamics] + draws * _DRAWING_S
         keywords["time_limit_s"] = max(limit_s - elapsed_s() - after_s, limit_s / 2)
     return cast("Settings", keywords)
