@@ -16,6 +16,7 @@ from planners.search.routes.kernels import records
 from planners.search.routes.kernels.anneal import Chain, anneal
 from planners.search.routes.kernels.edits import Editor
 from planners.search.routes.kernels.records import Table, Work, table
+from planners.search.routes.kernels.retiming import MOST_TIMES
 from planners.search.routes.kernels.scoring import IMPOSSIBLE
 from planners.search.routes.pricing import Pricing
 from planners.search.routes.problem import places_of, problem_of
@@ -23,6 +24,7 @@ from planners.search.routes.problem import places_of, problem_of
 _STEPS = 25  # Of temperature, in one run.
 _MOST_WORK = 3_000_000  # Between two looks at the clock, in moves times the size of a candidate.
 _PENALTY = 3.0
+_FEW_ORBITS = 60
 
 
 class Stop(NamedTuple):
@@ -65,7 +67,7 @@ class Annealer:
     def __init__(self, fleet: Fleet, seed: int, servicers_only: bool) -> None:
         self.fleet, self.places = fleet, places_of(fleet)
         self.problem = problem = problem_of(fleet, self.places, servicers_only)
-        self.pricing = Pricing(fleet, self.places)
+        self.pricing = Pricing(fleet, self.places, problem.rules)
         self.advance: Callable[[int], object] = int  # Is told of the moves made.
         self._random, craft, count = random.Random(seed), problem.craft, len(fleet.craft)
         self.most_visits = most = 200 + count * (30 if fleet.scenario.has_use else 4)
@@ -85,7 +87,7 @@ class Annealer:
             table(records.CURSOR),
             table(records.VISIT, most + 1),
             np.zeros(count, dtype=np.int64),
-            problem.rules,
+            table(records.RULES, 2),
             craft,
             self.pricing.prices.places,
             np.zeros((count, 3)),
@@ -93,6 +95,8 @@ class Annealer:
             np.flatnonzero(craft.can_give & ~craft.is_satellite),
             np.zeros(most + 1, dtype=np.int64),
             np.zeros(most + 2),
+            np.zeros(most + 2),
+            table(records.LABEL, (most + 3) * MOST_TIMES).reshape(-1, MOST_TIMES),
         )
         visits = table(records.VISIT, 2 * most).reshape(2, most)
         homes = np.zeros((2, count), dtype=np.int64)
@@ -154,7 +158,10 @@ class Annealer:
         """
         self._load(start.visits, start.homes)
         standing, cursor = self._chain.standing, self._editor.cursor[0]
-        cursor.window_s, cursor.step_s = self.usual_window_s(start), step_s
+        self._editor.rules[:] = self.problem.rules
+        self._editor.rules.smooth[0] = True
+        cursor.period_s = 0.0 if self.problem.rules.smooth[0] else self.repeat_s(start)
+        cursor.window_s, cursor.step_s = self.usual_window_s(start), step_s or cursor.period_s / 2
         size = len(start.visits) + len(self.fleet.craft)
         steps = max(min(_STEPS, 1 + moves // 20), moves * size // _MOST_WORK)
         self.goal.penalty = _PENALTY
@@ -163,7 +170,7 @@ class Annealer:
             if deadline.passed():
                 break
             done = step / max(1, steps - 1)
-            temperature_kg = heat_kg[0] * (heat_kg[1] / heat_kg[0]) ** done
+            temperature_kg = heat_kg[0] * (heat_kg[1] / heat_kg[0]) ** ((done + done**4) / 2)
             self._call(math.ceil(moves / steps), temperature_kg, timing_share)
             self.advance(math.ceil(moves / steps))
             change = (1.6 if standing.lack_kg[0] else 0.8) ** (_STEPS / steps)
@@ -181,6 +188,12 @@ class Annealer:
         lengths_s = routes.legs.arrive_s - routes.legs.depart_s
         span_s = self.fleet.deadline_s - self.fleet.now_s
         return float(np.median(lengths_s[lengths_s > 0]) if (lengths_s > 0).any() else span_s / 2)
+
+    def repeat_s(self, routes: Routes) -> float:
+        """The orbital period, if the candidate's legs are so short that it shapes their prices."""
+        period_s = math.tau / float(np.median(self.pricing.prices.places.phase_rate))
+        short = self.usual_window_s(routes) < _FEW_ORBITS * period_s
+        return period_s if short and self.fleet.legs.two_body else 0.0
 
     def _load(self, visits: Table, homes: Ints) -> None:
         chain = self._chain

@@ -16,6 +16,7 @@ from scenarios.io.progress import bar
 
 _TRIALS = 8
 _FIRST_TRIAL = 0.985  # Of the way from the known life to its bound, which is often nearly reached.
+_FOR_SERVICE = 4e-3  # The share of the life gained that is given up for shorter absences.
 _RETREATS = (2e-5, 1e-3, 1e-2, 0.05, 0.2)  # From the estimated life, until the real legs fit.
 
 
@@ -47,9 +48,19 @@ def longest_life(
             elif life_s >= failed_s:
                 failed_s = min(high_s, 1.02 * life_s)
             progress.update()
-    for retreat in _RETREATS if life_s > low_s else ():
+    if life_s <= low_s:
+        return None
+    enough_s = life_s - _FOR_SERVICE * (life_s - low_s) * (life_s < high_s)
+    search = Search(fleet_for(enough_s), options.seed)
+    search.improve(_until(search.annealer, best, enough_s), 0, 0.01)
+    search.shorten_absences(moves, lambda routes: routes.feasible)
+    limits_s = judge.problem.craft.max_away_s = search.annealer.problem.craft.max_away_s
+    if search.best.feasible and (limits_s < whole.max_away_s).any():
+        best, life_s = search.best, _life_s(judge, search.best, enough_s, high_s)
+    for retreat in _RETREATS:
         duration_s = life_s - retreat * (life_s - low_s) * (life_s < high_s or retreat > 1e-4)
         search = Search(fleet_for(duration_s), options.seed)
+        search.annealer.problem.craft.max_away_s = limits_s
         search.improve(_until(search.annealer, best, duration_s), moves // 10, 0.01)
         if found := search.finish(search.polish(moves // 10), moves // 20):
             return duration_s, found

@@ -16,6 +16,8 @@ from planners.search.routes.starts import stops_of
 from scenarios.io.progress import bar
 
 MOVES_PER_ITERATION = 20
+_WORK = 2.8e6  # Iterations times the size of a candidate, for up to 100 visits.
+_FOR_SERVICE = 1e-3  # The share of fuel that may be spent to have satellites in their slots.
 _NOT_PROVEN = "The best found over who visits whom, when and how often; not proven optimal."
 
 
@@ -23,9 +25,9 @@ def default_iterations(fleet: Fleet, groups: int = 1) -> int:
     """More for more satellites, until the work of scoring each candidate sets the limit."""
     count = len(fleet.satellites) / groups
     visits = count * (4 if fleet.scenario.has_use else 1)
-    passes = 1.0 if fleet.aim == "required" else 2.0
-    work = 4e6 * max(1.0, count / 100) / (passes * (visits + count / 2))
-    return int(min(1000 + 1500 * visits, work))
+    size = (visits + count) * (1.0 if fleet.aim == "required" else 1.5)
+    work = _WORK * max(1.0, visits / 100) ** 1.2 * min(1.0, 8 / groups)
+    return int(min(1000 + 150 * visits**2, 2500 * visits, work / size))
 
 
 def plan(
@@ -52,6 +54,8 @@ def plan(
                     search.improve(joined, moves, 0.02)
                 else:
                     search.explore(int(0.85 * moves), guesses)
+                enough_kg = search.best.cost + _FOR_SERVICE * abs(search.best.cost)
+                search.shorten_absences(moves // 5, lambda routes: routes.cost <= enough_kg)
                 cut_short = deadline.passed()
             found = search.finish(search.polish(int(0.15 * moves)), int(0.05 * moves))
     except KeyboardInterrupt:

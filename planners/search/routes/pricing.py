@@ -26,8 +26,9 @@ _MEMO_ROWS = 2**13
 class Pricing:
     """Owns `prices`, which is replaced whenever more is known."""
 
-    def __init__(self, fleet: Fleet, places: list[Place]) -> None:
+    def __init__(self, fleet: Fleet, places: list[Place], rules: Table) -> None:
         self._fleet, count = fleet, len(places)
+        self._rules = rules
         self._points = fleet.legs.points([place.orbit for place in places])
         self._rounds: list[tuple[Table, Table, Floats]] = []
         self.prices = Prices(
@@ -91,10 +92,9 @@ class Pricing:
         self._rounds = [*self._rounds[1 - _KEPT_ROUNDS :], (legs, patches, cells)]
         self._install()
 
-    def forget_patches(self) -> None:
-        """Go back to the rough prices."""
-        self._rounds = []
-        self._install()
+    def smooth(self, wanted: bool) -> None:
+        """Leave out of the rough prices the steps that whole revolutions give them, or not."""
+        self._rules.smooth, self.prices.memo.origin = wanted, NONE
 
     def _arrivals_s(
         self, found: Estimate, pairing: Pairing, engine: Engine, start_s: Floats, end_s: Floats
@@ -120,5 +120,5 @@ class Pricing:
         self.prices = self.prices._replace(patches=patches, cells=cells)
 
     def _rough(self, legs: Table) -> Floats:
-        price_roughly(self.prices.places, legs, self._fleet.legs.floor_m)
+        price_roughly(self.prices.places, legs, self._rules)
         return np.array(legs["dv_mps"])

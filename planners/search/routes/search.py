@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -18,13 +17,15 @@ from planners.search.routes.annealer import Annealer, Routes, cheapest
 from planners.search.routes.drafting import draft_of
 from planners.search.routes.goals import Goals
 from planners.search.routes.starts import rounds
+from scenarios.model import DAY_S
 
 _MOVES_PER_VISIT = 2500  # In one run. A larger budget goes to more runs.
 _MOST_RUNS = 24
-_HEATS = (0.5, 0.2, 1.2)  # At the start of a run, as shares of what a visit burns.
+# At the start of a run, as shares of what a visit burns: from a first guess, and from the best.
+_HEATS, _REHEATS = (0.3, 0.6, 0.15), (0.08, 0.16, 0.3)
+_ABSENCES_S = [days * DAY_S for days in (60, 120, 240, 480)]
 _COLD = 0.004
 _INFLATIONS = (1.01, 1.04, 1.12, 1.3)  # Of the prices, when the real legs cost more.
-_FEW_ORBITS = 60
 
 
 class Search:
@@ -51,8 +52,11 @@ class Search:
         # A run that is too short to order a long tour anew must not melt it.
         warmth = min(1.0, 0.7 * moves / (_MOVES_PER_VISIT * size * max(1, size / 20))) ** 0.5
         for number in range(runs):
-            start = starts[number % len(starts)] if number < 0.6 * runs else self.best
-            self._run(start, int(0.7 * moves / runs), warmth * _HEATS[number % len(_HEATS)])
+            fresh = number < 0.5 * runs
+            heats = _HEATS if fresh else _REHEATS
+            start = starts[number % len(starts)] if fresh else self.best
+            heat, smooth = warmth * heats[number % len(heats)], fresh and number % 2 == 1
+            self._run(start, int(0.7 * moves / runs), heat, smooth_first=smooth)
             if self.goals.settle_for(self.best):
                 self._renew()
         for _ in self.goals.sharpenings(lambda: self.best):
@@ -65,6 +69,24 @@ class Search:
         self.best, self._others = start, []
         self._measure()
         self._run(start, moves, heat)
+
+    def shorten_absences(self, moves: int, will_do: Callable[[Routes], bool]) -> None:
+        """Over years, a satellite would drift for years to save grams. Send it home sooner.
+
+        Limits on the time away are tried from the shortest, until one `will_do`.
+        """
+        craft, unlimited = self.annealer.problem.craft, self.best
+        given_s = np.array(craft.max_away_s)
+        if not self.fleet.scenario.has_use or not craft.is_satellite[self.best.visits.mover].any():
+            return
+        for limit_s in _ABSENCES_S:
+            if limit_s > (self.fleet.deadline_s - self.fleet.now_s) / 2 or deadline.passed():
+                break
+            craft.max_away_s = np.where(craft.is_satellite, np.minimum(given_s, limit_s), given_s)
+            self.improve(self.annealer.rescored(unlimited), moves // len(_ABSENCES_S), 0.1)
+            if will_do(self.best):
+                return
+        craft.max_away_s, self.best = given_s, unlimited
 
     def polish(self, moves: int) -> list[Routes]:
         """The best few, timed anew at the leg model's own prices; the best first."""
@@ -119,9 +141,22 @@ class Search:
         self._measure()
         return starts[:4]
 
-    def _run(self, start: Routes, moves: int, heat: float, timing_share: float = 0.3) -> None:
-        heats_kg = heat * self._visit_kg, min(heat / 10, _COLD) * self._visit_kg
-        found = self.annealer.run(start, moves, heats_kg, timing_share)
+    def _run(
+        self,
+        start: Routes,
+        moves: int,
+        heat: float,
+        timing_share: float = 0.3,
+        smooth_first: bool = False,
+    ) -> None:
+        """Smooth prices make it easier to find an order, but blind to the best moments."""
+        annealer, cold_kg = self.annealer, min(heat / 10, _COLD) * self._visit_kg
+        if smooth_first and annealer.repeat_s(self.best):
+            annealer.pricing.smooth(True)
+            start = annealer.run(start, moves // 2, (heat * self._visit_kg, 5 * cold_kg))
+            annealer.pricing.smooth(False)
+            moves, heat = moves // 2, min(heat, 0.1)
+        found = annealer.run(start, moves, (heat * self._visit_kg, cold_kg), timing_share)
         self._others.append(found)
         self.best = cheapest([self.best, found])
         self._measure()
@@ -158,9 +193,8 @@ class Search:
 
     def _steps_s(self, routes: Routes) -> Iterator[float]:
         window_s = self.annealer.usual_window_s(routes)
-        period_s = math.tau / float(np.median(self.annealer.pricing.prices.places.phase_rate))
         yield from (window_s / 8, window_s / 24)
-        if window_s < _FEW_ORBITS * period_s:
+        if period_s := self.annealer.repeat_s(routes):
             yield from (min(window_s / 12, period_s / 4), min(window_s / 24, period_s / 12))
             yield min(window_s / 60, period_s / 40)
         else:

@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 from planners.arrays import Ints
 from planners.search.routes.kernels.compiled import entry, inner
-from planners.search.routes.kernels.edits import Editor, chance, share_time, sort_visits
+from planners.search.routes.kernels.edits import Editor, below, chance, few, sort_visits
 from planners.search.routes.kernels.moves import change
 from planners.search.routes.kernels.records import NONE, UNLIMITED_KG, Prices, Problem, Table, Work
+from planners.search.routes.kernels.retiming import retime
 from planners.search.routes.kernels.scoring import score_visits
 
 STRICT_PENALTY = 1e4  # What a kilogram that lacks counts for in choosing the best candidate.
+_RETIMING_GAP = 128  # Moves between two thorough choices of times, where prices have steps.
+_LONGEST_REACH = 30
 
 
 class Chain(NamedTuple):
@@ -43,13 +46,14 @@ def anneal(
         cursor.count, limit = now.visits, math.inf
         _copy(chain.visits[0], chain.homes[0], editor.visits, editor.homes, now.visits)
         if move:
-            _vary(editor, timing_share)
+            _vary(editor, prices, timing_share, move)
             if not _allowed(problem, editor.visits, cursor.count):
                 continue
-            limit = now.cost - temperature_kg * math.log(1 - random.random())
+            # Each visit pays a toll, or those that change nothing would pile up.
+            toll = cursor.count - now.visits
+            limit = now.cost - temperature_kg * (toll + math.log(1 - random.random()))
         cost = score_visits(problem, prices, work, editor.visits, cursor.count, editor.homes, limit)
-        # A visit that changes nothing is not worth keeping.
-        if cost + 1e-6 * (cursor.count - now.visits) > limit:
+        if cost > limit:
             continue
         now.cost, now.visits, now.lack_kg = cost, cursor.count, score.lack_kg
         _note_wants(problem, work, editor)
@@ -70,18 +74,24 @@ def _copy(visits: Table, homes: Ints, to_visits: Table, to_homes: Ints, count: i
 
 
 @inner
-def _vary(editor: Editor, timing_share: float) -> None:
+def _vary(editor: Editor, prices: Prices, timing_share: float, move: int) -> None:
     """One move or a few; then, half of the time, new times for the legs that they touched."""
-    cursor = editor.cursor[0]
+    cursor, reach = editor.cursor[0], 0
+    if cursor.count and move % (_RETIMING_GAP if cursor.step_s else 8 * _RETIMING_GAP) == 1:
+        reach = _LONGEST_REACH if move == 1 else few(_LONGEST_REACH)
     while True:
         cursor.mover = cursor.other_mover = NONE
-        change(editor, timing_share)
-        sort_visits(editor.visits, cursor.count)
+        if reach:
+            visit = editor.visits[below(cursor.count)]
+            cursor.mover, cursor.t_s = visit.mover, visit.t_s
+        else:
+            change(editor, timing_share)
+            sort_visits(editor.visits, cursor.count)
         for mover, t_s in ((cursor.mover, cursor.t_s), (cursor.other_mover, cursor.other_s)):
-            if mover != NONE and chance(0.5):
-                share_time(editor, mover, t_s)
+            if mover != NONE and (reach or chance(0.5)):
+                retime(editor, prices, mover, t_s, reach)
                 sort_visits(editor.visits, cursor.count)
-        if not chance(0.2):
+        if reach or not chance(0.2):
             return
 
 
@@ -90,6 +100,7 @@ def _allowed(problem: Problem, visits: Table, count: int) -> bool:
     """Return False if a craft would move or give that may not, or propellants would mix."""
     for number in range(count):
         visit = visits[number]
+        visit.t_s = min(max(visit.t_s, problem.rules[0].now_s), problem.rules[0].deadline_s)
         mover, host = problem.craft[visit.mover], problem.craft[visit.host]
         giver, receiver = (host, mover) if visit.takes else (mover, host)
         if visit.mover == visit.host or not (mover.can_move and giver.can_give):

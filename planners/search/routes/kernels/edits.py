@@ -7,7 +7,7 @@ import random
 from typing import NamedTuple
 
 from planners.arrays import Floats, Ints
-from planners.search.routes.kernels.compiled import inner
+from planners.search.routes.kernels.compiled import inlined, inner
 from planners.search.routes.kernels.records import NONE, Row, Table
 from planners.search.routes.kernels.rough import rough_leg
 
@@ -18,14 +18,17 @@ class Editor(NamedTuple):
     cursor: Table
     visits: Table
     homes: Ints
-    rules: Table
+    rules: Table  # Two copies: with smooth prices, and as they stand.
     craft: Table
     places: Table
     wants: Floats  # By craft, in the parent: how badly it wants fuel, by when, and how much.
     movers: Ints
     sources: Ints  # Servicers and depots that can give.
-    route: Ints  # Scratch: the visits of one mover.
+    # Scratch: the visits of one mover, and what is worked out for its legs.
+    route: Ints
     shares: Floats
+    masses: Floats
+    labels: Table
 
 
 @inner
@@ -57,7 +60,7 @@ def load_route(editor: Editor, number: int) -> tuple[int, int]:
     return length, position
 
 
-@inner
+@inlined
 def time_at(editor: Editor, length: int, position: int) -> float:
     """The time of a visit in the loaded route; beyond its ends, the mission's."""
     if position < 0:
@@ -68,13 +71,12 @@ def time_at(editor: Editor, length: int, position: int) -> float:
 
 
 @inner
-def distance(editor: Editor, one: int, other: int, t_s: float, window_s: float) -> float:
-    """The rough delta-v between the starting places of two craft, arriving at `t_s`."""
-    origin, target = editor.craft[one].start, editor.craft[other].start
+def distance(editor: Editor, origin: int, target: int, t_s: float, window_s: float) -> float:
+    """The smooth rough delta-v between two places, arriving at `t_s`."""
     if min(origin, target) == NONE or origin == target:
         return 0.0
-    places = editor.places
-    return rough_leg(places[origin], places[target], t_s - window_s, t_s, math.inf, 0.0)[0]
+    places, rules = editor.places, editor.rules[0]
+    return rough_leg(places[origin], places[target], t_s - window_s, t_s, math.inf, rules)[0]
 
 
 @inner
@@ -85,7 +87,8 @@ def near_visit(editor: Editor, craft: int, mover: int, by_s: float) -> int:
         number = below(cursor.count)
         visit = editor.visits[number]
         if visit.host != craft and visit.mover != craft and mover in (NONE, visit.mover):
-            apart = min(1e5, distance(editor, visit.host, craft, visit.t_s, cursor.window_s))
+            ends = editor.craft[visit.host].start, editor.craft[craft].start
+            apart = min(1e5, distance(editor, ends[0], ends[1], visit.t_s, cursor.window_s))
             apart += 1e5 * (visit.t_s > by_s)
             if apart < least:
                 best, least = number, apart
@@ -100,7 +103,8 @@ def near_craft(editor: Editor, craft: int, among: Ints, t_s: float) -> int:
     for _ in range(few(min(2 * count, 100))):
         other = among[below(count)] if len(among) else below(count)
         if other != craft:
-            apart = min(1e5, distance(editor, other, craft, t_s, editor.cursor[0].window_s))
+            ends = editor.craft[other].start, editor.craft[craft].start
+            apart = min(1e5, distance(editor, ends[0], ends[1], t_s, editor.cursor[0].window_s))
             if apart < least:
                 best, least = other, apart
     return best
@@ -116,7 +120,7 @@ def add_visit(editor: Editor, mover: int, host: int, takes: bool, t_s: float) ->
         visit.mover, visit.host, visit.takes, visit.t_s = mover, host, takes, t_s
         visit.from_home, visit.on_the_way, visit.unloads = chance(0.1), chance(0.05), chance(0.8)
         visit.split, visit.stay_share = 0.5, 0.9
-        visit.booked_kg = editor.wants[mover if takes else host, 2]
+        visit.kg = visit.booked_kg = editor.wants[mover if takes else host, 2]
         one, other = editor.craft[mover], editor.craft[host]
         visit.mover_kg = one.dry_kg + one.fuel_kg + one.cargo_kg
         visit.host_kg = other.dry_kg + other.fuel_kg + other.cargo_kg
@@ -169,48 +173,3 @@ def warp(
             visit.t_s += shift_s * (visit.t_s - before_s) / (first_s - before_s)
         elif last_s < visit.t_s < after_s:
             visit.t_s += shift_s * (after_s - visit.t_s) / (after_s - last_s)
-
-
-@inner
-def share_time(editor: Editor, mover: int, t_s: float) -> None:
-    """Share anew the time of a few of a mover's legs around `t_s`.
-
-    Phasing costs k / T, for which the best times go as the square root of k.
-    """
-    visits, craft, number = editor.visits, editor.craft[mover], NONE
-    for each in range(editor.cursor[0].count):
-        if visits[each].mover == mover and (number == NONE or visits[each].t_s <= t_s):
-            number = each
-    if number == NONE:
-        return
-    length, position = load_route(editor, number)
-    reach = few(length + 1)
-    first, last = max(0, position - reach + 1), min(length, position + reach)
-    start_s, end_s = time_at(editor, length, first - 1), time_at(editor, length, last)
-    window_s = max(end_s - start_s, 1.0) / (last - first + 1)
-    handling_s = editor.rules[0].dock_s + editor.rules[0].undock_s
-    total, stays_s, evenness = 1e-9, 0.0, random.random() ** 3
-    for leg in range(first, last + 1):
-        origin = visits[editor.route[leg - 1]].host if leg else mover
-        target = visits[editor.route[leg]].host if leg < length else mover
-        target = craft.end_host if leg == length and craft.end_host != NONE else target
-        when_s = time_at(editor, length, leg)
-        hasty = min(1e4, distance(editor, origin, target, when_s, window_s))
-        saved = max(0.02 * hasty, hasty - distance(editor, origin, target, when_s, 5 * window_s))
-        editor.shares[leg] = saved ** (0.5 - 0.5 * evenness) if hasty else 0.0
-        total += editor.shares[leg]
-        stays_s += _stay_s(editor, leg, handling_s)
-    free_s = end_s - start_s - stays_s
-    for leg in range(first, last if free_s > 0 else first):
-        start_s += _stay_s(editor, leg, handling_s) + free_s * editor.shares[leg] / total + 1e-6
-        visits[editor.route[leg]].t_s = min(start_s, end_s)
-
-
-@inner
-def _stay_s(editor: Editor, leg: int, handling_s: float) -> float:
-    """How long the stay before a leg of the loaded route takes."""
-    if not leg:
-        return 0.0
-    visit = editor.visits[editor.route[leg - 1]]
-    flow_kgps = min(editor.craft[visit.mover].flow_kgps, editor.craft[visit.host].flow_kgps)
-    return float(handling_s + visit.booked_kg / flow_kgps)

@@ -160,6 +160,9 @@ def _reorder(editor: Editor, number: int) -> None:
         return
     first_s, last_s = time_at(editor, length, first), time_at(editor, length, last)
     span_s = last_s - time_at(editor, length, first - 1)
+    period_s = editor.cursor[0].period_s
+    if period_s and shift_s and chance(0.7):  # Legs that move by whole orbits keep their prices.
+        shift_s, span_s = round(shift_s / period_s) * period_s, round(span_s / period_s) * period_s
     if shift_s:
         for position in range(min(place + 1, last + 1), max(place + 1, first)):
             visits[route[position]].t_s += span_s if place < first else -span_s
@@ -221,6 +224,7 @@ def _exchange(editor: Editor, number: int) -> None:
         visit.host, other.host = other.host, visit.host
         visit.takes, other.takes = other.takes, visit.takes
         visit.booked_kg, other.booked_kg = other.booked_kg, visit.booked_kg
+        visit.kg, other.kg = other.kg, visit.kg
         mark(editor.cursor[0], other.mover, other.t_s)
         return
     one = visit.host if chance(0.7) else visit.mover

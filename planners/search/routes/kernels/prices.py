@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from planners.arrays import Floats
-from planners.search.routes.kernels.compiled import entry, inner
-from planners.search.routes.kernels.records import Prices, Table
+from planners.search.routes.kernels.compiled import entry, inlined, inner
+from planners.search.routes.kernels.records import Prices, Row, Table
 from planners.search.routes.kernels.rough import rough_leg
 
 _ROUNDING_S = 1e-6
@@ -14,7 +14,7 @@ _DOUBT = 1.03  # Once there are patches, a rough price must win by this much.
 _SAME_ENGINE = 1.2  # A patch serves accelerations up to this many times its own.
 
 
-@inner
+@inlined
 def price_leg(
     prices: Prices,
     origin: int,
@@ -22,7 +22,7 @@ def price_leg(
     start_s: float,
     end_s: float,
     acceleration_mps2: float,
-    floor_m: float,
+    rules: Row,
 ) -> tuple[float, float]:
     """The delta-v and the time of arrival. Most legs of a candidate are its parent's."""
     key = origin * 7919 + target * 104729 + int(start_s * 1.37) + 31 * int(end_s * 1.93)
@@ -37,7 +37,7 @@ def price_leg(
         )
         if not covered:
             one, other = prices.places[origin], prices.places[target]
-            dv_mps, arrive_s = rough_leg(one, other, start_s, end_s, acceleration_mps2, floor_m)
+            dv_mps, arrive_s = rough_leg(one, other, start_s, end_s, acceleration_mps2, rules)
             dv_mps *= prices.factors[origin, target] * (_DOUBT if len(prices.patches) else 1.0)
             if dv_mps < memo.dv_mps:
                 memo.dv_mps, memo.arrive_s = dv_mps, arrive_s
@@ -74,9 +74,9 @@ def _patched(
 
 
 @entry
-def price_roughly(places: Table, legs: Table, floor_m: float) -> None:
+def price_roughly(places: Table, legs: Table, rules: Table) -> None:
     """Fill in the rough delta-v of each leg, for impulses."""
     for number in range(len(legs)):
         leg = legs[number]
         one, other = places[leg.origin], places[leg.target]
-        leg.dv_mps = rough_leg(one, other, leg.depart_s, leg.arrive_s, math.inf, floor_m)[0]
+        leg.dv_mps = rough_leg(one, other, leg.depart_s, leg.arrive_s, math.inf, rules[0])[0]

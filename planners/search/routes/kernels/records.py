@@ -60,10 +60,11 @@ BLACKOUT = _record("from_s to_s", flags="may_coast")
 LAUNCH = _record("t_s kg")
 
 # `max_away` is -1 without a limit. `drains` says that fuel depends on when a visit is made.
+# While prices are `smooth`, they leave out the steps that whole revolutions give them.
 RULES = _record(
     "now_s deadline_s dock_s undock_s docking_mps loss_kg floor_m",
     "max_away",
-    "drains has_cargo swaps",
+    "drains has_cargo swaps smooth",
 )
 
 # What is minimized. Where `levels` is set the search raises the lowest tanks, up to
@@ -104,9 +105,11 @@ SCORE = _record(
     "cost spent_kg burnt_kg lack_kg weighed_lack_kg lowest_kg", "nodes legs impossible searches"
 )
 
-# While a candidate is changed: its length, a usual leg's window, the step of the patches, and
-# the two spots that were changed last.
-CURSOR = _record("window_s step_s t_s other_s", "count mover other_mover")
+# While a candidate is changed: its length, a usual leg's window, the step of the prices, the
+# period with which they repeat (or 0), and the two spots that were changed last.
+CURSOR = _record("window_s step_s period_s t_s other_s", "count mover other_mover")
+# In choosing times: the cheapest way to a visit by some time, and when it arrives.
+LABEL = _record("cost t_s", "came_from")
 STANDING = _record("cost lack_kg", "visits")
 
 

@@ -21,7 +21,7 @@ _FASTEST_DRIFT = 0.6  # As a share of the mean motion.
 
 @inner
 def rough_leg(
-    one: Row, other: Row, start_s: float, end_s: float, acceleration_mps2: float, floor_m: float
+    one: Row, other: Row, start_s: float, end_s: float, acceleration_mps2: float, rules: Row
 ) -> tuple[float, float]:
     """The delta-v from one place to another within a window, and the time of arrival."""
     window_s, rate = end_s - start_s, one.phase_rate
@@ -47,11 +47,13 @@ def rough_leg(
         past = other.phase - node_other + other.phase_rate * end_s - here - wait - hop
         arrive_s = min(end_s, end_s - (past + 1e-9) % _TAU / other.phase_rate + 1e-3)
         drift_s = arrive_s - start_s - (wait + hop) / rate
+        if rules.smooth:  # Only the mean wait for a node is lost.
+            arrive_s, drift_s = end_s, window_s - ((wait > 0) * math.pi / 2 + hop) / rate
         if drift_s * rate < math.pi:  # No whole revolution fits, so it dashes across.
             dash_mps = 3 * speed_mps * (abs(lead) + angle) / min(math.pi, rate * window_s)
             return dash_mps + 2 * (climb_mps + reshape_mps), end_s
     lead = lead_at_zero + (other.phase_rate - rate) * arrive_s
-    dv_mps = _drifting(one, other, lead, gap, turn_mps, reshape_mps, drift_s, floor_m)
+    dv_mps = _drifting(one, other, lead, gap, turn_mps, reshape_mps, drift_s, rules.floor_m)
     if math.isfinite(acceleration_mps2):
         fixed_mps = math.hypot(climb_mps, turn_mps) if one.precession_rate == 0 else climb_mps
         dv_mps = _slowed(dv_mps, fixed_mps, climb_mps, acceleration_mps2, window_s)

@@ -11,7 +11,7 @@ import math
 
 from planners.arrays import Ints
 from planners.search.routes.kernels.calendar import GUARD_S, first_free, free_window
-from planners.search.routes.kernels.compiled import inner
+from planners.search.routes.kernels.compiled import inlined, inner
 from planners.search.routes.kernels.prices import price_leg
 from planners.search.routes.kernels.records import CARGO, NONE, Prices, Problem, Row, Table, Work
 from planners.search.routes.kernels.tanks import add_node, add_transfer, advance
@@ -72,7 +72,7 @@ def _begin(problem: Problem, work: Work, homes: Ints) -> None:
             state.left_s = craft.left_s
 
 
-@inner
+@inlined
 def _recalled(problem: Problem, work: Work, visit: Row, turn: int) -> tuple[int, float]:
     """Who must go home before this visit, if anyone, and by when."""
     states = work.states
@@ -100,7 +100,7 @@ def _recalled(problem: Problem, work: Work, visit: Row, turn: int) -> tuple[int,
     return index, states[index].free_s + visit.split * (visit.t_s - states[index].free_s)
 
 
-@inner
+@inlined
 def _take_berth(problem: Problem, work: Work, index: int, leave_s: float) -> None:
     """A satellite leaves its slot at `leave_s`, or later if too many are away until then."""
     state, berths = work.states[index], work.berths
@@ -117,7 +117,7 @@ def _take_berth(problem: Problem, work: Work, index: int, leave_s: float) -> Non
     state.away, state.left_s, state.free_s = True, leave_s, max(state.free_s, leave_s)
 
 
-@inner
+@inlined
 def _approach(problem: Problem, prices: Prices, work: Work, visit: Row, number: int) -> float:
     """Bring the mover to its host. Returns the time from which they may dock."""
     craft, mover = problem.craft[visit.mover], work.states[visit.mover]
@@ -133,7 +133,7 @@ def _approach(problem: Problem, prices: Prices, work: Work, visit: Row, number: 
     return float(by_s if jumps else mover.arrived_s)
 
 
-@inner
+@inlined
 def _fly(
     problem: Problem,
     prices: Prices,
@@ -156,9 +156,8 @@ def _fly(
         if state.away:
             by_s = min(by_s, state.left_s + craft.max_away_s - GUARD_S)
         start_s, end_s = free_window(problem.blackouts, craft, start_s, by_s)
-        push = craft.thrust_n / state.mass_kg
-        floor_m = problem.rules[0].floor_m
-        dv_mps, arrive_s = price_leg(prices, state.place, target, start_s, end_s, push, floor_m)
+        push, rules = craft.thrust_n / state.mass_kg, problem.rules[0]
+        dv_mps, arrive_s = price_leg(prices, state.place, target, start_s, end_s, push, rules)
         early = host != NONE and work.states[host].arrived_s > end_s
         if end_s <= start_s or early or not math.isfinite(dv_mps):
             score.impossible += 1
@@ -181,7 +180,7 @@ def _fly(
             berth.holder, berth.free_s = NONE, state.arrived_s + GUARD_S
 
 
-@inner
+@inlined
 def _meet(problem: Problem, work: Work, visit: Row, number: int, ready_s: float) -> None:
     """Dock, pump and undock, as soon as both are free."""
     rules = problem.rules[0]
