@@ -17,7 +17,7 @@ from scenarios.io.progress import bar
 
 MOVES_PER_ITERATION = 20
 _WORK = 2.8e6  # Iterations times the size of a candidate, for up to 100 visits.
-_FOR_SERVICE = 1e-3  # The share of fuel that may be spent to have satellites in their slots.
+_FOR_SERVICE = 3e-3  # The share of fuel that may be spent to have satellites in their slots.
 _NOT_PROVEN = "The best found over who visits whom, when and how often; not proven optimal."
 
 

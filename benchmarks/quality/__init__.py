@@ -1,0 +1,1 @@
+"""How good the plans of `auto` are: against plain baselines, exhaustive search and more time."""
