@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ def stay_s(fleet: Fleet, mover: int, call: Call) -> float:
 def flies(fleet: Fleet, mover: int, calls: Sequence[Call]) -> list[bool]:
     """For each leg, the one home included, whether the mover has to go anywhere."""
     places = [fleet.start[mover], *(fleet.start[call.host] for call in calls), fleet.home[mover]]
-    return [bool(a and b and a != b) for a, b in zip(places, places[1:], strict=False)]
+    return [bool(a and b and a != b) for a, b in pairwise(places)]
 
 
 def equal_legs(fleet: Fleet, mover: int, calls: Sequence[Call], span: tuple[float, float]) -> Chain:

@@ -20,6 +20,7 @@ from planners.search.routes.problem import place_table
 _MOST_SAMPLED_PLACES = 30
 _SAMPLES = 5
 _KEPT_ROUNDS = 3
+_WORST_SURCHARGE = 4.0  # Also for a leg that cannot be solved at all.
 _MEMO_ROWS = 2**13
 
 
@@ -28,7 +29,8 @@ class Pricing:
 
     def __init__(self, fleet: Fleet, places: list[Place], rules: Table) -> None:
         self._fleet, count = fleet, len(places)
-        self._rules = rules
+        self._places, self._rules = places, rules
+        self._surcharges: dict[tuple[int, int], float] = {}
         self._points = fleet.legs.points([place.orbit for place in places])
         self._rounds: list[tuple[Table, Table, Floats]] = []
         self.prices = Prices(
@@ -69,8 +71,7 @@ class Pricing:
 
     def patch(self, legs: Table, step_s: float, size: int) -> None:
         """Price each leg at `size` departures and as many arrivals, with its own in the middle."""
-        fleet = self._fleet
-        legs = legs[(legs.origin != legs.target) & (legs.origin != NONE) & (legs.target != NONE)]
+        fleet, legs = self._fleet, _flown(legs)
         patches = table(records.PATCH, len(legs))
         patches.step_s, patches.width = step_s, size
         patches.depart_s = legs.depart_s - size // 2 * step_s
@@ -87,9 +88,28 @@ class Pricing:
             engine = Engine(patches.acceleration_mps2[leg], fleet.exhaust_mps[legs.craft[leg]])
             pairing = Pairing.of(self._points[legs.origin], self._points[legs.target])(leg)
             found = fleet.legs.estimate(pairing, start_s[some], (end_s - start_s)[some], engine)
-            cells[some, 0] = found.dv_mps
+            pairs = zip(legs.origin, legs.target, strict=True)
+            surcharges = np.array([self._surcharges.get(pair, 1.0) for pair in pairs])
+            cells[some, 0] = found.dv_mps * surcharges[leg]
             cells[some, 1] = self._arrivals_s(found, pairing, engine, start_s[some], end_s[some])
         self._rounds = [*self._rounds[1 - _KEPT_ROUNDS :], (legs, patches, cells)]
+        self._install()
+
+    def learn(self, legs: Table) -> None:
+        """Solve these legs, and charge extra between the places of those that come out dearer."""
+        fleet, places, legs = self._fleet, self._places, _flown(legs)
+        ends = [(places[leg.origin], places[leg.target]) for leg in legs]
+        requests = [
+            fleet.request(leg.craft, *pair, leg.depart_s, leg.arrive_s, leg.mass_kg - dry_kg)
+            for leg, pair, dry_kg in zip(legs, ends, fleet.dry_kg[legs.craft], strict=True)
+        ]
+        for leg, solution in zip(legs, fleet.solve(requests), strict=True):
+            ratio = solution.dv_mps / max(leg.dv_mps, 1e-6) if solution else _WORST_SURCHARGE
+            pair, ratio = (leg.origin, leg.target), min(ratio, _WORST_SURCHARGE)
+            if ratio > 1.001:
+                self._surcharges[pair] = self._surcharges.get(pair, 1.0) * ratio
+                self.prices.factors[pair] *= ratio
+        self._rounds = []
         self._install()
 
     def smooth(self, wanted: bool) -> None:
@@ -122,3 +142,9 @@ class Pricing:
     def _rough(self, legs: Table) -> Floats:
         price_roughly(self.prices.places, legs, self._rules)
         return np.array(legs["dv_mps"])
+
+
+def _flown(legs: Table) -> Table:
+    """Those that go from one place to another."""
+    flown = (legs.origin != legs.target) & (legs.origin != NONE) & (legs.target != NONE)
+    return legs[flown].view(np.recarray)

@@ -8,8 +8,8 @@ import numpy as np
 
 from planners import deadline
 from planners.arrays import Floats
-from planners.assembly.draft import Failure
-from planners.assembly.finish import attempt
+from planners.assembly.draft import Draft, Failure
+from planners.assembly.finish import attempt, finish
 from planners.plan import Plan
 from planners.problem.aims import best_of
 from planners.problem.fleet import Fleet
@@ -21,11 +21,12 @@ from scenarios.model import DAY_S
 
 _MOVES_PER_VISIT = 2500  # In one run. A larger budget goes to more runs.
 _MOST_RUNS = 24
+_FEW_VISITS = 40
 # At the start of a run, as shares of what a visit burns: from a first guess, and from the best.
 _HEATS, _REHEATS = (0.3, 0.6, 0.15), (0.08, 0.16, 0.3)
 _ABSENCES_S = [days * DAY_S for days in (60, 120, 240, 480)]
 _COLD = 0.004
-_INFLATIONS = (1.01, 1.04, 1.12, 1.3)  # Of the prices, when the real legs cost more.
+_INFLATIONS = (1.002, 1.02, 1.08, 1.25)  # Of the prices, when the real legs cost more.
 
 
 class Search:
@@ -94,7 +95,7 @@ class Search:
         rivals = {_outline(each): each for each in sorted(self._others, key=_cost, reverse=True)}
         rivals.pop(_outline(self.best), None)
         close = sorted((each for each in rivals.values() if each.cost < near), key=_cost)
-        chosen = [self.best, *close[: 0 if len(self.best.visits) > 40 else 3]]
+        chosen = [self.best, *close[: 0 if len(self.best.visits) > _FEW_VISITS else 3]]
         found = [self._polished(each, moves // len(chosen)) for each in chosen[:1]]
         found += [
             self._polished(c, moves // len(chosen)) for c in chosen[1:] if not deadline.passed()
@@ -104,21 +105,28 @@ class Search:
         return found
 
     def finish(self, candidates: list[Routes], moves: int) -> Plan | None:
-        """Assemble the best. If its real legs do not work out, allow more and try again."""
-        cheap = self.fleet.legs.two_body and not self.fleet.thrust_limited
-        plans = []
-        for routes in candidates:
-            plans.append(self._assembled(routes))
-            if any(plans) and (not cheap or deadline.passed()):
+        """Assemble the best. Where its real legs cost more than foreseen, learn and try again."""
+        annealer, plans = self.annealer, [self._assembled(candidates[0])]
+        for routes in candidates[1:]:
+            if not any(plans) or (self.fleet.exact and not deadline.passed()):
+                plans.append(self._assembled(routes))
+        for number, inflation in enumerate(_INFLATIONS):
+            found = best_of(plans)
+            if (found and (number or self._as_foreseen(found))) or not self.best.feasible:
                 break
-        for inflation in _INFLATIONS:
-            if any(plans) or not self.best.feasible:
-                break
-            self.annealer.goal.inflation = inflation
+            annealer.pricing.learn(self.best.legs)
+            annealer.goal.inflation = 1.0 if found else inflation
+            self.improve(annealer.rescored(self.best), moves, 0.1 * (1 + number))
             self.best = self._polished(self.best, moves)
             plans.append(self._assembled(self.best))
-        self.annealer.goal.inflation = 1.0
-        return best_of(plans)
+        annealer.goal.inflation = 1.0
+        return best_of(plans) or finish(Draft(self.fleet))
+
+    def _as_foreseen(self, plan: Plan) -> bool:
+        """Return False if it burns so much more than its estimates that another try is due."""
+        burnt_kg = plan.burnt_kg - self.fleet.past.burnt_kg
+        dear = len(self.best.visits) > _FEW_VISITS or deadline.passed()
+        return dear or burnt_kg < 1.03 * self.best.burnt_kg + 1e-3
 
     def rescue(self) -> list[Routes]:
         """After Ctrl-C: what there is, with true prices but no more search."""
@@ -173,7 +181,7 @@ class Search:
 
     def _polished(self, routes: Routes, moves: int) -> Routes:
         """Price the neighbourhood of each leg truly and anneal within it, in ever finer steps."""
-        width = 13 if len(routes.visits) <= 40 else 7
+        width = 13 if len(routes.visits) <= _FEW_VISITS else 7
         steps_s = list(self._steps_s(routes))
         best = None
         for number, step_s in enumerate(steps_s):
