@@ -114,7 +114,7 @@ def run(orbits: Path | None) -> Iterator[Line]:
         ("oneweb*", hall_plane, "p2p", 300, 2),
         ("geo*", lambda path: imported(path, 2000, 300, 100, "j2"), "p2p", 300, 2),
     ]
-    for pattern, build, *limits in cases:
+    for pattern, build, strategy, limit_s, limit_gb in cases:
         path = next(iter(sorted(orbits.glob(pattern))), None) if orbits else None
         if path is None:
             yield Line(pattern, "skipped: --orbits names no folder with such a file")
@@ -122,4 +122,4 @@ def run(orbits: Path | None) -> Iterator[Line]:
             scenario = build(path)
             engines = ", Hall thrusters" * (scenario.satellites[0].thrust_n < 1)
             about = f"{len(scenario.satellites):,}, {scenario.dynamics}{engines}"
-            yield _line(f"{pattern[:-1]} ({about})", scenario, *limits)
+            yield _line(f"{pattern[:-1]} ({about})", scenario, strategy, limit_s, limit_gb)

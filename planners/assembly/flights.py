@@ -142,7 +142,8 @@ def _no_leg(fleet: Fleet, passage: Passage, proviso: str = "") -> Failure:
     trip = passage.trip
     to = passage.to.name if trip.host is None else fleet.craft[trip.host].id
     first, last = (
-        in_mission_units(t_s, fleet.true_scenario) for t_s in (trip.earliest_s, passage.latest_s)
+        in_mission_units(t_s, fleet.true_scenario) for t_s in (trip.earliest_s, trip.latest_s)
     )
+    proviso += " within its max_away_days" * bool(passage.latest_s < trip.latest_s)
     message = f"no leg takes {fleet.craft[trip.craft].id} to {to} between {first} and {last}"
     return Failure("leg", message + proviso, trip.craft, trip.earliest_s, trip)

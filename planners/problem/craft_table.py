@@ -38,7 +38,10 @@ class CraftTable:
         self.keep_kg: Floats = np.maximum(self.reserve_kg, self.required_kg)
         self.thrust_n = self._column("thrust_n")
         self.thrust_limited = bool(np.isfinite(self.thrust_n[self.can_move]).any())
-        self.max_away_s = self._column("max_away_s")
+        # [defaults] gives the limit to servicers too, but only a satellite has a slot to leave.
+        self.max_away_s: Floats = np.array(
+            [c.max_away_s if c.kind == "satellite" else np.inf for c in craft]
+        )
         self.has_cargo: Bools = np.array([craft.cargo_kg is not None for craft in self.craft])
         self.cargo_kg: Floats = np.array([craft.cargo_kg or 0.0 for craft in self.craft])
         self.cargo_capacity_kg = self._column("cargo_capacity_kg")

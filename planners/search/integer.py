@@ -37,7 +37,7 @@ def solve_binary(
     """Minimize over variables from 0 to 1. Those in `whole`, by default all, must be 0 or 1."""
     import highspy
 
-    parts: Any = [coo_array(each.A) for each in constraints]
+    parts: Any = [coo_array(cast("Any", each.A)) for each in constraints]
     matrix, model = vstack(parts, format="csc"), highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_, model.col_lower_, model.col_upper_ = costs, 0 * costs, 0 * costs + 1

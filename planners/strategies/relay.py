@@ -9,11 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from planners import deadline
-from planners.errors import Interrupted, NoPlanError, listed
+from planners.errors import Interrupted, NoPlanError, OutOfTime, listed
 from planners.plan import INTERRUPTED, Options, Plan, noted
 from planners.problem.aims import best_of, serves_aim
 from planners.problem.fleet import Fleet
 from planners.search.orders import drifts
+from planners.search.overtime import in_time
 from planners.search.trees.bound import any_plan_bound, beyond_pairs, tree_bound
 from planners.search.trees.demand import Demand, Forest, idle, roots
 from planners.search.trees.grid import Grid
@@ -22,13 +23,13 @@ from planners.search.trees.scoring import cost, level_of, lowest_of, pricer_for
 from planners.search.trees.search import Annealer, first_forests
 from planners.search.trees.timing import realize
 from planners.strategies import mixed, needs, p2p, single
-from planners.strategies.interruption import in_time
 from planners.strategy import Strategy
 from scenarios.io.progress import bar
 
 # Each round starts from the best so far, at this share of what a typical stop burns.
 _HEATS = (0.55, 0.55, 0.3, 0.55, 0.3, 0.1)
 _PROVEN_KG = 0.01
+_CUT = "The time limit ended the search."
 
 
 def default_iterations(fleet: Fleet) -> int:
@@ -48,9 +49,11 @@ def _plan(real: Fleet, options: Options) -> Plan:
     search = _Search(raised.pooled, options)
     try:
         search.begin()
-        cut = "" if search.run() else "The time limit ended the search."
+        cut = "" if search.run() else _CUT
         for rival in _rivals(real, options, search.best):
             search.offer(rival)
+    except OutOfTime:
+        cut = _CUT
     except KeyboardInterrupt:
         search.offer_latest()
         if search.best is None or not serves_aim(raised, search.best):

@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from planners import deadline
-from planners.errors import NoPlanError
+from planners.errors import NoPlanError, OutOfTime
 from planners.plan import Options, Plan, noted
 from planners.problem.aims import best_of, serves_aim
 from planners.problem.fleet import Fleet
 from planners.search.orders import openings
-from planners.search.trees.demand import Demand, Forest, Supply, can_fill, idle
+from planners.search.overtime import in_time
+from planners.search.trees.demand import Demand, Forest, can_fill, idle, lead_servicer
 from planners.search.trees.grid import Grid
 from planners.search.trees.pricing import Pricer
 from planners.search.trees.scoring import cost, level_of, pricer_for
 from planners.search.trees.timing import realize
 from planners.strategies import needs
-from planners.strategies.interruption import in_time, keeping
+from planners.strategies.interruption import keeping
 from planners.strategy import Strategy
-
-
-def lead_servicer(fleet: Fleet) -> int:
-    """Of the servicers that can fill most satellites, the one with the most to give."""
-    spare_kg, satellites = Supply(fleet).fuel_kg - fleet.keep_kg, np.array(fleet.satellites)
-    return max(fleet.tankers, key=lambda c: (can_fill(fleet, c, satellites).sum(), spare_kg[c]))
 
 
 def _plan(real: Fleet, options: Options) -> Plan:
@@ -35,9 +32,12 @@ def _plan(real: Fleet, options: Options) -> Plan:
     fine = Grid(fleet, 1440) if len(clients) <= 40 and fleet.exact else coarse
     found = None
     for attempt in range(2):
-        forests = _ranked_tours(coarse, servicer, clients) if clients else [idle(fleet)]
+        try:
+            forests = _ranked_tours(coarse, servicer, clients) if clients else [idle(fleet)]
+        except OutOfTime:
+            break
         for forest in in_time(forests[: 1 if len(clients) > 40 else 3]):
-            with keeping(found and noted(found, "single")):
+            with keeping(found and noted(found, "single")), suppress(OutOfTime):
                 found = best_of([found, _flown(fine, forest)])
         if attempt or fleet.aim == "required" or deadline.passed():
             break

@@ -57,6 +57,12 @@ class Supply:
                 self.loads[craft] = depot, begin_s
 
 
+def lead_servicer(fleet: Fleet) -> int:
+    """Of the servicers that can fill most satellites, the one with the most to give."""
+    spare_kg, satellites = Supply(fleet).fuel_kg - fleet.keep_kg, np.array(fleet.satellites)
+    return max(fleet.tankers, key=lambda c: (can_fill(fleet, c, satellites).sum(), spare_kg[c]))
+
+
 def _most_useful_kg(fleet: Fleet) -> float:
     """Keeps a load finite when neither the depot nor the servicer's tank is."""
     goal_kg = fleet.required_kg if fleet.aim == "required" else fleet.capacity_kg

@@ -9,6 +9,7 @@ import numpy as np
 from planners.arrays import Floats, Ints
 from planners.legs.geometry import Pairing
 from planners.problem.fleet import STILL_RAD, Fleet
+from planners.search.overtime import Overtime
 from planners.search.trees.demand import Supply
 from sim.dynamics import rocket
 
@@ -44,15 +45,16 @@ class Grid:
         self._engines = list(
             zip(fleet.exhaust_mps.tolist(), acceleration_mps2.tolist(), strict=True)
         )
+        self._max_away_s: list[float] = fleet.max_away_s.tolist()
         self._prices: dict[object, Floats] = {}
         self._options: dict[object, tuple[Ints, Floats]] = {}
         self._home_dv: dict[object, Floats] = {}
-        self._floats = 0
+        self._floats, self._overtime = 0, Overtime()
         self.is_coarse = False  # Whether any leg was priced for only some of its lengths.
 
     def longest_leg_s(self, carrier: int, stops: int) -> float:
         """A leg with its stay gets an equal part of the time that the carrier may be away."""
-        return self.fleet.craft[carrier].max_away_s / (stops + 1)
+        return self._max_away_s[carrier] / (stops + 1)
 
     def options(self, carrier: int, origin: int, host: int) -> tuple[Ints, Floats]:
         """The steps that a leg may take from leaving `origin` to leaving `host`, pumping aside.
@@ -61,6 +63,7 @@ class Grid:
         """
         fleet, key = self.fleet, (origin, host, self._engines[carrier])
         if key not in self._options:
+            self._overtime.check()
             if self._floats > _MEMORY_FLOATS:
                 self._options, self._floats = {}, 0
             pairing, exhaust_mps = fleet.between(origin, host), self._engines[carrier][0]

@@ -209,6 +209,15 @@ def test_a_leg_coasts_through_a_gap_in_contact_but_burns_outside_it():
     assert leg((free.arrive_s - 60, free.arrive_s + 60)).arrive_s < free.arrive_s - 60
 
 
+def test_the_limit_on_time_away_binds_satellites_only():
+    keys = {"duration_days": 9, "defaults": {"max_away_days": 1}}
+    judged(tour(ring(client(), servicers=[tanker(phase_deg=20)], **keys), ("s1", 5)))
+    draft = Draft(Fleet(ring(client(), {"fuel_kg": 50, "phase_deg": 20}, **keys)))
+    draft.visit(1, 0, 0.0, 0.5 * DAY_S)
+    draft.pump(1, 0, 1, 0.5 * DAY_S, 0.5 * DAY_S)
+    assert 0.9 * DAY_S < judged(draft.pursue_aim())[1].away_s["s2"] <= DAY_S
+
+
 def test_the_last_docking_has_its_time_and_its_price():
     scenario = ring(
         client(no_contact_s=[[2.5 * DAY_S, 3 * DAY_S]]),
