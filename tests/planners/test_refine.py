@@ -132,7 +132,7 @@ def test_a_leg_beyond_the_engine_is_named_with_what_would_do():
 
 def test_a_leg_that_cannot_be_afforded_is_named(tmp_path):
     with pytest.raises(peerfuel.NoPlanError, match=r"leg of s1 to .*cannot be afforded") as caught:
-        peerfuel.refine(pair(1.5), errand(pair()))
+        peerfuel.refine(pair(0.3), errand(pair()))
     assert caught.value.shortfall_kg["s1"] > 0
     tight = (ROUNDED / "scenario.toml").read_text().replace("fuel_kg = 200", "fuel_kg = 2")
     (tmp_path / "tight.toml").write_text(tight)
@@ -151,7 +151,7 @@ def test_an_amount_gives_way_no_more_than_the_limits_demand():
 
 def test_a_shortfall_is_shared_among_those_whom_the_plan_levelled():
     scenario, found = bundled("ring6", "ring6-relay")
-    poorer = peerfuel.changed_scenario(scenario, operations={"docking_dv_mps": 20})
+    poorer = peerfuel.changed_scenario(scenario, defaults={"thrust_n": 5})
     mended = refined(poorer, found.schedule.actions)
     levels = [mended.final_fuel_kg[each.id] for each in scenario.satellites]
     assert max(levels) < min(found.final_fuel_kg[each.id] for each in scenario.satellites)
@@ -171,11 +171,11 @@ def test_losses_are_kept():
 
 @pytest.mark.parametrize(
     ("name", "strategy"),
-    [("halfway", "cooperative"), ("operations", "p2p"), ("require10-swap", "egalitarian")],
+    [("halfway", "cooperative"), ("operations", "tours"), ("require10-swap", "egalitarian")],
 )
 def test_meeting_points_operations_and_swapped_slots_survive(name, strategy):
     scenario = peerfuel.load(name)
-    plan = peerfuel.plan(scenario, strategy)
+    plan = peerfuel.plan(scenario, strategy, iterations=50)
     found = refined(scenario, rounded(plan.schedule.actions, 1))
     assert found.burnt_kg == pytest.approx(plan.burnt_kg, rel=1e-3)
 

@@ -53,31 +53,48 @@ def tried(leg: Rendezvous, program: ThrustProgram, delays_s: Floats | None = Non
     burns = _burns(leg, program, states, middles)
     planned_s = np.append(burns[:, 0], leg.start_s + states[-1, TIME] * leg.unit_s)
     lit = program.edges[:-1] + np.diff(program.edges) * (1 - program.share) / 2
-    longitudes, marks = np.append(lit[cells], program.edges[-1]), np.append(cells, len(lit))
-    searching = delays_s is None
-    delays_s = np.zeros(len(states)) if delays_s is None else delays_s.copy()
-    for attempt in range(4 if searching else 1):
-        times_s = _in_turn(planned_s + delays_s[marks], burns[:, 4], leg.start_s)
+    longitudes = np.append(lit[cells], program.edges[-1])
+
+    def fly(delays_s: Floats) -> tuple[Floats, Floats, float]:
+        starts_s = np.append(planned_s[:-1] + delays_s[cells], end_s)
+        times_s = _in_turn(starts_s, burns[:, 4], leg.start_s)
         burns[:, 0] = times_s[:-1]
         flown = leg.flown(burns, times_s[-1])
-        elements, behind, late_s = _lags(leg, flown, longitudes)
-        delays_s[-1] += late_s[-1]
-        if searching and not attempt and np.abs(behind[:-1]).max(initial=0) > _ASTRAY:
-            marched_s = _marched(leg, burns, planned_s, longitudes)
-            delays_s = np.interp(np.arange(len(states)), marks, marched_s)
-        elif not abs(behind[-1]) > 1e-2:
+        return flown[-1], _lags(leg, flown, longitudes)[0], float(times_s[-1])
+
+    searching = delays_s is None
+    delays_s = np.zeros(len(lit)) if delays_s is None else delays_s
+    # A first guess may end far from the meeting's time, and its laps must still be counted.
+    end_s = planned_s[-1] if abs(planned_s[-1] - leg.end_s) > leg.unit_s / 10 else leg.end_s
+    end, behind, t_s = fly(delays_s)
+    if searching and np.abs(behind[:-1]).max(initial=0) > _ASTRAY:
+        marched_s = _marched(leg, burns, planned_s, longitudes)[:-1]
+        delays_s = np.interp(np.arange(len(lit)), cells, marched_s)
+        end, behind, t_s = fly(delays_s)
+    miss = _passing(leg, t_s, end, behind[-1]) - leg.goal
+    return Trial(burns, states, miss, _miss_m(leg, end - np.ravel(leg.target.state(t_s))), delays_s)
+
+
+def _passing(leg: Rendezvous, t_s: float, state: Floats, ahead: float) -> Floats:
+    """The elements and the time with which a coasting craft passes a longitude a little `ahead`."""
+    path, (elements, longitude) = leg.coast(t_s, state), leg.elements(state[None])
+    goal, waited_s = longitude[0] + ahead, 0.0
+    for _ in range(60):
+        step = max(-0.5, min(0.5, ahead))
+        wait_s = step * pace(elements, longitude)[0] * leg.unit_s
+        if not 1e-12 < abs(ahead) < math.inf or not abs(wait_s) > 1e-7:
             break
-    arrival = (times_s[-1] - leg.start_s + late_s[-1]) / leg.unit_s
-    gap = flown[-1] - np.ravel(leg.target.state(times_s[-1]))
-    miss_m = _miss_m(leg, gap)
-    return Trial(burns, states, np.append(elements[-1], arrival) - leg.goal, miss_m, delays_s)
+        waited_s += wait_s
+        elements, longitude = leg.elements(np.ravel(path.state(t_s + waited_s))[None])
+        ahead += (goal - longitude[0] - ahead + np.pi) % math.tau - np.pi
+    return np.append(elements[0], (t_s - leg.start_s + waited_s + wait_s) / leg.unit_s)
 
 
-def _lags(leg: Rendezvous, flown: Floats, longitudes: Floats) -> tuple[Floats, Floats, Floats]:
-    """The elements of true states, and how far they are behind `longitudes` in angle and time."""
+def _lags(leg: Rendezvous, flown: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
+    """How far true states are behind `longitudes`, in angle and in time."""
     elements, true_longitudes = leg.elements(flown)
     behind = np.unwrap((longitudes - true_longitudes + np.pi) % math.tau - np.pi)
-    return elements, behind, behind * pace(elements, true_longitudes) * leg.unit_s
+    return behind, behind * pace(elements, true_longitudes) * leg.unit_s
 
 
 def _marched(leg: Rendezvous, burns: Floats, planned_s: Floats, longitudes: Floats) -> Floats:
@@ -101,7 +118,7 @@ def _marched(leg: Rendezvous, burns: Floats, planned_s: Floats, longitudes: Floa
             body._replace(mass_kg=left * body.mass_kg),
         )
         next_one = leg.dynamics.fly(t_s, state, body, (), times_s[-1])
-        late_s = _lags(leg, next_one, longitudes[after : after + 1])[2][0]
+        late_s = _lags(leg, next_one, longitudes[after : after + 1])[1][0]
         delays_s[after:] = times_s[-1] + late_s - planned_s[after]
     return delays_s
 

@@ -21,10 +21,11 @@ from sim.dynamics.numerical.jit import kernel, shared
 from sim.dynamics.vectors import Vector
 
 # p, f, g, h and k; the time; the engine's running time; and the dip under the safe radius.
-_State = tuple[float, float, float, float, float, float, float, float]
-TIME, RUNNING, DIP = 5, 6, 7
+# Within a burn, the last is the longitude that it has gained by turning the plane.
+_State = tuple[float, float, float, float, float, float, float, float, float]
+TIME, RUNNING, DIP, _GAINED = 5, 6, 7, 8
 
-_NONE = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+_NONE = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 _OFF = (0.0, 0.0, 0.0)
 _SHORTEST_ARC = 1e-5  # A shorter burn is flown for this long, more gently.
 
@@ -44,27 +45,38 @@ def _plus(x: _State, scale: float, y: _State) -> _State:
     return (
         x[0] + scale * y[0], x[1] + scale * y[1], x[2] + scale * y[2], x[3] + scale * y[3],
         x[4] + scale * y[4], x[5] + scale * y[5], x[6] + scale * y[6], x[7] + scale * y[7],
+        x[8] + scale * y[8],
     )  # fmt: skip
 
 
 @shared
 def _row(table: Floats, index: int) -> _State:
     x = table[index]
-    return x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]
+    return x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], 0.0
 
 
 @shared
-def _slope(x: _State, cos: float, sin: float, push: Vector, flow: float, of: Physics) -> _State:
-    """The change of the state for each radian of true longitude."""
+def _only(column: int, value: float) -> _State:
+    time, running = value * (column == TIME), value * (column == RUNNING)
+    return 0.0, 0.0, 0.0, 0.0, 0.0, time, running, 0.0, value * (column == _GAINED)
+
+
+@shared
+def _slope(x: _State, place: complex, push: Vector, flow: float, of: Physics) -> _State:
+    """The change of the state for each radian of longitude that a coast would travel."""
     p, f, g, h, k = x[:5]
+    if x[_GAINED]:
+        place *= complex(math.cos(x[_GAINED]), math.sin(x[_GAINED]))
+    cos, sin = place.real, place.imag
     root, w = np.sqrt(p), 1 + f * cos + g * sin
     inverse_radius, size, z = w / p, 1 + h * h + k * k, h * sin - k * cos
     thrust = of.acceleration / max(1e-2, 1 - of.mass_flow * x[RUNNING])
     bulge = 1.5 * of.j2 * inverse_radius**4 / (size * size)
     radial = thrust * push[0] - bulge * (size * size - 12 * z * z)
     along = (thrust * push[1] - 8 * bulge * z * (h * cos + k * sin)) / w
-    normal = (thrust * push[2] - 4 * bulge * z * (2 - size)) / w
-    pace = 1 / (inverse_radius * inverse_radius + z * normal)  # Time for each radian, times root p.
+    pushed, pulled = thrust * push[2] / w, -4 * bulge * z * (2 - size) / w
+    normal = pushed + pulled
+    pace = 1 / (inverse_radius * inverse_radius + z * pulled)  # Time for each radian, times root p.
     return (
         pace * 2 * p * along,
         pace * (radial * sin + ((w + 1) * cos + f) * along - z * g * normal),
@@ -74,6 +86,7 @@ def _slope(x: _State, cos: float, sin: float, push: Vector, flow: float, of: Phy
         pace / root,
         pace / root * flow,
         max(0.0, of.safe_radius * inverse_radius - 1) ** 2,
+        pace * z * pushed,
     )
 
 
@@ -84,17 +97,19 @@ def _arc(x: _State, start: float, span: float, push: Vector, flow: float, of: Ph
     if span > 4 * math.pi and not of.j2 and not flow:  # Whole laps of a conic change only the time.
         laps = span // (2 * math.pi) - 1
         period = 2 * math.pi * np.sqrt(x[0] / (1 - x[1] ** 2 - x[2] ** 2)) ** 3
-        change, span = (0.0, 0.0, 0.0, 0.0, 0.0, laps * period, 0.0, 0.0), span - 2 * math.pi * laps
-    steps = int(span / of.step) + 1
+        change, span = _only(TIME, laps * period), span - 2 * math.pi * laps
+    if not abs(span) < 1e6:  # The flight has left the ellipses.
+        return _only(TIME, math.nan)
+    steps = int(abs(span) / of.step) + 1
     step = span / steps
     turn, place = complex(math.cos(step / 2), math.sin(step / 2)), np.exp(1j * start)
     for _ in range(steps):
         middle = place * turn
         end, here = middle * turn, _plus(x, 1.0, change)
-        a = _slope(here, place.real, place.imag, push, flow, of)
-        b = _slope(_plus(here, step / 2, a), middle.real, middle.imag, push, flow, of)
-        c = _slope(_plus(here, step / 2, b), middle.real, middle.imag, push, flow, of)
-        d = _slope(_plus(here, step, c), end.real, end.imag, push, flow, of)
+        a = _slope(here, place, push, flow, of)
+        b = _slope(_plus(here, step / 2, a), middle, push, flow, of)
+        c = _slope(_plus(here, step / 2, b), middle, push, flow, of)
+        d = _slope(_plus(here, step, c), end, push, flow, of)
         change, place = _plus(change, step / 6, _plus(_plus(a, 1.0, d), 2.0, _plus(b, 1.0, c))), end
     return change
 
@@ -109,8 +124,9 @@ def _cell(
     push = gain * throttle[0], gain * throttle[1], gain * throttle[2]
     before = _arc(x, start, wait, _OFF, 0.0, of)
     burn = _arc(_plus(x, 1.0, before), start + wait, span, push, flow * gain * share, of)
-    change = _plus(before, 1.0, burn)
-    after = _arc(_plus(x, 1.0, change), start + wait + span, wait, _OFF, 0.0, of)
+    gained = burn[_GAINED]
+    change = _plus(_plus(before, 1.0, burn), -1.0, _only(_GAINED, gained))
+    after = _arc(_plus(x, 1.0, change), start + wait + span + gained, wait - gained, _OFF, 0.0, of)
     return _plus(change, 1.0, after), before[TIME] + burn[TIME] / 2
 
 
@@ -162,7 +178,7 @@ def sensitivities(
                 moved = v[0] + probe * (part == 0), v[1] + probe * (part == 1)
                 trial = _cell(x, start, width, share, (*moved, v[2] + probe * (part == 2)), 1.0, of)
                 _chain(onward, _plus(trial[0], -1.0, base), probe, answers[cell, :, part])
-            probe, slope = 1.0, (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, base[TIME], 0.0)
+            probe, slope = 1.0, _only(RUNNING, base[TIME])
             if share * width > 10 * _SHORTEST_ARC:
                 probe = 1e-4 * share
                 longer = _burn_effect(x, start, width, share + probe, v, of)[0]

@@ -12,7 +12,7 @@ from planners.legs.finite.gauss import Physics
 from planners.legs.terms import LegRequest
 from scenarios.earth import MU_M3PS2, RADIUS_M
 from sim.dynamics.course import Course
-from sim.dynamics.trajectory import Body
+from sim.dynamics.trajectory import Body, Trajectory
 from sim.dynamics.vectors import local_frame
 
 if TYPE_CHECKING:
@@ -88,10 +88,13 @@ class Rendezvous:
             depart_s, self.origin.state(depart_s), self.body, burns, arrive_s
         )
         if arrive_s < end_s:
-            x, y, z, vx, vy, vz = states[-1].tolist()
-            onward = self.dynamics.coast(arrive_s, ((x, y, z), (vx, vy, vz)), None)
-            states[-1] = np.ravel(onward.state(end_s))
+            states[-1] = np.ravel(self.coast(arrive_s, states[-1]).state(end_s))
         return states
+
+    def coast(self, t_s: float, state: Floats) -> Trajectory:
+        """The path through a row of position and velocity, under gravity alone."""
+        x, y, z, vx, vy, vz = state.tolist()
+        return self.dynamics.coast(t_s, ((x, y, z), (vx, vy, vz)), None)
 
     def until(self, end_s: float) -> Rendezvous:
         """The same leg with an earlier end."""

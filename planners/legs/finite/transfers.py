@@ -95,9 +95,8 @@ def _optimised(
     leg: Rendezvous, program: ThrustProgram, dip_price: float
 ) -> tuple[ThrustProgram, Trial] | None:
     """The best program, and the closed flight of the same with its burns gathered."""
-    goal = leg.goal
-    if leg.dynamics.name == "full":  # The quick model lacks forces that may outweigh the engine.
-        goal = _aimed_off(leg, tried(leg, program))
+    # The quick model's errors, and the forces that it lacks, may outweigh a small transfer.
+    goal = _aimed_off(leg, tried(leg, program)) if leg.dynamics.j2 else leg.goal
     best = _improved(leg, program, goal, dip_price)
     if best is None or not best.share.any():
         return None

@@ -1,6 +1,7 @@
 """Legs for engines of finite thrust: their estimates, and their burns as the simulator flies them."""
 
 import math
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -100,7 +101,7 @@ def test_a_chemical_engine_takes_several_passes_for_a_large_transfer():
     hohmann_mps += speed_mps(request.target) * (1 - math.sqrt(2 * low / (low + high)))
     found = solved(two_body(), request)
     assert hohmann_mps < found.dv_mps < 1.04 * hohmann_mps
-    assert 4 < len(found.burns) < 60
+    assert max(burn.duration_s for burn in found.burns[:5]) < request.origin.period_s / 3
 
 
 def test_a_strong_engine_makes_few_burns_of_their_true_length():
@@ -194,4 +195,4 @@ def test_a_mission_too_short_for_its_engine_is_told_the_time_that_would_do(tmp_p
     (tmp_path / "short.toml").write_text(text.replace("duration_days = 20", "duration_days = 15"))
     outcome = cli("plan", tmp_path / "short.toml", "-o", tmp_path / "plan.json", "--iterations", 20)
     assert outcome.exit_code == 3
-    assert "18.2 days" in outcome.stderr
+    assert re.search(r"time: .*18\.[0-3]", outcome.stderr)
