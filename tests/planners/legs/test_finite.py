@@ -1,4 +1,4 @@
-"""Legs for engines of finite thrust: their estimates, and their burns as the simulator flies them."""
+"""Legs for engines of finite thrust: their estimates, and their burns as they are flown."""
 
 import math
 import re
