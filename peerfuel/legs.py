@@ -33,7 +33,7 @@ def price_leg(
     `to` and `origin` are a craft's id, which stands for the place where it starts, or a slot as
     a leg names it. The craft leaves from its own starting place unless `origin` says otherwise.
     Drag and a limit of thrust make its mass matter: `fuel_kg` is all that it carries at
-    departure, by default what it starts with. NoPlanError is raised if no transfer fits.
+    departure, by default what it starts with. NoPlanError is raised if nothing fits.
     """
     scenario = check_scenario(scenario)
     leg = _checked(scenario, Leg(craft, to, depart_s, arrive_s))
@@ -59,7 +59,9 @@ def price_leg(
 
         advice = remedy(model, request) or advice
     window = span_words(leg.arrive_s - leg.depart_s)
-    raise NoPlanError(f"No transfer takes {leg.craft} to {leg.to} in {window}. {advice}")
+    raise NoPlanError(
+        f"No burns were found that take {leg.craft} to {leg.to} in {window}. {advice}"
+    )
 
 
 def _checked(scenario: Scenario, leg: Leg, *, allow_own: bool = False) -> Leg:

@@ -1,4 +1,4 @@
-"""What it would take for a window's transfer to stay above the floor."""
+"""What it would take for a window's burns to stay above the floor."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def detour_advice(model: LegModel, request: LegRequest) -> str | None:
     options = [f"give the leg {math.ceil(each)} s" for each in enough[:1]]
     if high:
         options.append(
-            f"carry the fuel for the transfer above the floor: {high.dv_mps:.1f} m/s "
+            f"carry the fuel for the leg above the floor: {high.dv_mps:.1f} m/s "
             f"in place of {low.dv_mps:.1f} m/s"
         )
     text = ", or ".join(options)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planners.legs.geometry import mean_less_true, true_anomaly
+from planners.legs.ellipses import mean_less_true, true_anomaly
 from planners.legs.impulses.decay import Decay
 from scenarios.earth import MU_M3PS2
 from scenarios.model import Orbit

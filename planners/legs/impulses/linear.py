@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from planners.arrays import Floats
+from planners.arrays import Floats, Ints
 from planners.legs.impulses.equinoctial import Elements
 from planners.legs.impulses.rendezvous import PROBE, Rendezvous, cost, sizes
 
@@ -67,7 +67,7 @@ def _effects(problem: Rendezvous, trial: Floats, sweeps: Floats) -> tuple[Floats
     return miss, ((problem.miss(craft) - miss[:, None]) / PROBE).reshape(6, -1, 3)
 
 
-def least_sum(effects: Floats, wanted: Floats) -> tuple[Floats, Floats] | None:
+def least_sum(effects: Floats, wanted: Floats) -> tuple[Ints, Floats] | None:
     """The offers and the vectors of least total size whose effects add up to `wanted`."""
     table = effects.reshape(6, -1)
     # Whitened rows put the phase, which grows with time, on a footing with the others.

@@ -44,7 +44,8 @@ def estimate(
 
 def laps(legs: Floats) -> Floats:
     """Each window in periods of the slower orbit. Rows are those of `price_rows`."""
-    return legs[:, 13] * np.sqrt(MU_M3PS2 / np.maximum(legs[:, 0], legs[:, 6]) ** 3) / (2 * np.pi)
+    size_m = np.maximum(legs[:, 0], legs[:, 6])
+    return np.asarray(legs[:, 13] * np.sqrt(MU_M3PS2 / size_m**3) / (2 * np.pi))
 
 
 def are_unlike(legs: Floats) -> Bools:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.arrays import Bools, Floats
-from planners.legs.geometry import Motion
+from planners.legs.ellipses import Motion
 
 
 class Impulse(NamedTuple):

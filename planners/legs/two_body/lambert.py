@@ -11,7 +11,8 @@ from collections.abc import Callable
 import numpy as np
 
 from planners.arrays import Floats
-from planners.legs.geometry import Motion, Pairing, mean_less_true, motion
+from planners.legs.ellipses import Motion, mean_less_true, motion
+from planners.legs.geometry import Pairing
 from planners.legs.two_body.burns import Manoeuvre, change, plane_change
 
 _TAU = 2 * np.pi

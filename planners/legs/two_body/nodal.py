@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.arrays import Floats
-from planners.legs.geometry import Motion, Pairing
+from planners.legs.ellipses import Motion
+from planners.legs.geometry import Pairing
 from planners.legs.two_body.burns import Manoeuvre, change, either, turn_shares
 
 _TAU = 2 * np.pi

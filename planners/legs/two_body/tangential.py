@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.arrays import Floats, zoom
-from planners.legs.geometry import Ellipse, Motion, Pairing
+from planners.legs.ellipses import Ellipse, Motion
+from planners.legs.geometry import Pairing
 from planners.legs.two_body.burns import Impulse, Manoeuvre, change, either, plane_change
 
 _TAU = 2 * np.pi
