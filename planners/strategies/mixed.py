@@ -34,7 +34,7 @@ def _plan(fleet: Fleet, options: Options) -> Plan:
     """Setting off early is only ever an option, so the synchronous plan competes too."""
     synchronous = HalfAndHalf(fleet.pooled, options.split, together=True)
     plans = [synchronous.best()]
-    if not (plans[0] and deadline.passed()):
+    if not deadline.passed():
         with keeping(plans[0] and noted(plans[0], "mixed")), suppress(OutOfTime):
             staggered = HalfAndHalf(fleet.pooled, options.split, together=False)
             plans.append(staggered.best(synchronous.layouts))
