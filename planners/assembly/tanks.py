@@ -83,14 +83,17 @@ class Tanks:
         ends = (give.giver, give.receiver, amount * -1.0), (give.receiver, give.giver, gained)
         for craft, partner, change in ends:
             owner, gives = fleet.craft[craft], craft == give.giver
-            self._drain(craft, t_s)
+            with_cargo = owner.trades_cargo_with(fleet.craft[partner])
+            if not (gives or with_cargo):  # The fuel flows from the start, though it counts later.
+                self._drain(craft, give.start_s)
+            self._drain(craft, t_s, checked=gives or with_cargo)
             if owner.kind == "depot":
                 self.spent.append(change * -1.0)
                 if math.isinf(owner.fuel_kg):
                     continue
                 if not gives:
                     self._stop_at_empty(craft)
-            if owner.trades_cargo_with(fleet.craft[partner]):
+            if with_cargo:
                 self.fuel[craft] = self._program.named(self.fuel[craft])
                 held = self.cargo[craft] = self._program.named(self.cargo[craft] + change)
                 least_kg, capacity_kg = 0.0, owner.cargo_capacity_kg
@@ -158,7 +161,7 @@ class Tanks:
             if craft.required_kg and number not in fleet.lost_s:
                 self._hold(number, level, craft.required_kg, end_s, None)
 
-    def _drain(self, craft: int, until_s: float) -> None:
+    def _drain(self, craft: int, until_s: float, *, checked: bool = True) -> None:
         """Station-keeping only lowers a tank, so the end of each stretch is all that is checked."""
         until_s = min(until_s, self._fleet.lost_s.get(craft, until_s))
         if craft not in self._drains or until_s <= self._clock_s[craft]:
@@ -167,7 +170,7 @@ class Tanks:
         elapsed_s, self._clock_s[craft] = until_s - self._clock_s[craft], until_s
         scale, offset_kg = self._drains[craft].linear(elapsed_s, owner.dry_mass_kg)
         self.fuel[craft] = before * scale + self.cargo[craft] * (scale - 1) + offset_kg
-        if owner.kind != "depot":
+        if checked and owner.kind != "depot":
             # Until its first transfer no plan can give a tank the margin, only the true reserve.
             judged = self._fleet.true_scenario.by_id[owner.id]
             reserve_kg = (owner if isinstance(before, Linear) else judged).reserve_kg

@@ -71,6 +71,16 @@ def test_a_tank_drains_while_it_is_filled():
     assert amounts_kg(plan) == pytest.approx([25 * DAY_S * 1e-5])
 
 
+@pytest.mark.parametrize("reserve_kg", [0, 2])
+def test_slow_pumping_may_begin_as_the_tank_reaches_its_reserve(reserve_kg):
+    keys = {"fuel_kg": reserve_kg + 1, "reserve_kg": reserve_kg, "flow_kgps": 1e-5}
+    scenario = ring(
+        client(use_kg_per_year=10, **keys), servicers=[tanker(start_at="s1")], duration_years=1
+    )
+    plan, _ = judged(tour(scenario, ("s1", 36.52), stay_s=20 * DAY_S))
+    assert amounts_kg(plan)[0] >= 9 - 1e-6
+
+
 def test_the_visit_that_comes_too_late_is_named():
     scenario = ring(
         client(use_kg_per_year=6), servicers=[tanker(phase_deg=10)], duration_years=2, **GEO
