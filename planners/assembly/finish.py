@@ -24,7 +24,8 @@ from sim.validation.rules import FUEL_RULES
 _log = logging.getLogger(__name__)
 
 _MOST_PRUNINGS = 3
-_MARGINS_KG = (0.0, 1e-3, 0.1)
+_MARGINS_KG = (1e-3, 1e-2, 0.1)
+_TANK_RULES = (*FUEL_RULES, "capacity")
 
 
 def finish(draft: Draft) -> Plan | None:
@@ -44,22 +45,25 @@ def attempt(draft: Draft) -> Plan | Failure:
     if not fleet.legs.two_body or fleet.thrust_limited:  # Closing is dear, so drop legs first.
         draft = _without_idle_steps(draft, by_estimates)[0]
     draft, amounts = _without_idle_steps(draft, by_burns)
-    for margin_kg in _MARGINS_KG:
-        if margin_kg:
-            amounts = by_burns(draft, margin_kg)
-        if isinstance(amounts, Failure):
-            return amounts
-        if amounts.failure is not None:
-            others = frozenset(f.craft for f in amounts.failures if f.craft is not None)
-            return replace(amounts.failure, others=others)
-        schedule = _schedule(fleet, amounts)
-        faults = fly(fleet.true_scenario, schedule)[1]
-        if not faults:
-            burnt_kg = fleet.past.burnt_kg + amounts.burnt_kg
-            return ranked(fleet, schedule, amounts.fuel_kg, burnt_kg, amounts.spent_kg)
-        # Tanks that drain during a long burn differ from the prediction by grams.
-        if not fleet.scenario.has_use or faults[0].rule not in (*FUEL_RULES, "thrust"):
+    if isinstance(amounts, Failure):
+        return amounts
+    if amounts.failure is not None:
+        others = frozenset(each.craft for each in amounts.failures if each.craft is not None)
+        return replace(amounts.failure, others=others)
+    schedule = _schedule(fleet, amounts)
+    faults = fly(fleet.true_scenario, schedule)[1]
+    if not faults:
+        burnt_kg = fleet.past.burnt_kg + amounts.burnt_kg
+        return ranked(fleet, schedule, amounts.fuel_kg, burnt_kg, amounts.spent_kg)
+    # A tank that lives on the fuel as it is pumped in drains by grams more than predicted.
+    for margin_kg in (
+        _MARGINS_KG if fleet.scenario.has_use and faults[0].rule in _TANK_RULES else ()
+    ):
+        safer = by_burns(draft, margin_kg)
+        if isinstance(safer, Failure) or not safer:
             break
+        if plan := as_flown(fleet, _schedule(fleet, safer)):
+            return plan
     fault = faults[0]
     message = f"{fault.rule}: {fault.message.rstrip('.')}"
     others = frozenset(fleet.index[each.craft] for each in faults if each.craft in fleet.index)
