@@ -7,6 +7,7 @@ run: .venv/installed-run
 	$(BIN)/peerfuel run ring12
 
 test: .venv/installed-test
+	$(BIN)/python -m tests.warm
 	$(BIN)/pytest -n auto
 
 lint: .venv/installed-lint
