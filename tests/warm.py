@@ -13,7 +13,9 @@ def routes():
 
 
 def flight():
-    dated = peerfuel.changed_scenario(peerfuel.load("c4"), dynamics="full", epoch="2026-01-01")
+    dated = peerfuel.changed_scenario(
+        peerfuel.load("c4"), dynamics="full", epoch="2026-01-01", defaults={"area_m2": 1}
+    )
     for scenario in (peerfuel.load("next-plane"), peerfuel.load("electric"), dated):
         client, mover = scenario.craft[:2]
         peerfuel.price_leg(scenario, mover.id, client.id, 0, scenario.duration_s)
