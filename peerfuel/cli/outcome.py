@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -69,6 +71,7 @@ class Commands(click.Group):
             return self._invoke(ctx)
 
     def _invoke(self, ctx: click.Context) -> Any:
+        _collect_garbage_seldom()
         _escape_what_cannot_be_encoded()
         as_json = "--json" in ctx.args
         ctx.meta[_BEGAN] = time.monotonic()
@@ -107,6 +110,13 @@ def _closed_pipe_status() -> Iterator[None]:
     except BrokenPipeError:
         _discard(sys.stdout)
         sys.exit(CLOSED_PIPE)
+
+
+def _collect_garbage_seldom() -> None:
+    """Searching fresh imports for garbage, and again at exit, slows a short command."""
+    gc.set_threshold(200_000)
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
 
 
 def _escape_what_cannot_be_encoded() -> None:
