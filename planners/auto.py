@@ -30,6 +30,7 @@ _MOST_SATELLITES = {
     "mixed-sync": (0, 0),
     "tours": (0, 0),
 }
+_LONG_RELAY = 24  # Satellites.
 _IN_QUICK_TRIALS = ("p2p", "campaign")
 
 
@@ -61,7 +62,7 @@ def search(fleet: Fleet, options: Options) -> Plan:
                         outcomes[strategy.name] = _outcome(strategy, fleet, options)
         last, rivals = strategies[-1], _plans(outcomes)
         if last is campaign.STRATEGY:
-            last = replace(last, search=partial(campaign.plan, rivals=rivals))
+            last = replace(last, search=partial(_campaign_after, outcomes))
         if not (rivals and (quick or deadline.passed())):
             outcomes[last.name] = _outcome(last, fleet, options)
     except KeyboardInterrupt as stop:
@@ -78,6 +79,17 @@ def search(fleet: Fleet, options: Options) -> Plan:
     tried = [name for name, each in outcomes.items() if not isinstance(each, OutOfTime)]
     cut = ", within the time limit" * (len(tried) < len(strategies))
     return with_remark(best, f"Chosen by auto as the best of {', '.join(tried)}{cut}.")
+
+
+def _campaign_after(
+    outcomes: dict[str, Plan | NoPlanError], fleet: Fleet, options: Options
+) -> Plan:
+    """After a long search by `relay`, `campaign` gets less, to keep the whole within a minute."""
+    from planners.search.routes.planning import default_iterations  # It needs Numba.
+
+    if "relay" in outcomes and len(fleet.satellites) > _LONG_RELAY and not options.iterations:
+        options = replace(options, iterations=default_iterations(fleet) // 3)
+    return campaign.plan(fleet, options, _plans(outcomes))
 
 
 def _outcome(strategy: Strategy, fleet: Fleet, options: Options) -> Plan | NoPlanError:

@@ -10,10 +10,10 @@ from typing import Any, Unpack, get_args
 
 from peerfuel import api
 from peerfuel.settings import Settings, planning
-from peerfuel.studies.figures import Tabular, away_s, verdict_words
+from peerfuel.studies.figures import Tabular, away_s, failure_words, verdict_words
 from planners import custom, deadline, request
 from planners.custom import Planner
-from planners.errors import NoPlanError, OutOfTime
+from planners.errors import NoPlanError
 from planners.plan import Options, Plan, Split
 from planners.problem.fleet import Fleet
 from planners.registry import STRATEGIES, applicable
@@ -43,6 +43,7 @@ class Row:
     away_s: float | None = None  # Out of their slots, summed over the satellites.
     used_kg: float | None = None
     lost: tuple[str, ...] = ()
+    ruled_out: bool = False  # True if a bound proves that no plan exists.
 
 
 @dataclass(frozen=True, repr=False)
@@ -141,7 +142,7 @@ def _planned(name: str, fleet: Fleet, planner: Planner, options: Options) -> Row
     try:
         return _given(name, fleet.true_scenario, request.plan_for(fleet, planner, options))
     except NoPlanError as error:
-        return Row(name, "no plan found" + " in time" * isinstance(error, OutOfTime))
+        return Row(name, failure_words(error), ruled_out=error.proven)
 
 
 def _given(name: str, scenario: Scenario, schedule: api.Actions | api.PathLike) -> Row:

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from html import escape
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
-from planners.errors import listed
+from planners.errors import NoPlanError, OutOfTime, listed
 from scenarios.errors import printable
 from scenarios.model import Scenario
 from sim.validation.result import Result
@@ -70,6 +70,11 @@ def verdict_words(result: Result) -> str:
     causes = dict.fromkeys(fault.rule for fault in result.violations if fault.follows is None)
     words = "valid" if result.valid else f"invalid: {', '.join(causes)}"
     return f"{words}, with {listed(list(result.lost))} lost" if result.lost else words
+
+
+def failure_words(error: NoPlanError) -> str:
+    """What stands in a verdict's place where there is no plan."""
+    return "no plan found" + " in time" * isinstance(error, OutOfTime)
 
 
 def away_s(result: Result) -> float:

@@ -181,7 +181,7 @@ def _cause(scenario: Scenario, life: Life, near_bound: bool) -> str:
     craft = scenario.by_id[life.ended_by]
     mark = "required fuel" if (craft.required_kg or 0.0) > craft.reserve_kg else "reserve"
     first = f"{craft.id} is then the first at its {mark}"
-    stores = [each.id for each in (*scenario.depots, *scenario.servicers) if each.can_give]
+    stores = [each.id for each in scenario.depots or scenario.servicers if each.can_give]
     if near_bound:
         stock = f"The stock of {listed(stores)}" if stores else "The satellites' own fuel"
         launches = ", launches included" * bool(scenario.deliveries)

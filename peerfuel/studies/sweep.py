@@ -11,11 +11,11 @@ from typing import Unpack
 
 from peerfuel import api
 from peerfuel.settings import Settings, planning
-from peerfuel.studies.figures import Tabular, away_s, verdict_words
+from peerfuel.studies.figures import Tabular, away_s, failure_words, verdict_words
 from peerfuel.studies.variants import values_from, variant
 from planners import custom, deadline, lifetime, request, workers
 from planners.custom import Planner
-from planners.errors import NoPlanError, OutOfTime
+from planners.errors import NoPlanError
 from planners.plan import Options, Plan
 from planners.registry import applicable
 from scenarios.io.checking import FORMAT
@@ -38,6 +38,7 @@ class Point:
     used_kg: float | None = None
     years: float | None = None  # The fleet's life, where tanks drain.
     lost: tuple[str, ...] = ()
+    ruled_out: bool = False  # True if a bound proves that no plan exists.
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,7 +133,7 @@ def _point(
             found = request.plan_for(fleet, planner, options)
         point = _measured(value, name, scenario, found)
     except NoPlanError as error:
-        point = Point(value, name, "no plan found" + " in time" * isinstance(error, OutOfTime))
+        point = Point(value, name, failure_words(error), ruled_out=error.proven)
     known = lifetime.stretched(scenario, found, options) if life and found else None
     if searches:
         known = lifetime.longest(scenario, options, known)

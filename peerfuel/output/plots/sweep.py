@@ -31,6 +31,8 @@ def sweep_figure(points: Sequence[Point], key: str, scenario: Scenario) -> Figur
         ("burnt_kg", "Fuel burnt, kg", 1),
         ("away_s", f"Out of slot, all satellites, {spans.unit}", spans.unit_s),
     ]
+    if not any(point.away_s for point in points):
+        measures.pop()
     figure = new_figure(12, 4.2)
     panels = figure.subplots(1, len(measures), sharex=True)
     strategies = dict.fromkeys(point.strategy for point in points)

@@ -13,6 +13,7 @@ from peerfuel.studies.tradeoff import Tradeoff
 from scenarios.model import Scenario
 
 _MOST_PAIRS = 10
+_RULED_OUT = "no plan exists"
 
 
 def comparison_text(rows: Sequence[Row], scenario: Scenario) -> str:
@@ -27,7 +28,8 @@ def comparison_text(rows: Sequence[Row], scenario: Scenario) -> str:
         f"End, {clock.unit}": [clock.figure(row.end_s) for row in rows],
         f"Away, {clock.spans.unit}": [clock.spans.figure(row.away_s) for row in rows],
     }
-    names, verdicts = [row.name for row in rows], [row.verdict for row in rows]
+    names = [row.name for row in rows]
+    verdicts = [_RULED_OUT if row.ruled_out else row.verdict for row in rows]
     return _study_table({"Plan": names} | columns | {"Verdict": verdicts}, "<", scenario)
 
 
@@ -44,7 +46,7 @@ def sweep_text(points: Sequence[Point], key: str, scenario: Scenario) -> str:
         "Burnt kg": [number(point.burnt_kg) for point in points],
         "Used kg": [number(point.used_kg) for point in points] * any(p.used_kg for p in points),
         f"Away, {spans.unit}": [spans.figure(point.away_s) for point in points],
-        "Outcome": [point.outcome for point in points],
+        "Outcome": [_RULED_OUT if point.ruled_out else point.outcome for point in points],
     }
     return _study_table(columns, "><", scenario)
 

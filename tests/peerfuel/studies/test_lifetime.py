@@ -60,6 +60,7 @@ def test_a_sweep_sizes_the_launches_by_the_life_that_they_buy():
     scenario = ring(5, defaults=USERS, depots=[empty], deliveries=launches, duration_years=5)
     short, long = peerfuel.sweep(scenario, "deliveries.fuel_kg", [2, 10], **QUICK)
     assert (short.outcome, long.outcome) == ("no plan found", "valid")
+    assert short.ruled_out
     assert (short.years, long.years) == pytest.approx((3, 7), rel=0.02)
 
 
