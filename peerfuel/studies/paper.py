@@ -75,6 +75,7 @@ def ring_of(count: int) -> Scenario:
 
 
 def by_size(counts: Sequence[int]) -> dict[str, list[Row]]:
+    """Each strategy's outcome on rings of these sizes, by the strategy's name."""
     rows: dict[str, list[Row]] = {}
     with bar("Comparing strategies", len(counts), "ring") as progress:
         for count in counts:

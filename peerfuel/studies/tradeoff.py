@@ -30,6 +30,8 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Tradeoff:
+    """The best pairs for every alpha from 0 to 1, beside those that J_a chooses."""
+
     format: int
     scenario: str
     split: str
@@ -42,9 +44,12 @@ class Tradeoff:
 
 @stage("Finding the break points")
 def tradeoff(scenario: Scenario, split: Split = "best") -> Tradeoff:
-    if scenario.aim == "required" or scenario.operations.max_away is not None:
+    """Find the values of alpha at which the pairs of greatest J_b change."""
+    if scenario.aim == "required" or scenario.has_use or scenario.operations.max_away is not None:
         cause = "the trade-off is for pairs that equalize freely"
-        raise InputError(Problem(scenario.file, "", cause, "Remove required_kg and max_away"))
+        raise InputError(
+            Problem(scenario.file, "", cause, "Remove required_kg, rates of use and max_away")
+        )
     fleet = Fleet(replace(scenario, craft=scenario.satellites))
     graph, found = tradeoff_graph(fleet, split, fleet.deadline_s)
     names = [

@@ -24,6 +24,7 @@ class Trip:
 
     @property
     def span_s(self) -> tuple[float, float]:
+        """The first and the last moment that it may take."""
         return self.earliest_s, self.latest_s
 
 
@@ -37,6 +38,7 @@ class Ingress:
 
     @property
     def span_s(self) -> tuple[float, float]:
+        """The first and the last moment that it may take."""
         return self.t_s, self.t_s
 
 
@@ -49,6 +51,7 @@ class Egress:
 
     @property
     def span_s(self) -> tuple[float, float]:
+        """The first and the last moment that it may take."""
         return self.t_s, self.t_s
 
 
@@ -63,6 +66,7 @@ class Give:
 
     @property
     def span_s(self) -> tuple[float, float]:
+        """The first and the last moment that it may take."""
         return self.start_s, self.latest_end_s
 
 
