@@ -18,6 +18,8 @@ from planners.search.pairs.exchange import Pairs, exchange
 from scenarios.io.progress import bar
 from scenarios.model import Scenario
 
+_ON_RINGS = ("single", "mixed-sync", "mixed", "relay")
+
 
 def leg_costs(lead_deg: float, orbits: Floats) -> tuple[Floats, Floats]:
     """Delta-v in orbit radii per period, without and with coasting."""
@@ -79,7 +81,7 @@ def by_size(counts: Sequence[int]) -> dict[str, list[Row]]:
     rows: dict[str, list[Row]] = {}
     with bar("Comparing strategies", len(counts), "ring") as progress:
         for count in counts:
-            for row in compare(ring_of(count), iterations=1000 * count):
+            for row in compare(ring_of(count), strategies=_ON_RINGS, iterations=1000 * count):
                 rows.setdefault(row.name, []).append(row)
             progress.update()
     return rows

@@ -159,7 +159,8 @@ def test_an_integer_program_keeps_its_best_at_the_deadline_and_at_ctrl_c():
     with deadline.within(0.1):
         solved = solve_binary(*market_split())
     assert solved.chosen.any()
-    assert not (solved.optimal or solved.interrupted)
+    assert not solved.optimal
+    assert not solved.interrupted
     threading.Timer(1.0, os.kill, (os.getpid(), signal.SIGINT)).start()
     with deadline.within(60):  # Should the signal be ignored.
         solved = solve_binary(*market_split())
