@@ -14,7 +14,7 @@ from planners.search.routes.planning import MOVES_PER_ITERATION, default_iterati
 from planners.search.routes.search import Search
 from scenarios.io.progress import bar
 
-_TRIALS = 8
+_TRIALS, _CLOSE = 8, 5e-4
 _FIRST_TRIAL = 0.985  # Of the way from the known life to its bound, which is often nearly reached.
 _FOR_SERVICE = 4e-3  # The share of the life gained that is given up for shorter absences.
 _RETREATS = (2e-5, 1e-3, 1e-2, 0.05, 0.2)  # From the estimated life, until the real legs fit.
@@ -29,12 +29,14 @@ def longest_life(
     duration, its routes are then asked how long they do last, which narrows the bracket faster.
     """
     whole = fleet_for(high_s)
-    moves = MOVES_PER_ITERATION * (options.iterations or default_iterations(whole)) // 4
+    moves = MOVES_PER_ITERATION * (options.iterations or default_iterations(whole)) // 6
     judge = Annealer(whole, options.seed, servicers_only=False)
     best, life_s, failed_s = judge.from_stops([]), low_s, high_s
     with bar("Searching for the longest life", _TRIALS, "trial") as progress:
         for trial in range(_TRIALS):
             if (trial and deadline.passed()) or life_s > (1 - 1e-6) * high_s:
+                break
+            if trial > 2 and failed_s - life_s < _CLOSE * life_s:
                 break
             trial_s = life_s + (0.5 if trial else _FIRST_TRIAL) * (failed_s - life_s)
             search = Search(fleet_for(trial_s), options.seed + trial)

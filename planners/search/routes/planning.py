@@ -16,7 +16,7 @@ from planners.search.routes.starts import stops_of
 from scenarios.io.progress import bar
 
 MOVES_PER_ITERATION = 20
-_WORK = 2.8e6  # Iterations times the size of a candidate, for up to 100 visits.
+_WORK = 2e6  # Iterations times the size of a candidate, for up to 100 visits.
 _FOR_SERVICE = 3e-3  # The share of fuel that may be spent to have satellites in their slots.
 _NOT_PROVEN = "The best found over who visits whom, when and how often; not proven optimal."
 
@@ -25,9 +25,9 @@ def default_iterations(fleet: Fleet, groups: int = 1) -> int:
     """More for more satellites, until the work of scoring each candidate sets the limit."""
     count = len(fleet.satellites) / groups
     visits = count * (4 if fleet.scenario.has_use else 1)
-    size = (visits + count) * (1.0 if fleet.aim == "required" else 1.5)
+    size = (visits + count) * (1.0 if fleet.aim == "required" else 2.0)
     work = _WORK * max(1.0, visits / 100) ** 1.2 * min(1.0, 8 / groups)
-    return int(min(1000 + 150 * visits**2, 2500 * visits, work / size))
+    return int(min(1000 + 250 * count * visits, 3500 * visits, work / size))
 
 
 def plan(

@@ -60,6 +60,8 @@ class Search:
             self._run(start, int(0.7 * moves / runs), heat, smooth_first=smooth)
             if self.goals.settle_for(self.best):
                 self._renew()
+            elif fresh and self._agreed():
+                break
         for _ in self.goals.sharpenings(lambda: self.best):
             self._renew()
             self._run(self.best, moves // 15, 0.3 * warmth)
@@ -168,6 +170,11 @@ class Search:
         self._others.append(found)
         self.best = cheapest([self.best, found])
         self._measure()
+
+    def _agreed(self) -> bool:
+        """Whether so many runs have ended at the best that more would be wasted."""
+        alike = [each.cost < self.best.cost + 1e-4 * self.best.burnt_kg for each in self._others]
+        return self.best.feasible and sum(alike) >= max(4, 0.6 * len(alike))
 
     def _measure(self) -> None:
         """What a visit burns sets the scale of temperatures."""

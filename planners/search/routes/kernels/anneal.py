@@ -53,7 +53,7 @@ def anneal(
             toll = cursor.count - now.visits
             limit = now.cost - temperature_kg * (toll + math.log(1 - random.random()))
         cost = score_visits(problem, prices, work, editor.visits, cursor.count, editor.homes, limit)
-        if cost > limit:
+        if not cost <= limit:
             continue
         now.cost, now.visits, now.lack_kg = cost, cursor.count, score.lack_kg
         _note_wants(problem, work, editor)
@@ -100,7 +100,6 @@ def _allowed(problem: Problem, visits: Table, count: int) -> bool:
     """Return False if a craft would move or give that may not, or propellants would mix."""
     for number in range(count):
         visit = visits[number]
-        visit.t_s = min(max(visit.t_s, problem.rules[0].now_s), problem.rules[0].deadline_s)
         mover, host = problem.craft[visit.mover], problem.craft[visit.host]
         giver, receiver = (host, mover) if visit.takes else (mover, host)
         if visit.mover == visit.host or not (mover.can_move and giver.can_give):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from planners.search.routes.kernels.compiled import inlined
+from planners.search.routes.kernels.compiled import inner
 from planners.search.routes.kernels.records import Row, Table
 
 GUARD_S = 0.02  # Keeps an action out of the instant in which something else begins.
 
 
-@inlined
+@inner
 def free_window(blackouts: Table, craft: Row, start_s: float, end_s: float) -> tuple[float, float]:
     """The longest part of a window in which a leg may be flown, with both its ends in contact."""
     best_start_s, best_end_s, opens_s = start_s, start_s - 1, start_s
@@ -25,7 +25,7 @@ def free_window(blackouts: Table, craft: Row, start_s: float, end_s: float) -> t
     return best_start_s, best_end_s
 
 
-@inlined
+@inner
 def first_free(blackouts: Table, one: Row, other: Row, start_s: float, length_s: float) -> float:
     """The first time from `start_s` at which both craft are free for `length_s`."""
     tried_s = start_s - 1

@@ -18,15 +18,10 @@ _SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(rocket.__file__)]
 _DIGEST = zlib.crc32(b"".join(file.read_bytes() for file in _SOURCES if file.exists()))
 
 
-def inner(function: Function, **more: bool) -> Function:
+def inner(function: Function) -> Function:
     """Let kernels call a function that allocates nothing, and so need not count references."""
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     return cast("Function", register_jitable(**options)(function))  # type: ignore[no-untyped-call]
-
-
-def inlined(function: Function) -> Function:
-    """The same, where passing the tables to each call would take most of the time."""
-    return inner(function, forceinline=True)
 
 
 def entry(function: Function) -> Function:

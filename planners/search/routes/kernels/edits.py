@@ -7,7 +7,7 @@ import random
 from typing import NamedTuple
 
 from planners.arrays import Floats, Ints
-from planners.search.routes.kernels.compiled import inlined, inner
+from planners.search.routes.kernels.compiled import inner
 from planners.search.routes.kernels.records import NONE, Row, Table
 from planners.search.routes.kernels.rough import rough_leg
 
@@ -60,7 +60,7 @@ def load_route(editor: Editor, number: int) -> tuple[int, int]:
     return length, position
 
 
-@inlined
+@inner
 def time_at(editor: Editor, length: int, position: int) -> float:
     """The time of a visit in the loaded route; beyond its ends, the mission's."""
     if position < 0:

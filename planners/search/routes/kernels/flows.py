@@ -8,7 +8,7 @@ the node's `lack_kg`. The linear program of assembly later does as well or bette
 from __future__ import annotations
 
 from planners.arrays import Ints
-from planners.search.routes.kernels.compiled import inlined, inner
+from planners.search.routes.kernels.compiled import inner
 from planners.search.routes.kernels.records import (
     CARGO,
     NONE,
@@ -87,7 +87,7 @@ def _pull(nodes: Table, count: int, loss_kg: float) -> None:
             node.kg = receiver.kg = max(0.0, min(wanted_kg, most_kg, node.most_kg))
 
 
-@inlined
+@inner
 def _arriving_kg(nodes: Table, node: Row) -> float:
     """What a tank holds just before a node's event."""
     if node.previous == NONE:

@@ -169,6 +169,9 @@ def _reorder(editor: Editor, number: int) -> None:
     for position in range(first, last + 1):
         visit = visits[route[position]]
         visit.t_s = (first_s + last_s - visit.t_s if turned else visit.t_s) + shift_s
+    for position in range(length):
+        visit = visits[route[position]]
+        visit.t_s = min(max(visit.t_s, editor.rules[0].now_s), editor.rules[0].deadline_s)
     mark(editor.cursor[0], mover, first_s + min(0.0, shift_s))
     mark(editor.cursor[0], mover, last_s + max(0.0, shift_s))
 

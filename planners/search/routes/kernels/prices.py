@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from planners.arrays import Floats
-from planners.search.routes.kernels.compiled import entry, inlined, inner
+from planners.search.routes.kernels.compiled import entry, inner
 from planners.search.routes.kernels.records import Prices, Row, Table
 from planners.search.routes.kernels.rough import rough_leg
 
@@ -14,7 +14,7 @@ _DOUBT = 1.03  # Once there are patches, a rough price must win by this much.
 _SAME_ENGINE = 1.2  # A patch serves accelerations up to this many times its own.
 
 
-@inlined
+@inner
 def price_leg(
     prices: Prices,
     origin: int,

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from planners.search.routes.kernels.compiled import inlined, mass_ratio
+from planners.search.routes.kernels.compiled import inner, mass_ratio
 from planners.search.routes.kernels.records import CARGO, NONE, OWN, Problem, Row, Table, Work
 
 
-@inlined
+@inner
 def add_node(nodes: Table, score: Row, craft: Row, state: Row, index: int, tank: int) -> int:
     """Begin the next stretch of one tank of craft number `index`."""
     number = score.nodes
@@ -27,7 +27,7 @@ def add_node(nodes: Table, score: Row, craft: Row, state: Row, index: int, tank:
     return int(number)
 
 
-@inlined
+@inner
 def _close_stretch(nodes: Table, craft: Row, state: Row, t_s: float) -> None:
     """Charge a craft's own tank with its burns and its station-keeping up to `t_s`."""
     node = nodes[state.own]
@@ -45,7 +45,7 @@ def _close_stretch(nodes: Table, craft: Row, state: Row, t_s: float) -> None:
     state.since_s, state.dv_mps = state.since_s + elapsed_s, 0.0
 
 
-@inlined
+@inner
 def advance(problem: Problem, work: Work, index: int, t_s: float) -> None:
     """Bring a craft's own tank up to `t_s`, through the launches that reach it by then."""
     craft, state, nodes = problem.craft[index], work.states[index], work.nodes
@@ -60,7 +60,7 @@ def advance(problem: Problem, work: Work, index: int, t_s: float) -> None:
         state.launch += 1
 
 
-@inlined
+@inner
 def add_transfer(problem: Problem, work: Work, visit: Row, number: int) -> None:
     """Two linked nodes, the giver's directly before the receiver's."""
     giver, receiver = (visit.host, visit.mover) if visit.takes else (visit.mover, visit.host)

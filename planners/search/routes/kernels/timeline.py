@@ -11,7 +11,7 @@ import math
 
 from planners.arrays import Ints
 from planners.search.routes.kernels.calendar import GUARD_S, first_free, free_window
-from planners.search.routes.kernels.compiled import inlined, inner
+from planners.search.routes.kernels.compiled import inner
 from planners.search.routes.kernels.prices import price_leg
 from planners.search.routes.kernels.records import CARGO, NONE, Prices, Problem, Row, Table, Work
 from planners.search.routes.kernels.tanks import add_node, add_transfer, advance
@@ -41,7 +41,7 @@ def lay_out(
     for index in range(len(states)):
         craft, state = problem.craft[index], states[index]
         docks = craft.end_host != NONE and state.docked_with != craft.end_host
-        if state.place != state.home or docks:
+        if state.place != NONE and (state.place != state.home or docks):
             by_s = craft.home_by_s
             if craft.is_satellite and not state.away:
                 _take_berth(problem, work, index, state.free_s)
@@ -72,7 +72,7 @@ def _begin(problem: Problem, work: Work, homes: Ints) -> None:
             state.left_s = craft.left_s
 
 
-@inlined
+@inner
 def _recalled(problem: Problem, work: Work, visit: Row, turn: int) -> tuple[int, float]:
     """Who must go home before this visit, if anyone, and by when."""
     states = work.states
@@ -100,7 +100,7 @@ def _recalled(problem: Problem, work: Work, visit: Row, turn: int) -> tuple[int,
     return index, states[index].free_s + visit.split * (visit.t_s - states[index].free_s)
 
 
-@inlined
+@inner
 def _take_berth(problem: Problem, work: Work, index: int, leave_s: float) -> None:
     """A satellite leaves its slot at `leave_s`, or later if too many are away until then."""
     state, berths = work.states[index], work.berths
@@ -117,7 +117,7 @@ def _take_berth(problem: Problem, work: Work, index: int, leave_s: float) -> Non
     state.away, state.left_s, state.free_s = True, leave_s, max(state.free_s, leave_s)
 
 
-@inlined
+@inner
 def _approach(problem: Problem, prices: Prices, work: Work, visit: Row, number: int) -> float:
     """Bring the mover to its host. Returns the time from which they may dock."""
     craft, mover = problem.craft[visit.mover], work.states[visit.mover]
@@ -133,7 +133,7 @@ def _approach(problem: Problem, prices: Prices, work: Work, visit: Row, number: 
     return float(by_s if jumps else mover.arrived_s)
 
 
-@inlined
+@inner
 def _fly(
     problem: Problem,
     prices: Prices,
@@ -180,7 +180,7 @@ def _fly(
             berth.holder, berth.free_s = NONE, state.arrived_s + GUARD_S
 
 
-@inlined
+@inner
 def _meet(problem: Problem, work: Work, visit: Row, number: int, ready_s: float) -> None:
     """Dock, pump and undock, as soon as both are free."""
     rules = problem.rules[0]
