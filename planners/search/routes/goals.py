@@ -44,6 +44,13 @@ class Goals:
         end_kg = np.maximum(end_kg, np.minimum(self._level_kg, craft.capacity_kg))
         return np.asarray(np.maximum(0.0, end_kg - self._unaided_kg) * craft.is_satellite)
 
+    def spare_kg(self) -> Floats:
+        """About what each craft can give in all, without reloading."""
+        craft = self._craft
+        keeps_kg = np.maximum(craft.required_kg, craft.reserve_kg)
+        keeps_kg = np.maximum(keeps_kg, self._level_kg * craft.is_satellite)
+        return np.asarray(np.where(craft.has_cargo, craft.cargo_kg, self._unaided_kg - keeps_kg))
+
     def settle_for(self, best: Routes) -> bool:
         """Change the goal if `best` has reached it, and return True if so."""
         craft, goal = self._craft, self._goal

@@ -45,7 +45,7 @@ def _visits(part: Fleet, moves: int, seed: int, servicers_only: bool) -> Table:
     search = Search(part, seed, servicers_only)
     search.annealer.problem.rules.swaps = False
     search.explore(moves)
-    return search.polish(moves // 10)[0].visits
+    return search.best.visits
 
 
 def _groups(search: Search, count: int) -> list[list[int]]:

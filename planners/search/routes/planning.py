@@ -10,9 +10,9 @@ from planners import deadline
 from planners.errors import Interrupted, NoPlanError, OutOfTime
 from planners.plan import INTERRUPTED, Options, Plan, noted
 from planners.problem.fleet import Fleet
+from planners.search.routes.adoption import stops_of
 from planners.search.routes.groups import group_count, searched_in_groups
 from planners.search.routes.search import Search
-from planners.search.routes.starts import stops_of
 from scenarios.io.progress import bar
 
 MOVES_PER_ITERATION = 20

@@ -16,14 +16,14 @@ from planners.problem.fleet import Fleet
 from planners.search.routes.annealer import Annealer, Routes, cheapest
 from planners.search.routes.drafting import draft_of
 from planners.search.routes.goals import Goals
-from planners.search.routes.starts import rounds
+from planners.search.routes.starts import rounds, shuttles
 from scenarios.model import DAY_S
 
 _MOVES_PER_VISIT = 2500  # In one run. A larger budget goes to more runs.
 _MOST_RUNS = 24
 _FEW_VISITS = 40
 # At the start of a run, as shares of what a visit burns: from a first guess, and from the best.
-_HEATS, _REHEATS = (0.3, 0.6, 0.15), (0.08, 0.16, 0.3)
+_HEATS, _REHEATS = (0.3, 0.6, 0.15, 1.0, 0.3), (0.08, 0.16, 0.3)
 _ABSENCES_S = [days * DAY_S for days in (60, 120, 240, 480)]
 _COLD = 0.004
 _INFLATIONS = (1.002, 1.02, 1.08, 1.25)  # Of the prices, when the real legs cost more.
@@ -49,11 +49,13 @@ class Search:
         annealer.pricing.calibrate(span_s / (1 + min(6.0, clients / carriers)))
         starts = self._first_guesses(moves // 10, wanted_kg, guesses, idle)
         size = max(3, len(starts[0].visits), clients)
-        runs = min(_MOST_RUNS, max(1, int(0.7 * moves) // (_MOVES_PER_VISIT * size)))
+        run_moves = size * min(_MOVES_PER_VISIT, 250 * size)
+        runs = min(_MOST_RUNS, max(1, int(0.7 * moves) // run_moves))
+        starts += [annealer.rescored(idle)] * (size <= _FEW_VISITS // 4)
         # A run that is too short to order a long tour anew must not melt it.
-        warmth = min(1.0, 0.7 * moves / (_MOVES_PER_VISIT * size * max(1, size / 20))) ** 0.5
+        warmth = min(1.0, 0.7 * moves / (run_moves * max(1, size / 20))) ** 0.5
         for number in range(runs):
-            fresh = number < 0.5 * runs
+            fresh = number < (0.5 if size > _FEW_VISITS // 4 else 0.75) * runs
             heats = _HEATS if fresh else _REHEATS
             start = starts[number % len(starts)] if fresh else self.best
             heat, smooth = warmth * heats[number % len(heats)], fresh and number % 2 == 1
@@ -142,7 +144,9 @@ class Search:
         """The most promising, each after a short descent; the best first."""
         annealer = self.annealer
         own = sorted(map(annealer.from_stops, rounds(annealer, wanted_kg)), key=_cost)
-        starts = [*map(annealer.rescored, guesses), *own[:5], annealer.rescored(idle)]
+        trips = map(annealer.from_stops, shuttles(annealer, wanted_kg, self.goals.spare_kg()))
+        own = [*own[:4], *(each for each in trips if len(each.visits))]
+        starts = [*map(annealer.rescored, guesses), *own, annealer.rescored(idle)]
         self.best = cheapest(starts)
         self._measure()
         cold_kg = (0.02 * self._visit_kg, _COLD * self._visit_kg)

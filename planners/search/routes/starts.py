@@ -1,8 +1,9 @@
-"""First guesses: rounds by the servicers, nearest first, and the visits of another plan."""
+"""First guesses: rounds by the servicers, nearest first, and a trip for each satellite."""
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,7 +13,6 @@ from planners.problem.fleet import Fleet
 from planners.search.routes.annealer import Annealer, Stop
 from planners.search.routes.kernels.records import NONE
 from sim.dynamics.drain import Drain
-from sim.schedule.actions import Enter, Leg, Schedule, Transfer, span_s
 
 _ROUNDS = (1, 2, 3, 4, 6, 8, 11, 15, 20)
 _USABLE = (0.85, 0.6)  # The share of a tank that is handed over; the rest is left for burns.
@@ -162,27 +162,37 @@ def _share_out(
         walk.at, walk.load_kg = walk.mover, walk.first_kg
 
 
-def stops_of(fleet: Fleet, schedule: Schedule) -> list[Stop]:
-    """The transfers of a schedule that are still to come. Whoever arrived last is the mover."""
-    arrived_s = {each.id: -1.0 if each.kind == "servicer" else -2.0 for each in fleet.craft}
-    visiting: dict[str, bool] = {}  # Of those that have moved: whether it last went to a craft.
-    rested: set[str] = set()
-    stops = []
-    for action in sorted(schedule.actions, key=lambda each: span_s(each)[1]):
-        if isinstance(action, Leg | Enter):
-            arrived_s[action.craft] = span_s(action)[1]
-            visiting[action.craft] = (
-                isinstance(action, Enter) or action.to != f"slot:{action.craft}"
-            )
-            if not visiting[action.craft]:
-                rested.add(action.craft)
-        elif isinstance(action, Transfer) and action.start_s >= fleet.now_s:
-            pair = action.giver, action.receiver
-            if all(each in fleet.index for each in pair):
-                host, mover = sorted(pair, key=lambda c: (visiting.get(c, False), arrived_s[c]))
-                t_s = max(fleet.now_s, action.start_s - fleet.operations.dock_s) + 2e-3
-                choices = mover in rested, visiting.get(host, False)
-                who = fleet.index[mover], fleet.index[host], mover == action.receiver
-                stops.append(Stop(t_s, *who, action.fuel_kg, *choices))
-                rested.discard(mover)
-    return stops
+def shuttles(annealer: Annealer, wanted_kg: Floats, spare_kg: Floats) -> Iterator[list[Stop]]:
+    """Each satellite, the neediest first, trades with the nearest that has enough to spare.
+
+    In one guess the satellites fetch their fuel, and in the other it is brought to them.
+    """
+    fleet, craft = annealer.fleet, annealer.problem.craft
+    span_s, starts, spare_kg = (
+        fleet.deadline_s - fleet.now_s,
+        np.array(craft.start),
+        spare_kg.copy(),
+    )
+    sources, pairs = np.flatnonzero(craft.can_give & (spare_kg > 0) & (starts != NONE)), []
+    for client in np.argsort(-wanted_kg, kind="stable")[: np.count_nonzero(wanted_kg)].tolist():
+        able = sources[fleet.trades(client, sources)[0] & (spare_kg[sources] > 0)]
+        if len(able):
+            until_s = max(1.0, min(span_s, _lasts_s(fleet, client)))
+            leg = int(starts[client]), starts[able], fleet.now_s + until_s / 2, until_s / 2
+            share = np.minimum(1.0, spare_kg[able] / wanted_kg[client])
+            source = int(able[((annealer.pricing.rough_mps(*leg) + 1e-3) / share**2).argmin()])
+            spare_kg[source] -= wanted_kg[client]
+            pairs.append((client, source, until_s))
+    berths = int(annealer.problem.rules.max_away[0])
+    turns = math.ceil(len(pairs) / berths) if berths > 0 else 1
+    for fetches in (True, False):
+        trips = Counter(source for _, source, _ in pairs)
+        made: Counter[int] = Counter()
+        stops = []
+        for number, (client, source, until_s) in enumerate(pairs):
+            made[source] += 1
+            share = 0.5 if fetches else made[source] / (1 + trips[source])
+            t_s = fleet.now_s + until_s * (number % turns + share) / turns
+            ends = (client, source) if fetches else (source, client)
+            stops.append(Stop(t_s, *ends, fetches, float(wanted_kg[client])))
+        yield stops

@@ -9,10 +9,10 @@ import peerfuel
 from planners.assembly.finish import estimate_amounts, finish
 from planners.plan import Options
 from planners.request import fleet_for
+from planners.search.routes.adoption import stops_of
 from planners.search.routes.annealer import Annealer, Stop
 from planners.search.routes.drafting import draft_of
 from planners.search.routes.goals import Goals
-from planners.search.routes.starts import stops_of
 from tests.support import ring
 
 
@@ -67,7 +67,7 @@ def test_the_level_of_linked_craft_is_that_of_the_linear_program():
         Goals(annealer)
         routes = truly_priced(annealer, stops)
         if amounts := estimate_amounts(draft_of(annealer, routes)):
-            assert routes.final_kg.min() == pytest.approx(amounts.merit[0], rel=0.01), seed
+            assert -0.01 < amounts.merit[0] - routes.final_kg.min() < 0.1, seed
             compared += 1
     assert compared > 10
 

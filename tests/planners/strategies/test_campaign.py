@@ -14,6 +14,7 @@ from planners.errors import Interrupted, NoPlanError
 from planners.plan import Options
 from planners.request import fleet_for
 from planners.search.routes import annealer, groups
+from planners.strategies import campaign
 from scenarios.model import DAY_S
 from sim.schedule.actions import Leg, Transfer
 from tests.support import ROOT, ring, tanker
@@ -214,11 +215,12 @@ def test_ctrl_c_hands_over_the_best_so_far(monkeypatch):
 
     def interrupted(*arguments):
         anneal(*arguments)
-        if next(calls) == 150:
+        if next(calls) == 60:
             raise KeyboardInterrupt
 
     monkeypatch.setattr(annealer, "anneal", interrupted)
     scenario = peerfuel.load("operations")
+    options = Options(iterations=10**6)
     with pytest.raises(Interrupted) as caught:
-        peerfuel.plan(scenario, "campaign", iterations=5000)
+        campaign.plan(fleet_for(scenario, options), options)
     assert peerfuel.simulate(scenario, caught.value.plan).valid
