@@ -67,10 +67,27 @@ def as_two_bodies(legs: Floats, share: float, floor_m: float) -> Estimate:
     """The two-body estimate, for the orbits as they lie when `share` of the window is over."""
     start_s, window_s = legs[:, 12], legs[:, 13]
     origin, target = (
-        Points.from_elements(frozen(elements, start_s, start_s + share * window_s))
+        frozen(elements, start_s, start_s + share * window_s)
         for elements in (legs[:, :6], legs[:, 6:12])
     )
-    return transfers.estimate(Pairing.of(origin, target), 0.0, window_s, floor_m)
+    target[:, 3:] -= _turned_by_phasing(legs)
+    pairing = Pairing.of(Points.from_elements(origin), Points.from_elements(target))
+    return transfers.estimate(pairing, 0.0, window_s, floor_m)
+
+
+def _turned_by_phasing(legs: Floats) -> Floats:
+    """What a craft gains in node, perigee and phase by phasing with burns at its perigee.
+
+    Only the phase that waiting on either orbit would not bring counts, and none in a brief window.
+    """
+    e, middle_s = legs[:, 1], legs[:, 12] + legs[:, 13] / 2
+    mine, theirs = (secular_rates(x[:, 0], x[:, 1], np.cos(x[:, 2])) for x in (legs, legs[:, 6:]))
+    faster = theirs.phase - mine.phase
+    lead = (legs[:, 11] - legs[:, 5] + faster * middle_s + np.pi) % (2 * np.pi) - np.pi
+    bought = np.sign(lead) * np.maximum(0.0, np.abs(lead) - np.abs(faster) * legs[:, 13] / 2)
+    time_s = bought / mine.phase * (1 + 4 / 3 * (1 - e) / (1 + e)) * (laps(legs) >= BRIEF_LAPS)
+    node, perigee = mine.raan * time_s, mine.perigee * time_s
+    return np.column_stack([node, perigee, -node * np.cos(legs[:, 2])])
 
 
 def _priced(legs: Floats, floor_m: float) -> tuple[Floats, Floats]:
