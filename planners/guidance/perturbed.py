@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from planners.guidance.rerouting import DEAR, Navigator, arrives, period_s
-from planners.guidance.targeting import Goal
+from planners.guidance.targeting import AimPoint
 from sim.schedule.actions import Burn
 from sim.stress.guidance import Order, Sortie
 
@@ -86,7 +86,7 @@ def _final_approach(navigator: Navigator, sortie: Sortie, now_s: float) -> Itera
     """Null the drift that braking left, then cross any gap that remains."""
     if arrives(sortie, sortie.path(), now_s):
         return
-    yield Order(Goal(sortie.target, now_s).braking(sortie.path()), closed_loop=True)
+    yield Order(AimPoint(sortie.target, now_s).braking(sortie.path()), closed_loop=True)
     if arrives(sortie, sortie.path(), now_s):
         return
     hop_s = period_s(sortie) / 4

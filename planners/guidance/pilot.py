@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from planners.guidance import finite_thrust, perturbed
 from planners.guidance.rerouting import DEAR, RUINOUS, Navigator, arrives, period_s
-from planners.guidance.targeting import Goal, after, aimed
+from planners.guidance.targeting import AimPoint, after, aimed
 from scenarios.earth import RADIUS_M
 from scenarios.model import Scenario
 from sim.dynamics.trajectory import Trajectory
@@ -85,7 +85,7 @@ class Pilot:
         times = [*(burn.t_s for burn in burns[:-1]), meet_s]
         if len(times) < 2 or times != sorted(times) or meet_s <= times[0]:
             return None
-        origin, goal, best = sortie.path(), Goal(sortie.target, meet_s), None
+        origin, goal, best = sortie.path(), AimPoint(sortie.target, meet_s), None
         for weights in (_FIRM_IN_PLANE, _GENTLE):
             flown = aimed(origin, burns[0], burns[1:-1], goal, weights, _ROUGH_MPS), *burns[1:-1]
             path = after(origin, flown)
@@ -115,7 +115,7 @@ def _cruise(sortie: Sortie, burns: Sequence[Burn]) -> Iterator[Order]:
     """The main burns, with corrections between them for as long as the craft is off course."""
     if not burns:
         return
-    goal = Goal(sortie.target, burns[-1].t_s)
+    goal = AimPoint(sortie.target, burns[-1].t_s)
     on_course = False
     for number, burn in enumerate(burns[:-1], 1):
         yield Order(burn)
@@ -125,7 +125,9 @@ def _cruise(sortie: Sortie, burns: Sequence[Burn]) -> Iterator[Order]:
     yield Order(burns[-1] if on_course or len(burns) == 1 else goal.braking(sortie.path()))
 
 
-def _corrections(sortie: Sortie, now_s: float, rest: Sequence[Burn], goal: Goal) -> Iterator[Order]:
+def _corrections(
+    sortie: Sortie, now_s: float, rest: Sequence[Burn], goal: AimPoint
+) -> Iterator[Order]:
     """Trims soon after a main burn, and a homing burn a quarter orbit before the meeting."""
     lap_s, free_s, between = math.tau / goal.rate_ps, rest[0].t_s - now_s, rest[:-1]
     homing_s = max(goal.t_s - lap_s / 4, now_s + free_s / 4)
@@ -145,11 +147,11 @@ def _close_in(sortie: Sortie, now_s: float) -> Iterator[Order]:
     if arrives(sortie, sortie.path(), now_s):
         return
     if sortie.path().gap(sortie.target, now_s)[0] <= sortie.tolerances.position_m:
-        yield Order(Goal(sortie.target, now_s).braking(sortie.path()), closed_loop=True)
+        yield Order(AimPoint(sortie.target, now_s).braking(sortie.path()), closed_loop=True)
         if arrives(sortie, sortie.path(), now_s):
             return
     hop_s = period_s(sortie) / 4
-    goal = Goal(sortie.target, max(sortie.arrive_s, now_s + hop_s))
+    goal = AimPoint(sortie.target, max(sortie.arrive_s, now_s + hop_s))
     hop = aimed(sortie.path(), Burn(goal.t_s - hop_s, _NONE), (), goal, _EXACT, _FINE_MPS)
     yield Order(hop, closed_loop=True)
     yield Order(goal.braking(sortie.path()), closed_loop=True)

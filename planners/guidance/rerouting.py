@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from planners.guidance.targeting import Goal
+from planners.guidance.targeting import AimPoint
 from planners.legs.impulses.closing import Shooting
 from planners.legs.model import LegModel
 from planners.legs.terms import LegRequest, LegSolution
@@ -77,4 +77,4 @@ def arrives(sortie: Sortie, path: Trajectory, last_burn_s: float) -> bool:
 
 def period_s(sortie: Sortie) -> float:
     """The period of a circle through the meeting point."""
-    return math.tau / Goal(sortie.target, sortie.arrive_s).rate_ps
+    return math.tau / AimPoint(sortie.target, sortie.arrive_s).rate_ps

@@ -21,7 +21,7 @@ _FAR_MPS = 0.5  # After a step this large, the slopes are measured again.
 _MOST_ROUNDS = 10
 
 
-class Goal:
+class AimPoint:
     """The target's state at the moment of meeting."""
 
     def __init__(self, target: Trajectory, t_s: float) -> None:
@@ -60,7 +60,7 @@ def aimed(
     path: Trajectory,
     burn: Burn,
     later: Sequence[Burn],
-    goal: Goal,
+    goal: AimPoint,
     weights: Vector,
     precision_mps: float,
 ) -> Burn:

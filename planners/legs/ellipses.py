@@ -89,10 +89,12 @@ class Ellipse(NamedTuple):
 
     @property
     def period(self) -> Floats:
+        """The time of one revolution."""
         return 2 * np.pi * self.axis**1.5
 
     @property
     def semi_latus(self) -> Floats:
+        """The semi-latus rectum."""
         return self.axis * (1 - self.ex**2 - self.ey**2)
 
     def state(self, angle: Floats) -> Motion:

@@ -100,6 +100,7 @@ class Pairing(NamedTuple):
 
     @classmethod
     def of(cls, origin: Points, target: Points) -> Pairing:
+        """Pair the points, which broadcast against each other."""
         node = np.cross(origin.normal, target.normal)
         sin_between = np.sqrt(_dot(node, node))
         crossing = (sin_between > _SAME)[..., None]
@@ -168,6 +169,7 @@ class Pairing(NamedTuple):
 
     @property
     def speed_mps(self) -> Floats:
+        """The unit of speed: that of a circle of the origin's size."""
         return np.sqrt(MU_M3PS2 / self.unit_m)
 
     @property
@@ -177,11 +179,13 @@ class Pairing(NamedTuple):
 
     @property
     def on_one_circle(self) -> Bools:
+        """Whether both points move on the same circle."""
         shape = np.abs(self.origin_ex) + np.abs(self.origin_ey)
         return np.asarray(self.mismatch + shape < 10 * _SAME)
 
     @property
     def same_point(self) -> Bools:
+        """Whether the origin is the target, but for rounding."""
         return np.asarray(self.mismatch + np.abs(self.lead) < 10 * _SAME)
 
     @property
@@ -191,12 +195,15 @@ class Pairing(NamedTuple):
 
     @property
     def reshaping(self) -> Floats:
+        """The size of the change of the eccentricity vector."""
         return np.hypot(self.target_ex - self.origin_ex, self.target_ey - self.origin_ey)
 
     @property
     def origin(self) -> Ellipse:
+        """The origin's motion in its plane."""
         return Ellipse(np.ones_like(self.phase), self.origin_ex, self.origin_ey, self.phase)
 
     @property
     def target(self) -> Ellipse:
+        """The target's motion in its own plane."""
         return Ellipse(self.target_axis, self.target_ex, self.target_ey, self.phase + self.lead)

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.arrays import Floats
-from planners.legs.impulses.equinoctial import Elements, Frame, difference, nearest_lap
-from planners.legs.impulses.rendezvous import Rendezvous
+from planners.legs.impulses.equinoctial import Equinoctial, LegFrame, difference, nearest_lap
+from planners.legs.impulses.problem import LegProblem
 from scenarios.earth import MU_M3PS2
 from sim.dynamics.course import Course
 from sim.dynamics.elements import mean_orbit
@@ -42,6 +42,7 @@ class Shot(NamedTuple):
 
     @property
     def dv_mps(self) -> float:
+        """The sum of the burns' sizes."""
         return sum(burn.size_mps for burn in self.burns)
 
     def lowest_m(self) -> float:
@@ -61,7 +62,7 @@ class Shooting(NamedTuple):
     depart_s: float
     meet_s: float
     # The problem that the burns solve, for its count of laps; without it, the nearest is taken.
-    problem: Rendezvous | None = None
+    problem: LegProblem | None = None
 
     def shot(self, burns: Sequence[Burn]) -> Shot:
         """Fly the burns, and measure the miss."""
@@ -73,7 +74,7 @@ class Shooting(NamedTuple):
         gaps = [course.path.gap(self.target, t_s) for t_s in sorted(moments_s)]
         return Shot(tuple(burns), paths, max(max(m, mps * _SECONDS) for m, mps in gaps))
 
-    def paced(self, burns: Sequence[Burn], problem: Rendezvous) -> list[Burn]:
+    def paced(self, burns: Sequence[Burn], problem: LegProblem) -> list[Burn]:
         """The impulses that change the mean semi-major axis just as these do in `problem`.
 
         An error there grows with every lap, and could leave later burns far from their places.
@@ -121,7 +122,7 @@ class Shooting(NamedTuple):
         orbits = [orbit for orbit in found if orbit]
         if len(orbits) < len(stops):
             return ()
-        frame = Frame.of(orbits[1], orbits[0], self.depart_s, self.dynamics, self.body)
+        frame = LegFrame.of(orbits[1], orbits[0], self.depart_s, self.dynamics, self.body)
         frame = self.problem.frame if self.problem else frame
         goal, start, *anchors = map(frame.elements, orbits, (t_s for _, t_s in stops))
         for number, burn in enumerate(shot.burns):
@@ -147,8 +148,8 @@ class Shooting(NamedTuple):
 
 
 def _linearized(
-    frame: Frame, start: Elements, anchors: Sequence[Elements], vectors: Floats
-) -> tuple[Elements, Floats]:
+    frame: LegFrame, start: Equinoctial, anchors: Sequence[Equinoctial], vectors: Floats
+) -> tuple[Equinoctial, Floats]:
     """The craft at the end with its turns counted, and the slopes of its elements there.
 
     `anchors` are its flown elements after each burn, and at the end.
@@ -164,7 +165,7 @@ def _linearized(
         hastened = (anchor.axis**-1.5 - craft.axis[0] ** -1.5) * elapsed / 2
         end = nearest_lap(anchor, craft.mean_longitude[0] + hastened)
         shifted = (field + (flown - field[0]) for field, flown in zip(craft[:5], end, strict=False))
-        craft = Elements._make([*shifted, anchor.time])
+        craft = Equinoctial._make([*shifted, anchor.time])
     return end, difference(craft, end)[:, 1:] / steps
 
 

@@ -1,4 +1,4 @@
-"""How drag lowers a nearly circular orbit, in a `Frame`'s units.
+"""How drag lowers a nearly circular orbit, in a `LegFrame`'s units.
 
 The air is taken to thin exponentially about the craft's height, which gives the fall in closed
 form (King-Hele, Satellite Orbits in an Atmosphere, 1987). It only has to be near enough for a leg

@@ -23,8 +23,8 @@ from sim.dynamics.trajectory import Body, Dynamics
 Values = Any  # A float or a complex number, or an array of them with one for each trial.
 
 
-class Elements(NamedTuple):
-    """A craft at one moment, in a `Frame`'s units. Longitudes keep count of whole turns."""
+class Equinoctial(NamedTuple):
+    """A craft at one moment, in a `LegFrame`'s units. Longitudes keep count of whole turns."""
 
     axis: Values  # Semi-major.
     e: Values  # The eccentricity vector, as a complex number.
@@ -45,7 +45,7 @@ class Elements(NamedTuple):
         forward = (1 + e_cos) / momentum
         return momentum / forward, e_sin / momentum, forward
 
-    def after_impulse(self, radial: Values, along: Values, normal: Values) -> Elements:
+    def after_impulse(self, radial: Values, along: Values, normal: Values) -> Equinoctial:
         """The elements just after an impulse. They are NaN if the craft escapes."""
         heading = np.exp(1j * self.true_longitude)
         turned = self.e / heading
@@ -60,7 +60,7 @@ class Elements(NamedTuple):
         pivot = 1 - swing * self.h / heading
         jump, back = 2 * np.arctan2(pivot.imag, pivot.real), pivot.conjugate()
         slip = mean_less_true(new_cos, new_sin) - mean_less_true(e_cos, e_sin)
-        return Elements(
+        return Equinoctial(
             new_momentum * new_momentum / (1 - new_cos * new_cos - new_sin * new_sin),
             (new_cos - 1j * new_sin) * heading * pivot / back,
             (self.h + swing * heading) / back,
@@ -70,7 +70,7 @@ class Elements(NamedTuple):
         )
 
 
-class Frame(NamedTuple):
+class LegFrame(NamedTuple):
     """Units in which the origin's semi-major axis and mu are 1, and time counts from `start_s`."""
 
     unit_m: float
@@ -82,14 +82,14 @@ class Frame(NamedTuple):
     @classmethod
     def of(
         cls, origin: Orbit, target: Orbit, start_s: float, dynamics: Dynamics, body: Body | None
-    ) -> Frame:
+    ) -> LegFrame:
         """The frame for a leg between two mean orbits."""
         retrograde = math.cos(origin.inclination_rad) + math.cos(target.inclination_rad) < 0
         decay = Decay.of(origin, body) if dynamics.surface_forces else None
         return cls(origin.semi_major_axis_m, start_s, dynamics.j2, retrograde, decay)
 
     @property
-    def for_slots(self) -> Frame:
+    def for_slots(self) -> LegFrame:
         """The same without drag, which only a craft on a leg feels."""
         return self._replace(decay=None)
 
@@ -107,14 +107,14 @@ class Frame(NamedTuple):
         """A time of the mission in this frame's units."""
         return (t_s - self.start_s) * self.rate_ps
 
-    def elements(self, orbit: Orbit, t_s: float) -> Elements:
+    def elements(self, orbit: Orbit, t_s: float) -> Equinoctial:
         """From mean elements whose angles are those of `t_s`."""
         inclination, raan, zero = orbit.inclination_rad, orbit.raan_rad, orbit.raan_rad
         if self.upside_down:
             inclination, raan, zero = math.pi - inclination, math.pi - raan, -raan
         e = cmath.rect(orbit.eccentricity, zero + orbit.perigee_rad)
         longitude = math.remainder(zero + orbit.phase_rad, math.tau)
-        return Elements(
+        return Equinoctial(
             np.float64(orbit.semi_major_axis_m / self.unit_m),
             np.complex128(e),
             np.complex128(cmath.rect(math.tan(inclination / 2), raan)),
@@ -123,7 +123,7 @@ class Frame(NamedTuple):
             self.time(t_s),
         )
 
-    def rates(self, craft: Elements) -> tuple[Values, Values, Values]:
+    def rates(self, craft: Equinoctial) -> tuple[Values, Values, Values]:
         """Of the node, the longitude of perigee and the mean longitude."""
         if not self.j2:
             return 0.0, 0.0, craft.axis**-1.5
@@ -134,7 +134,7 @@ class Frame(NamedTuple):
         unit_s = 1 / self.rate_ps
         return node * unit_s, (node + perigee) * unit_s, (node + phase) * unit_s
 
-    def after_sweep(self, craft: Elements, sweep: Values) -> Elements:
+    def after_sweep(self, craft: Equinoctial, sweep: Values) -> Equinoctial:
         """The craft when it has coasted through `sweep` radians of true longitude."""
         rates, longitude = self.rates(craft), craft.true_longitude + sweep
         turned = craft.e * np.exp(1j * (rates[1] * sweep / rates[2] - longitude))
@@ -145,18 +145,18 @@ class Frame(NamedTuple):
                 elapsed = steady + 1.5 * self.decay.after(craft.axis, elapsed)[1] / craft.axis
         return self._drifted(craft, rates, elapsed, longitude)
 
-    def mean_at(self, craft: Elements, time: Values) -> Elements:
+    def mean_at(self, craft: Equinoctial, time: Values) -> Equinoctial:
         """The coasting craft at `time`, but without its true longitude, which is slow to find."""
         return self._drifted(craft, self.rates(craft), time - craft.time, math.nan)
 
-    def at(self, craft: Elements, time: Values) -> Elements:
+    def at(self, craft: Equinoctial, time: Values) -> Equinoctial:
         """The coasting craft at `time`."""
         craft = self.mean_at(craft, time)
         return craft._replace(true_longitude=_true_longitude(craft.e, craft.mean_longitude))
 
     def _drifted(
-        self, craft: Elements, rates: tuple[Values, ...], elapsed: Values, longitude: Values
-    ) -> Elements:
+        self, craft: Equinoctial, rates: tuple[Values, ...], elapsed: Values, longitude: Values
+    ) -> Equinoctial:
         axis, e, h, turning, moving = craft.axis, craft.e, craft.h, elapsed, elapsed
         if self.decay:  # The pace goes as the axis to the power -1.5, and J2's rates as -3.5.
             fall, integral = self.decay.after(axis, elapsed)
@@ -165,17 +165,17 @@ class Frame(NamedTuple):
         if self.j2:
             e, h = e * np.exp(1j * rates[1] * turning), h * np.exp(1j * rates[0] * turning)
         mean_longitude = craft.mean_longitude + rates[2] * moving
-        return Elements(axis, e, h, mean_longitude, longitude, craft.time + elapsed)
+        return Equinoctial(axis, e, h, mean_longitude, longitude, craft.time + elapsed)
 
 
-def difference(craft: Elements, goal: Elements) -> Values:
+def difference(craft: Equinoctial, goal: Equinoctial) -> Values:
     """Six rows that are all zero at a rendezvous: size, shape (2), plane (2) and mean longitude."""
     e, h = craft.e - goal.e, craft.h - goal.h
     rows = craft.axis / goal.axis - 1, e.real, e.imag, h.real, h.imag
     return np.array(np.broadcast_arrays(*rows, craft.mean_longitude - goal.mean_longitude))
 
 
-def nearest_lap(goal: Elements, mean_longitude: float) -> Elements:
+def nearest_lap(goal: Equinoctial, mean_longitude: float) -> Equinoctial:
     """The same point, with as many whole turns as bring it closest to `mean_longitude`."""
     turns = math.tau * np.round((mean_longitude - goal.mean_longitude) / math.tau)
     return goal._replace(

@@ -13,8 +13,8 @@ import math
 import numpy as np
 
 from planners.arrays import Floats, Ints
-from planners.legs.impulses.equinoctial import Elements
-from planners.legs.impulses.rendezvous import PROBE, Rendezvous, cost, sizes
+from planners.legs.impulses.equinoctial import Equinoctial
+from planners.legs.impulses.problem import PROBE, LegProblem, cost, sizes
 
 _STEP = math.tau / 24  # Between offers.
 _LAP = np.arange(24) * _STEP
@@ -24,7 +24,7 @@ _MOST_PIVOTS, _PRECISION = 300, 1e-4
 _NEGLIGIBLE = 1e-5  # Of the whole cost.
 
 
-def cheapest_linear(problem: Rendezvous, trial: Floats) -> Floats | None:
+def cheapest_linear(problem: LegProblem, trial: Floats) -> Floats | None:
     """The best burns if the leg were linear about `trial`; None if that cannot be told."""
     sweeps = _offers(problem, trial)
     miss, effects = _effects(problem, trial, sweeps)
@@ -35,7 +35,7 @@ def cheapest_linear(problem: Rendezvous, trial: Floats) -> Floats | None:
     return None if found is None else merged(np.column_stack([sweeps[found[0]], found[1]]))
 
 
-def _offers(problem: Rendezvous, trial: Floats) -> Floats:
+def _offers(problem: LegProblem, trial: Floats) -> Floats:
     """The first and the last laps, which do most for the phase and the node, and some between."""
     end = max(0.0, problem.last_sweep(trial))
     edge = np.arange(31) * min(_STEP, end / 30)
@@ -47,18 +47,18 @@ def _offers(problem: Rendezvous, trial: Floats) -> Floats:
     return np.union1d(np.clip(offers, 0.0, end), trial[:, 0])
 
 
-def _effects(problem: Rendezvous, trial: Floats, sweeps: Floats) -> tuple[Floats, Floats]:
+def _effects(problem: LegProblem, trial: Floats, sweeps: Floats) -> tuple[Floats, Floats]:
     """The trial's miss, and its slopes [row, offer, component] against a burn at each offer."""
     frame, arcs = problem.frame, problem.arcs(trial)
     offered = np.repeat(sweeps, 3)
     made = np.searchsorted(trial[:, 0], offered)  # How many of the trial's burns come first.
     begun = np.concatenate([[0.0], trial[:, 0]])[made]
-    craft = Elements(*(np.array(field)[made] for field in zip(*arcs, strict=True)))
+    craft = Equinoctial(*(np.array(field)[made] for field in zip(*arcs, strict=True)))
     probes = PROBE * np.tile(np.eye(3), len(sweeps))
     craft = frame.after_sweep(craft, offered - begun).after_impulse(*probes)
     for number, (sweep, *dv) in enumerate(trial):
         count = np.searchsorted(made, number, side="right")
-        before = Elements(*(field[:count] for field in craft))
+        before = Equinoctial(*(field[:count] for field in craft))
         after = frame.after_sweep(before, sweep - offered[:count]).after_impulse(*dv)
         for field, values in zip(craft, after, strict=True):
             field[:count] = values

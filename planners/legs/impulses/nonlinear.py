@@ -10,13 +10,13 @@ import numpy as np
 
 from planners.arrays import Floats
 from planners.legs.impulses.linear import merged
-from planners.legs.impulses.rendezvous import Outcome, Rendezvous, cost, sizes
+from planners.legs.impulses.problem import LegProblem, Prediction, cost, sizes
 
 _CLOSED = 1e-9
 _SMOOTHING = 1e-4  # Of the whole cost: rounds off the size of a burn that vanishes.
 
 
-def restored(problem: Rendezvous, burns: Floats) -> Floats | None:
+def restored(problem: LegProblem, burns: Floats) -> Floats | None:
     """The nearest burns that close the leg within its window, by Newton's method."""
     limit, worst = problem.goal.time, math.inf
     pinned = False  # Whether the last burn is held at the window's end.
@@ -50,17 +50,19 @@ def _freedom(burns: Floats) -> Floats:
     return np.hstack([np.minimum(1 / shares, 5.0), np.repeat(shares * total, 3, axis=1)])
 
 
-def if_clear(problem: Rendezvous, burns: Floats | None) -> Floats | None:
-    if burns is None or (problem.floor and (problem.outcome(burns).lowest < problem.floor).any()):
+def if_clear(problem: LegProblem, burns: Floats | None) -> Floats | None:
+    """The burns if they keep above the floor, and otherwise None."""
+    if burns is None or (problem.floor and (problem.predicted(burns).lowest < problem.floor).any()):
         return None
     return burns
 
 
 def cheapest(*options: Floats | None) -> Floats | None:
+    """The cheapest of the sets of burns that are not None."""
     return min((each for each in options if each is not None), key=cost, default=None)
 
 
-def polished(problem: Rendezvous, burns: Floats) -> Floats | None:
+def polished(problem: LegProblem, burns: Floats) -> Floats | None:
     """The nearest local optimum above the floor, by SLSQP."""
     from scipy.optimize import minimize
 
@@ -72,7 +74,7 @@ def polished(problem: Rendezvous, burns: Floats) -> Floats | None:
         return burns + (x * freedom).reshape(-1, 4)
 
     @functools.lru_cache(maxsize=1)
-    def flown(x: bytes) -> tuple[Outcome, Outcome]:
+    def flown(x: bytes) -> tuple[Prediction, Prediction]:
         return problem.linearized(moved(np.frombuffer(x)))
 
     def objective(x: Floats) -> tuple[float, Floats]:

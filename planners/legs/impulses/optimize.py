@@ -16,7 +16,7 @@ import numpy as np
 from planners.arrays import Floats
 from planners.legs.impulses.linear import cheapest_linear
 from planners.legs.impulses.nonlinear import cheapest, if_clear, polished, restored
-from planners.legs.impulses.rendezvous import Rendezvous, cost, sizes
+from planners.legs.impulses.problem import LegProblem, cost, sizes
 
 _MOST_BURNS = 6
 _SETTLED = 5e-4  # The share of the cost that is not worth another linear round,
@@ -28,15 +28,15 @@ _NEARLY_LINEAR = 0.03  # A leg that costs less has one optimum for each number o
 class _Attempt(NamedTuple):
     """What the linear rounds made of one seed."""
 
-    problem: Rendezvous
+    problem: LegProblem
     best: Floats | None  # Closed and above the floor.
     starts: list[Floats]  # For SLSQP; none if there is no more to gain.
     hope: float  # About what that might bring the cost down to.
 
 
 def optima(
-    problem: Rendezvous, seeds: Sequence[Floats], to_beat: float
-) -> list[tuple[Rendezvous, Floats]]:
+    problem: LegProblem, seeds: Sequence[Floats], to_beat: float
+) -> list[tuple[LegProblem, Floats]]:
     """Local optima, each with the problem for its number of laps, and the cheapest first.
 
     The seeds need not close. Those that plainly will not cost less than `to_beat` are given up.
@@ -64,7 +64,7 @@ def optima(
     return sorted(found, key=lambda each: cost(each[1]))
 
 
-def _linear_rounds(problem: Rendezvous, seed: Floats, to_beat: float) -> _Attempt:
+def _linear_rounds(problem: LegProblem, seed: Floats, to_beat: float) -> _Attempt:
     best = if_clear(problem, restored(problem, seed))
     trial, hope = seed if best is None else best, math.inf
     for number in range(_LINEAR_ROUNDS):

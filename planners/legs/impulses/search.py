@@ -9,9 +9,9 @@ import numpy as np
 
 from planners.arrays import Floats
 from planners.legs.impulses.closing import Shooting, Shot
-from planners.legs.impulses.equinoctial import Frame
+from planners.legs.impulses.equinoctial import LegFrame
 from planners.legs.impulses.optimize import optima
-from planners.legs.impulses.rendezvous import Rendezvous, cost
+from planners.legs.impulses.problem import LegProblem, cost
 from planners.legs.terms import LegRequest, LegSolution
 from scenarios.model import Orbit
 from sim.dynamics.trajectory import Body, Dynamics
@@ -34,18 +34,18 @@ def mean_ends(dynamics: Dynamics, request: LegRequest) -> tuple[Orbit, Orbit] | 
 
 def posed(
     dynamics: Dynamics, request: LegRequest, floor_m: float, ends: tuple[Orbit, Orbit] | None = None
-) -> Rendezvous | None:
+) -> LegProblem | None:
     """The leg as a problem in mean elements, whose perigees are to stay above `floor_m`."""
     ends = ends or mean_ends(dynamics, request)
     if ends is None or not request.latest_s > request.earliest_s:
         return None
-    frame = Frame.of(*ends, request.earliest_s, dynamics, request.body)
+    frame = LegFrame.of(*ends, request.earliest_s, dynamics, request.body)
     start, target = (frame.elements(end, request.earliest_s) for end in ends)
     goal = frame.for_slots.at(target, frame.time(request.latest_s))
-    return Rendezvous(frame, start, goal, floor_m / frame.unit_m)
+    return LegProblem(frame, start, goal, floor_m / frame.unit_m)
 
 
-def shorter_window(request: LegRequest, problem: Rendezvous, dv_mps: float) -> LegRequest | None:
+def shorter_window(request: LegRequest, problem: LegProblem, dv_mps: float) -> LegRequest | None:
     """A fixed first part of a dear leg's window, whose solution should be among the seeds.
 
     Dear legs have many local optima. This keeps a long window from missing a short one's best.
@@ -61,7 +61,7 @@ def shorter_window(request: LegRequest, problem: Rendezvous, dv_mps: float) -> L
 def best_leg(
     dynamics: Dynamics,
     request: LegRequest,
-    problem: Rendezvous,
+    problem: LegProblem,
     seeds: Sequence[Floats],
     floor_m: float,
     to_beat_mps: float = math.inf,
@@ -85,7 +85,7 @@ def best_leg(
                 if floor_m and (short_m := floor_m - leg.lowest_m()) > 0:
                     rise = (short_m + _CLEARANCE_M * 2**lift) / problem.frame.unit_m
                     planned = (
-                        variant._replace(floor=1.0).outcome(burns).lowest.min(initial=math.inf)
+                        variant._replace(floor=1.0).predicted(burns).lowest.min(initial=math.inf)
                     )
                     lifted = lifted or (planned + rise if planned < math.inf else None)
                     continue
@@ -106,7 +106,7 @@ def shooting_for(dynamics: Dynamics, request: LegRequest, burns: Sequence[Burn])
 
 
 def closed(
-    dynamics: Dynamics, request: LegRequest, problem: Rendezvous, burns: Sequence[Burn]
+    dynamics: Dynamics, request: LegRequest, problem: LegProblem, burns: Sequence[Burn]
 ) -> Shot | None:
     """Close burns that solve `problem`, with a few more if they cannot steer well enough."""
 
@@ -126,7 +126,7 @@ def closed(
 
 
 def _with_steering(
-    dynamics: Dynamics, request: LegRequest, problem: Rendezvous, burns: Sequence[Burn]
+    dynamics: Dynamics, request: LegRequest, problem: LegProblem, burns: Sequence[Burn]
 ) -> list[Burn]:
     """With empty burns, so that the last has another a quarter of a lap from it."""
     frame, times_s = problem.frame.for_slots, [burn.t_s for burn in burns]

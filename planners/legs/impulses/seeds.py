@@ -8,11 +8,11 @@ import math
 import numpy as np
 
 from planners.arrays import Floats
-from planners.legs.impulses.equinoctial import Elements
-from planners.legs.impulses.rendezvous import Rendezvous, sizes
+from planners.legs.impulses.equinoctial import Equinoctial
+from planners.legs.impulses.problem import LegProblem, sizes
 
 
-def drift_seed(problem: Rendezvous, axis: float, h: complex) -> Floats:
+def drift_seed(problem: LegProblem, axis: float, h: complex) -> Floats:
     """A Hohmann transfer to an orbit of this size and plane, and one from it to the target."""
     frame = problem.frame
     if frame.decay:  # It starts higher, so as to have this size on average if it can.
@@ -32,7 +32,7 @@ def drift_seed(problem: Rendezvous, axis: float, h: complex) -> Floats:
     return seed[sizes(seed) > 1e-12] if np.isfinite(seed).all() else np.zeros((0, 4))
 
 
-def lap_seeds(problem: Rendezvous) -> list[Floats]:
+def lap_seeds(problem: LegProblem) -> list[Floats]:
     """Drift orbits for the two nearest numbers of laps, by two-body reckoning, or else a coast."""
     start, goal = problem.start, problem.goal
     pace = (1 + goal.axis**-1.5) / 2
@@ -46,8 +46,8 @@ def lap_seeds(problem: Rendezvous) -> list[Floats]:
 
 
 def _hohmann(
-    problem: Rendezvous, craft: Elements, swept: float, axis: float, h: complex
-) -> tuple[list[list[float]], Elements]:
+    problem: LegProblem, craft: Equinoctial, swept: float, axis: float, h: complex
+) -> tuple[list[list[float]], Equinoctial]:
     """Two burns on the line where the planes cross, each with half of both changes."""
     turn = (h - craft.h) / (1 + h * craft.h.conjugate())
     ahead = cmath.phase(turn) - craft.true_longitude if abs(turn) > 1e-12 else 0.0

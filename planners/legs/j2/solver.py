@@ -10,7 +10,7 @@ import numpy as np
 from planners.arrays import Floats
 from planners.legs.geometry import Pairing, Points
 from planners.legs.impulses import search
-from planners.legs.impulses.rendezvous import Rendezvous, cost
+from planners.legs.impulses.problem import LegProblem, cost
 from planners.legs.impulses.seeds import drift_seed, lap_seeds
 from planners.legs.j2 import estimates
 from planners.legs.j2.drift import price_rows
@@ -82,7 +82,7 @@ def _warm(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
     return None
 
 
-def _drifting(problem: Rendezvous, legs: Floats, floor_m: float) -> list[Floats]:
+def _drifting(problem: LegProblem, legs: Floats, floor_m: float) -> list[Floats]:
     options, seeds = price_rows(legs, float(floor_m))[0], []
     mine, theirs = np.sin(legs[0, [2, 8]]) + 1e-12
     origin = Orbit(*legs[0, :6].tolist())
@@ -96,7 +96,7 @@ def _drifting(problem: Rendezvous, legs: Floats, floor_m: float) -> list[Floats]
     return seeds
 
 
-def _two_body(problem: Rendezvous, legs: Floats, floor_m: float, steep: bool) -> list[Floats]:
+def _two_body(problem: LegProblem, legs: Floats, floor_m: float, steep: bool) -> list[Floats]:
     """Two-body legs over the whole window, and over the part where the orbits lie best."""
     spans, orbits = legs, estimates.laps(legs)[0]
     if orbits > 1.5 * _SPAN_LAPS:

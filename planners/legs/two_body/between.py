@@ -9,7 +9,7 @@ import numpy as np
 from planners.arrays import Bools, Floats, Ints, pick
 from planners.legs.geometry import Pairing
 from planners.legs.two_body import bielliptic, lambert, nodal, tangential
-from planners.legs.two_body.burns import Manoeuvre
+from planners.legs.two_body.burns import Candidate
 from planners.legs.two_body.ring_arcs import TAU, Arcs
 from planners.legs.two_body.ring_windows import cheapest_within
 from sim.dynamics.near_circles import time_free_dv
@@ -23,7 +23,7 @@ _COMPASS = np.array([[0, 1, -1, 0, 0, 1, -1, 1, -1], [0, 0, 0, 1, -1, 1, -1, -1,
 # The departures and arrivals, as shares of the window, of the arcs that an estimate tries.
 _SPANS = np.array([(a, b) for a in range(4) for b in range(a + 2, 6)]).T[..., None] / 5
 
-ClosedForm = Callable[[Pairing, Floats, Floats, Floats], Manoeuvre]
+ClosedForm = Callable[[Pairing, Floats, Floats, Floats], Candidate]
 
 
 def estimate(
@@ -62,8 +62,8 @@ def estimate(
 
 def candidates(
     pairing: Pairing, start: Floats, window: Floats, floor: Floats
-) -> Iterator[tuple[Ints, Manoeuvre]]:
-    """The best manoeuvre of each kind, with the rows that it stands for."""
+) -> Iterator[tuple[Ints, Candidate]]:
+    """The best candidate of each kind, with the rows that it stands for."""
     every, end = np.arange(len(start)), start + window
     designs = nodal.Design.all()
     chosen = nodal.on_nodes(pairing, start, end, floor, designs).dv.argmin(axis=0)
@@ -115,7 +115,7 @@ def _optimized_between_circles(
     return np.where(sound, 1.03 * least + _SLIGHT_MPS / pairing.speed_mps, np.inf)
 
 
-def _reshaping_with_turn(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Manoeuvre:
+def _reshaping_with_turn(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Candidate:
     """The optimizer folds a plane change into the other burns, and so saves a part of it."""
     found = tangential.reshaping(pairing, start, end, floor)
     turn = found.impulses[-1].size
@@ -133,7 +133,7 @@ def _is_steep(pairing: Pairing) -> Bools:
     return np.asarray(pairing.plane_angle > _STEEP * (1 - pairing.eccentricity))
 
 
-def _some_arcs(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Manoeuvre:
+def _some_arcs(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Candidate:
     leave, arrive = np.tile(start + _SPANS * (end - start), (1, 2, 1))
     extra = np.repeat([0.0, 1.0], _SPANS.shape[1])[:, None]
     return lambert.direct(pairing, leave, arrive, floor, extra)
@@ -156,11 +156,11 @@ def _with_tuned_shares(
 
 
 def _best_arc(
-    kind: lambert.Kind, pairing: Pairing, start: Floats, window: Floats, floor: Floats
-) -> Manoeuvre:
+    kind: lambert.ArcKind, pairing: Pairing, start: Floats, window: Floats, floor: Floats
+) -> Candidate:
     """Search the wait and the flight time: a grid, the ring's answer, then a descent."""
 
-    def fly(wait: Floats, time: Floats, extra: Floats) -> Manoeuvre:
+    def fly(wait: Floats, time: Floats, extra: Floats) -> Candidate:
         time = np.clip(time, 1e-3 * window, window)
         leave = start + np.clip(wait, 0, window - time)
         return kind(pairing, leave, leave + time, floor, extra)

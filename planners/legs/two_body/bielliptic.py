@@ -11,13 +11,13 @@ import numpy as np
 from planners.arrays import Floats
 from planners.legs.ellipses import Motion
 from planners.legs.geometry import Pairing
-from planners.legs.two_body.burns import Manoeuvre, change, turn_shares
+from planners.legs.two_body.burns import Candidate, change, turn_shares
 
 _PASSES = (0, 1, 2, 3, 4, 6, 9, 14, 24, 1000)  # Of the target; the last that fits serves for more.
 HIGHEST = 30.0  # Times the greater radius. Little more is saved, and real orbits are lost there.
 
 
-def far_out(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Manoeuvre:
+def far_out(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Candidate:
     """One candidate for each node and each of a few passes, along a new first axis."""
     origin, target = pairing.origin, pairing.target
     line = np.repeat([0.0, np.pi], len(_PASSES))[:, None]
@@ -57,4 +57,4 @@ def far_out(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Mano
         )
     ]
     on_time = np.abs(up + down - (t_reach - t_leave)) < 1e-11
-    return Manoeuvre.of(impulses, on_time & (fitting >= 0) & (top >= floor))
+    return Candidate.of(impulses, on_time & (fitting >= 0) & (top >= floor))

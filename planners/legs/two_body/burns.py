@@ -12,6 +12,8 @@ from planners.legs.ellipses import Motion
 
 
 class Impulse(NamedTuple):
+    """One burn of each of many legs, in the craft's own frame just before it."""
+
     time: Floats
     radial: Floats
     along: Floats
@@ -19,26 +21,30 @@ class Impulse(NamedTuple):
 
     @property
     def size(self) -> Floats:
+        """The delta-v."""
         return np.sqrt(self.radial**2 + self.along**2 + self.normal**2)
 
 
-class Manoeuvre(NamedTuple):
+class Candidate(NamedTuple):
+    """One way to fly each of many legs."""
+
     dv: Floats  # Infinite where the burns are no solution.
     impulses: Sequence[Impulse]
 
     @classmethod
-    def of(cls, impulses: Sequence[Impulse], sound: Bools) -> Manoeuvre:
+    def of(cls, impulses: Sequence[Impulse], sound: Bools) -> Candidate:
+        """The burns with their cost, which is infinite where they are not `sound`."""
         dv = sum((impulse.size for impulse in impulses[1:]), impulses[0].size)
         return cls(np.where(sound & np.isfinite(dv), dv, np.inf), impulses)
 
-    def cheapest(self) -> Manoeuvre:
+    def cheapest(self) -> Candidate:
         """The best of the candidates that lie along the first axis."""
         best = self.dv.argmin(axis=0), np.arange(self.dv.shape[1])
         impulses = [
             Impulse(*(np.broadcast_to(field, self.dv.shape)[best] for field in impulse))
             for impulse in self.impulses
         ]
-        return Manoeuvre(self.dv[best], impulses)
+        return Candidate(self.dv[best], impulses)
 
     @property
     def arrival(self) -> Floats:

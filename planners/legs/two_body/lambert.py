@@ -13,13 +13,13 @@ import numpy as np
 from planners.arrays import Floats
 from planners.legs.ellipses import Motion, mean_less_true, motion
 from planners.legs.geometry import Pairing
-from planners.legs.two_body.burns import Manoeuvre, change, plane_change
+from planners.legs.two_body.burns import Candidate, change, plane_change
 
 _TAU = 2 * np.pi
-Kind = Callable[[Pairing, Floats, Floats, Floats, Floats], Manoeuvre]
+ArcKind = Callable[[Pairing, Floats, Floats, Floats, Floats], Candidate]
 
 
-def folded(pairing: Pairing, start: Floats, end: Floats, floor: Floats, extra: Floats) -> Manoeuvre:
+def folded(pairing: Pairing, start: Floats, end: Floats, floor: Floats, extra: Floats) -> Candidate:
     """An arc that folds into the target's plane at a node, so that no angle is singular."""
     leave, from_angle = pairing.origin.at_time(start)
     reach, to_angle = pairing.target.at_time(end)
@@ -29,10 +29,10 @@ def folded(pairing: Pairing, start: Floats, end: Floats, floor: Floats, extra: F
     inclined = pairing.plane_angle > 1e-12
     turn = turn._replace(time=np.where(inclined, turn.time, start))
     sound = (lowest >= floor) & (~inclined | (to_node < sweep - 1e-3))
-    return Manoeuvre.of([change(start, leave, begins), turn, change(end, ends, reach)], sound)
+    return Candidate.of([change(start, leave, begins), turn, change(end, ends, reach)], sound)
 
 
-def direct(pairing: Pairing, start: Floats, end: Floats, floor: Floats, extra: Floats) -> Manoeuvre:
+def direct(pairing: Pairing, start: Floats, end: Floats, floor: Floats, extra: Floats) -> Candidate:
     """An arc in the plane of its two ends."""
     leave, from_angle = pairing.origin.at_time(start)
     reach, to_angle = pairing.target.at_time(end)
@@ -50,7 +50,7 @@ def direct(pairing: Pairing, start: Floats, end: Floats, floor: Floats, extra: F
         change(start, leave, begins, np.arctan2(way * normal, way * along)),
         change(end, ends, reach, -np.arctan2(-way * back_normal, -way * back_along)),
     ]
-    return Manoeuvre.of(impulses, (lowest >= floor) & (np.abs(np.sin(angle)) > 1e-5))
+    return Candidate.of(impulses, (lowest >= floor) & (np.abs(np.sin(angle)) > 1e-5))
 
 
 def _arc(

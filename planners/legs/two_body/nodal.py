@@ -15,7 +15,7 @@ import numpy as np
 from planners.arrays import Floats
 from planners.legs.ellipses import Motion
 from planners.legs.geometry import Pairing
-from planners.legs.two_body.burns import Manoeuvre, change, either, turn_shares
+from planners.legs.two_body.burns import Candidate, change, either, turn_shares
 
 _TAU = 2 * np.pi
 
@@ -38,7 +38,7 @@ class Design(NamedTuple):
 
 def on_nodes(
     pairing: Pairing, start: Floats, end: Floats, floor: Floats, design: Design
-) -> Manoeuvre:
+) -> Candidate:
     """Along the line of nodes, sharing the plane change."""
     line = np.pi * design.side
     turn = pairing.plane_angle * np.cos(line)
@@ -101,4 +101,4 @@ def on_nodes(
         change(t_reach, *changes[2], (1 - two) * turn * flip),
     ]
     clear = np.minimum(phasing.perigee, hop_begins.lowest(hop, hop_ends)) >= floor
-    return Manoeuvre.of(impulses, clear & (spare > 0))
+    return Candidate.of(impulses, clear & (spare > 0))

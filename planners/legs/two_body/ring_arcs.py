@@ -29,6 +29,7 @@ class Arcs(NamedTuple):
 
     @classmethod
     def none(cls, count: int) -> Arcs:
+        """A record of `count` legs for which no arc is known yet."""
         return cls(np.full(count, np.inf), np.zeros(count), np.zeros(count), np.zeros(count))
 
     def improve(self, rows: Ints, other: Arcs) -> None:
@@ -48,9 +49,11 @@ class Family(NamedTuple):
 
     @classmethod
     def of(cls, angle: Floats, revolutions: Floats | float) -> Family:
+        """The conics that sweep twice `angle` beyond whole revolutions."""
         return cls(np.cos(angle), np.sin(angle), angle + np.pi * revolutions)
 
     def rows(self, rows: Ints | Bools) -> Family:
+        """The families at these rows."""
         return Family(self.cos[rows], self.sin[rows], self.half[rows])
 
     def time(self, e: Floats) -> tuple[Floats, Floats]:

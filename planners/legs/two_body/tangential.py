@@ -16,7 +16,7 @@ import numpy as np
 from planners.arrays import Floats, zoom
 from planners.legs.ellipses import Ellipse, Motion
 from planners.legs.geometry import Pairing
-from planners.legs.two_body.burns import Impulse, Manoeuvre, change, either, plane_change
+from planners.legs.two_body.burns import Candidate, Impulse, change, either, plane_change
 
 _TAU = 2 * np.pi
 
@@ -32,7 +32,7 @@ class _Arc(NamedTuple):
     reach: Motion
 
 
-def reshaping(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Manoeuvre:
+def reshaping(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Candidate:
     """Eight ways to phase the best transfer, along a new first axis."""
     at_perigee, first, extra = np.indices((2, 2, 2)).reshape(3, 8, 1) > 0
     origin, target, arc = pairing.origin, pairing.target, _best_arc(pairing, floor)
@@ -67,7 +67,7 @@ def reshaping(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Ma
         ),
     ]
     clear = np.minimum(phasing.perigee, arc.begins.lowest(arc.sweep, arc.ends)) >= floor
-    return Manoeuvre.of(impulses, clear & (spare > 0))
+    return Candidate.of(impulses, clear & (spare > 0))
 
 
 def _at_slower_node(time: Floats, state: Motion, angle: Floats, pairing: Pairing) -> Impulse:

@@ -12,7 +12,7 @@ from planners.legs.geometry import Pairing, Points
 from planners.legs.impulses import search, seeds
 from planners.legs.terms import Estimate, LegRequest, LegSolution
 from planners.legs.two_body import between
-from planners.legs.two_body.burns import Impulse, Manoeuvre
+from planners.legs.two_body.burns import Candidate, Impulse
 from planners.legs.two_body.ring_windows import cheapest_within
 from sim.dynamics.models import TWO_BODY
 from sim.schedule.actions import Burn
@@ -67,7 +67,7 @@ def kinds(requests: Sequence[LegRequest], floor_m: float) -> list[list[LegSoluti
     options: list[list[LegSolution]] = [[] for _ in requests]
     least = np.full(len(requests), np.inf)
 
-    def offer(rows: Ints, found: Manoeuvre) -> None:
+    def offer(rows: Ints, found: Candidate) -> None:
         table = np.array([np.broadcast_arrays(*each) for each in found.impulses])
         table = table.reshape(len(found.impulses), 4, len(rows))
         for column in np.flatnonzero(found.dv < 3 * least[rows]):
@@ -80,11 +80,11 @@ def kinds(requests: Sequence[LegRequest], floor_m: float) -> list[list[LegSoluti
             else:
                 options[row].append(solution)
 
-    offer(np.flatnonzero(legs.same_point), Manoeuvre(np.zeros(legs.same_point.sum()), []))
+    offer(np.flatnonzero(legs.same_point), Candidate(np.zeros(legs.same_point.sum()), []))
     if len(rows := np.flatnonzero(legs.on_one_circle & (window >= 0))):
         dv, time, radial, along = cheapest_within(legs.lead[rows], window[rows], floor[rows])
         first = Impulse(start[rows], radial, along, 0 * along)
-        offer(rows, Manoeuvre(dv, [first, first._replace(time=first.time + time, along=-along)]))
+        offer(rows, Candidate(dv, [first, first._replace(time=first.time + time, along=-along)]))
     with np.errstate(all="ignore"):
         for rows in _chunks(np.flatnonzero(~legs.on_one_circle & ~legs.same_point), _SOLVE_CHUNK):
             for some, found in between.candidates(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from planners.legs.impulses.equinoctial import Frame
+from planners.legs.impulses.equinoctial import LegFrame
 from planners.legs.impulses.linear import least_sum
 from scenarios.elements import osculating_orbit
 from scenarios.model import Orbit
@@ -18,7 +18,7 @@ from sim.dynamics.near_circles import time_free_dv
 @pytest.mark.parametrize("inclination", [0.0, 1.0, 2.5, math.pi])
 def test_an_impulse_changes_the_elements_as_it_does_the_state(inclination):
     orbit, dv_mps, t_s = Orbit(2e7, 0.4, inclination, 1.0, 2.0, 3.0), (200.0, -300.0, 900.0), 5e3
-    frame = Frame.of(orbit, orbit, 0.0, TWO_BODY, None)
+    frame = LegFrame.of(orbit, orbit, 0.0, TWO_BODY, None)
     before = frame.at(frame.elements(orbit, 0.0), frame.time(t_s))
     after = before.after_impulse(*(part / frame.speed_mps for part in dv_mps))
     state = Conic.of(orbit).after_burn(t_s, dv_mps).state(t_s)

@@ -1,4 +1,4 @@
-"""One leg as a smooth problem in mean elements, in a `Frame`'s units.
+"""One leg as a smooth problem in mean elements, in a `LegFrame`'s units.
 
 A set of burns is an array with a row for each: the angle swept since the window opened, and the
 radial, along-track and normal delta-v. A burn that is placed by angle stays at its node or its
@@ -15,7 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.arrays import Floats
-from planners.legs.impulses.equinoctial import Elements, Frame, Values, difference, nearest_lap
+from planners.legs.impulses.equinoctial import (
+    Equinoctial,
+    LegFrame,
+    Values,
+    difference,
+    nearest_lap,
+)
 from sim.schedule.actions import Burn
 
 PROBE = 1e-7  # The step of finite differences, in speed and in angle.
@@ -32,7 +38,7 @@ def sizes(burns: Floats) -> Floats:
     return np.asarray(np.sqrt((burns[:, 1:] ** 2).sum(axis=1)))
 
 
-class Outcome(NamedTuple):
+class Prediction(NamedTuple):
     """What a set of burns leads to. Slopes have a column for each number in the set."""
 
     miss: Floats
@@ -40,15 +46,15 @@ class Outcome(NamedTuple):
     lowest: Floats  # The least radius between each burn and the next.
 
 
-class Rendezvous(NamedTuple):
+class LegProblem(NamedTuple):
     """The craft when its window opens, and the target when it closes."""
 
-    frame: Frame
-    start: Elements
-    goal: Elements  # Its longitude fixes the number of laps.
+    frame: LegFrame
+    start: Equinoctial
+    goal: Equinoctial  # Its longitude fixes the number of laps.
     floor: float
 
-    def arcs(self, burns: Floats) -> list[Elements]:
+    def arcs(self, burns: Floats) -> list[Equinoctial]:
         """The craft at the start and after each burn. `burns` may have a third axis of trials."""
         arcs, swept = [self.start], 0.0
         for sweep, *dv in burns:
@@ -56,11 +62,11 @@ class Rendezvous(NamedTuple):
             swept = sweep
         return arcs
 
-    def miss(self, craft: Elements) -> Floats:
+    def miss(self, craft: Equinoctial) -> Floats:
         """By how much a craft that coasts from here on misses the target."""
         return np.asarray(difference(self.frame.mean_at(craft, self.goal.time), self.goal))
 
-    def outcome(self, burns: Floats) -> Outcome:
+    def predicted(self, burns: Floats) -> Prediction:
         """Fly one set of burns, or many."""
         arcs = self.arcs(burns)[1:]
         lowest = [
@@ -68,19 +74,19 @@ class Rendezvous(NamedTuple):
             for number, (arc, following) in enumerate(pairwise(arcs))
             if self.floor
         ]
-        return Outcome(
+        return Prediction(
             self.miss(arcs[-1]),
             np.array([arc.time for arc in arcs]),
             np.array(lowest).reshape(len(lowest), *burns.shape[2:]),
         )
 
-    def linearized(self, burns: Floats) -> tuple[Outcome, Outcome]:
-        """The outcome and its slopes."""
+    def linearized(self, burns: Floats) -> tuple[Prediction, Prediction]:
+        """The prediction and its slopes."""
         probes = PROBE * np.eye(burns.size, burns.size + 1, 1).reshape(*burns.shape, -1)
-        trials = self.outcome(burns[..., None] + probes)
+        trials = self.predicted(burns[..., None] + probes)
         return (
-            Outcome(*(each[:, 0] for each in trials)),
-            Outcome(*((each[:, 1:] - each[:, :1]) / PROBE for each in trials)),
+            Prediction(*(each[:, 0] for each in trials)),
+            Prediction(*((each[:, 1:] - each[:, :1]) / PROBE for each in trials)),
         )
 
     def last_sweep(self, burns: Floats) -> float:
@@ -88,7 +94,7 @@ class Rendezvous(NamedTuple):
         jumps = self.arcs(burns)[-1].true_longitude - (burns[-1, 0] if len(burns) else 0.0)
         return float(self.goal.true_longitude - jumps)
 
-    def with_laps_of(self, burns: Floats) -> Rendezvous:
+    def with_laps_of(self, burns: Floats) -> LegProblem:
         """The same problem, with the number of laps that these burns come closest to."""
         end = self.frame.mean_at(self.arcs(burns)[-1], self.goal.time)
         return self._replace(goal=nearest_lap(self.goal, end.mean_longitude))
@@ -112,7 +118,7 @@ class Rendezvous(NamedTuple):
         return sorted(found, key=lambda burn: burn.t_s)
 
 
-def _lowest(arc: Elements, following: Elements, sweep: Values) -> Values:
+def _lowest(arc: Equinoctial, following: Equinoctial, sweep: Values) -> Values:
     e_cos, e_sin = arc.anomaly()
     size = np.hypot(e_cos, e_sin)
     ends = np.minimum(arc.axis * (1 - size * size) / (1 + e_cos), following.motion()[0])
