@@ -50,7 +50,7 @@ def with_rustworkx(graph: Graph) -> Callable[[], float]:
 def with_networkx(graph: Graph) -> Callable[[], float]:
     import networkx
 
-    dense = networkx.Graph()
+    dense: networkx.Graph[int] = networkx.Graph()
     dense.add_weighted_edges_from(zip(*(each.tolist() for each in graph), strict=True))
     return lambda: sum(dense.edges[pair]["weight"] for pair in networkx.max_weight_matching(dense))
 
