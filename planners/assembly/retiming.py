@@ -26,6 +26,7 @@ class PriceCurve(NamedTuple):
 class _Span(NamedTuple):
     """A time for which a craft is needed: as it was, and as it will be."""
 
+    step: Step
     was_s: tuple[float, float]
     first: Linear
     last: Linear
@@ -40,15 +41,14 @@ def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]
     fleet, program = draft.fleet, Program()
     costs: list[Quantity] = []
     spans: dict[Step, _Span] = {}
-    diaries: dict[int, list[_Span]] = defaultdict(list)
     least_kg = sum(min(curve.burnt_kg) for curve in curves.values())
     reluctance = _RELUCTANCE * (least_kg + 1e-3) * _UNIT_S / fleet.deadline_s / len(draft.steps)
     for step in draft.steps:
         first_s, last_s = step.span_s
         low_s, high_s = _room(fleet, step)
         first = program.variable(min(low_s, first_s) / _UNIT_S)
-        last = program.variable(high=max(high_s, last_s) / _UNIT_S)
-        span = spans[step] = _Span(step.span_s, first, last)
+        last = program.variable(high=min(max(high_s, last_s), fleet.deadline_s) / _UNIT_S)
+        spans[step] = _Span(step, step.span_s, first, last)
         if isinstance(step, Trip):
             program.at_least(last - first, 0.0)
             if step in curves:
@@ -57,21 +57,47 @@ def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]
             program.at_least(last - first, (last_s - first_s) / _UNIT_S)
             program.at_least(first - last, (first_s - last_s) / _UNIT_S)
             costs.append(program.size(first - first_s / _UNIT_S) * reluctance)
-        craft, partner = _partners(step)
-        diaries[craft].append(span)
-        if partner is not None:  # A host is needed only once its visitor arrives.
-            arrival = _Span((last_s, last_s), last, last)
-            diaries[partner].append(span if isinstance(step, Give) else arrival)
-    for diary in diaries.values():
-        for one, other in pairwise(sorted(diary, key=lambda span: span.was_s)):
-            gap_s = min(other.was_s[0] - one.was_s[1], fleet.handling_s)
-            program.at_least(other.first - one.last, gap_s / _UNIT_S)
+    for diary in _diaries(spans):
+        for one, other in pairwise(diary):
+            program.at_least(other.first - one.last, _pause_s(fleet, one, other) / _UNIT_S)
     if (found := program.minimize(costs)) is None:
         return {}
     return {
         step: _moved(step, found.of(span.first) * _UNIT_S, found.of(span.last) * _UNIT_S)
         for step, span in spans.items()
     }
+
+
+def _diaries(spans: Mapping[Step, _Span]) -> list[list[_Span]]:
+    """For each craft, in order, the spans for which it is needed."""
+    diaries: dict[int, list[_Span]] = defaultdict(list)
+    starts_s: dict[frozenset[int | None], list[float]] = defaultdict(list)
+    for step in spans:
+        if isinstance(step, Give):
+            starts_s[frozenset(_partners(step))].append(step.start_s)
+    for step, span in spans.items():
+        craft, partner = _partners(step)
+        diaries[craft].append(span)
+        if partner is None:
+            continue
+        if not isinstance(step, Give):
+            # A host is needed from its visitor's arrival, which precedes the transfer that it
+            # serves even where rounded times say otherwise.
+            served_s = [t_s for t_s in starts_s[frozenset((craft, partner))] if t_s > span.was_s[0]]
+            arrive_s = min([span.was_s[1], *served_s])
+            span = _Span(step, (arrive_s, arrive_s), span.last, span.last)
+        diaries[partner].append(span)
+    return [sorted(diary, key=lambda span: span.was_s) for diary in diaries.values()]
+
+
+def _pause_s(fleet: Fleet, one: _Span, other: _Span) -> float:
+    """The time to keep between two spans: what docking needs, or what there was for it."""
+    operations, needed_s = fleet.operations, 0.0
+    if isinstance(one.step, Give) and not isinstance(other.step, Give):
+        needed_s = operations.undock_s
+    elif isinstance(other.step, Give) and not isinstance(one.step, Give):
+        needed_s = operations.dock_s
+    return max(needed_s, min(other.was_s[0] - one.was_s[1], fleet.handling_s))
 
 
 def _price(program: Program, curve: PriceCurve, length: Linear) -> Linear:

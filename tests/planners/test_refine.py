@@ -125,6 +125,23 @@ def test_a_meeting_is_not_moved_into_a_blackout():
     assert found.transfers[0].start_s <= 1.2e5
 
 
+def test_a_transfer_typed_a_little_too_early_waits_for_the_arrival():
+    out, give, home = errand(pair())
+    early = replace(give, start_s=out.burns[-1].t_s - 20, end_s=out.burns[-1].t_s - 20)
+    refined(pair(), [out, early, home])
+
+
+def test_room_is_made_for_docking_and_for_an_earlier_deadline():
+    stricter = pair(duration_orbits=15, operations={"dock_s": 3000, "undock_s": 600})
+    found = refined(stricter, errand(pair()))
+    assert found.transfers[0].after_kg == pytest.approx(10)
+
+
+def test_a_fault_that_no_burn_can_mend_is_named():
+    with pytest.raises(peerfuel.NoPlanError, match=r"(?s)cannot be made to fly.*cannot mend"):
+        peerfuel.refine(pair(), [Transfer("s1", "s2", 0, 0, 5)])
+
+
 def test_a_leg_beyond_the_engine_is_named_with_what_would_do():
     with pytest.raises(peerfuel.NoPlanError, match=r"s1 to s2 \(action 1.*needs about.*thrust of"):
         peerfuel.refine(pair(defaults={"thrust_n": 0.01}), errand(pair()))

@@ -33,6 +33,7 @@ _TICK_S = 2.0**-20  # Times are whole ticks, so that a burn's start and length a
 _BRIEFEST_S = 2.0**-10
 _ASTRAY = 0.05  # How far along the orbit a burn may be from its place, in radians.
 _RESETS = 60
+_SPARE_S = 1.0
 _RELUCTANCE = 0.05  # Burns change by about this share before an idle cell is called on.
 
 
@@ -71,7 +72,18 @@ def tried(leg: Rendezvous, program: ThrustProgram, delays_s: Floats | None = Non
         marched_s = _marched(leg, burns, planned_s, longitudes)[:-1]
         delays_s = np.interp(np.arange(len(lit)), cells, marched_s)
         end, behind, t_s = fly(delays_s)
-    miss = _passing(leg, t_s, end, behind[-1]) - leg.goal
+    passing = _passing(leg, t_s, end, behind[-1])
+    for _ in range(3 * searching * bool(len(cells))):
+        # The last burns keep the model's clock, and must not outlast a meeting that comes sooner.
+        over_s = burns[-1, 0] + burns[-1, 4] - (leg.start_s + passing[TIME] * leg.unit_s)
+        if not over_s > -_SPARE_S:
+            break
+        to_go_s = (states[-1, TIME] - states[1:, TIME]) * leg.unit_s
+        haste_s = over_s + 2 * _SPARE_S
+        delays_s = delays_s - haste_s * np.clip(2 - to_go_s / (1e3 * haste_s + leg.unit_s), 0, 1)
+        end, behind, t_s = fly(delays_s)
+        passing = _passing(leg, t_s, end, behind[-1])
+    miss = passing - leg.goal
     return Trial(burns, states, miss, _miss_m(leg, end - np.ravel(leg.target.state(t_s))), delays_s)
 
 
