@@ -10,11 +10,11 @@ from pathlib import Path
 
 import click
 
-from benchmarks import fleets, flight, legs, matching, release, simulation
+from benchmarks import engines, fleets, flight, legs, matching, release, simulation
 
 _GROUPS = {
     module.__name__.rpartition(".")[2]: module.run
-    for module in (legs, matching, flight, simulation, release)
+    for module in (legs, engines, matching, flight, simulation, release)
 }
 
 

@@ -67,8 +67,9 @@ def tankers() -> Iterator[Line]:
         dv_mps = sum(burn.size_mps for each in legs for burn in each.burns or ())
         figures = (
             f"{len(legs)} legs, {dv_mps:.0f} m/s, {result.burnt_kg:.1f} kg burnt, "
-            f"{result.used_kg:.1f} kg used, {result.engine_hours.get('tanker', 0):.0f} engine hours"
+            f"{result.used_kg:.1f} kg used"
         )
+        figures += "".join(f", {each:.0f} engine hours" for each in result.engine_hours.values())
         yield Line(name, figures, "all alive for 15 years", result.valid)
 
 

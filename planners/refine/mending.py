@@ -12,7 +12,7 @@ from planners.assembly.windows import fill_and_fly
 from planners.plan import Plan, noted
 from planners.problem.fleet import Fleet
 from planners.refine.refusal import refusal
-from planners.refine.timings import Timing, as_written, sharing_groups, with_more_time
+from planners.refine.timings import TimedDraft, as_written, sharing_groups, with_more_time
 from scenarios.io.progress import stage
 from scenarios.model import Scenario
 from sim.engine.trace import Trace
@@ -65,7 +65,7 @@ def refine(scenario: Scenario, schedule: Schedule) -> Refined:
     return Refined(noted(best, "refine", timing.remark), before, _successors(timing, best))
 
 
-def _promises_less(other: Timing, timing: Timing) -> bool:
+def _promises_less(other: TimedDraft, timing: TimedDraft) -> bool:
     """Closing legs is dear, so a timing must look cheaper by estimate before it is tried."""
     new, old = estimate_amounts(other.draft), estimate_amounts(timing.draft)
     if isinstance(new, Failure) or isinstance(old, Failure):
@@ -73,7 +73,7 @@ def _promises_less(other: Timing, timing: Timing) -> bool:
     return new.burnt_kg < _WORTH_MOVING * old.burnt_kg
 
 
-def _shared_out(timing: Timing, plan: Plan, before: Trace) -> Plan:
+def _shared_out(timing: TimedDraft, plan: Plan, before: Trace) -> Plan:
     """Where a plan that evens out fuel falls short, all who shared the fuel share the lack.
 
     The least change of the amounts would put it all on one satellite.
@@ -105,7 +105,7 @@ def _shared_out(timing: Timing, plan: Plan, before: Trace) -> Plan:
     return finish(replace(draft, wanted_kg=wanted_kg)) or plan
 
 
-def _successors(timing: Timing, plan: Plan) -> dict[int, Action]:
+def _successors(timing: TimedDraft, plan: Plan) -> dict[int, Action]:
     """Each leg lies within its trip's window, and each pair's transfers keep their order."""
     fleet = timing.draft.fleet
     waiting: dict[tuple[str, ...], list[Action]] = {}

@@ -9,13 +9,13 @@ from planners.assembly.amounts import Amounts
 from planners.assembly.draft import Failure, Step, Trip
 from planners.assembly.script import Departure
 from planners.errors import NoPlanError
-from planners.refine.timings import Timing, dv_mps, requests_of, sharing_groups
+from planners.refine.timings import TimedDraft, dv_mps, requests_of, sharing_groups
 from scenarios.times import in_mission_units
 from sim.engine.trace import Trace
 from sim.schedule.actions import Action, Leg, Schedule, span_s
 
 
-def refusal(timing: Timing, failure: Failure, before: Trace) -> NoPlanError:
+def refusal(timing: TimedDraft, failure: Failure, before: Trace) -> NoPlanError:
     """Name the leg that cannot be flown, or else the one that most strains the tank that fails."""
     fleet, schedule = timing.draft.fleet, before.schedule
     lines = [f"The plan cannot be made to fly under {fleet.scenario.dynamics}: {failure.message}."]
@@ -50,11 +50,11 @@ def refusal(timing: Timing, failure: Failure, before: Trace) -> NoPlanError:
     return NoPlanError("\n".join(lines), shortfall_kg)
 
 
-def _action(timing: Timing, step: Step, schedule: Schedule) -> Action | None:
+def _action(timing: TimedDraft, step: Step, schedule: Schedule) -> Action | None:
     return schedule.actions[timing.numbers[step]] if step in timing.numbers else None
 
 
-def _remedy(timing: Timing, trip: Trip, before: Trace) -> list[str]:
+def _remedy(timing: TimedDraft, trip: Trip, before: Trace) -> list[str]:
     request = requests_of(timing, before).get(trip)
     if request is None or math.isinf(request.thrust_n):
         return []

@@ -23,14 +23,14 @@ from sim.engine.trace import Trace
 from sim.schedule.actions import Action, Leg, Lost, Transfer, actors, span_s
 
 
-class Timing(NamedTuple):
+class TimedDraft(NamedTuple):
     """One timing of the plan."""
 
     draft: Draft
     numbers: dict[Step, int]  # The index in the given schedule of each step.
     remark: str
 
-    def changed(self, new: Mapping[Step, Step], remark: str) -> Timing:
+    def changed(self, new: Mapping[Step, Step], remark: str) -> TimedDraft:
         """The same plan with some of its steps replaced."""
         steps = {step: new.get(step, step) for step in self.draft.steps}
         wanted_kg = {
@@ -39,10 +39,10 @@ class Timing(NamedTuple):
             if isinstance(moved := steps[give], Give)
         }
         draft = replace(self.draft, steps=list(steps.values()), wanted_kg=wanted_kg)
-        return Timing(draft, {steps[step]: n for step, n in self.numbers.items()}, remark)
+        return TimedDraft(draft, {steps[step]: n for step, n in self.numbers.items()}, remark)
 
 
-def as_written(before: Trace) -> Timing:
+def as_written(before: Trace) -> TimedDraft:
     """The flown schedule as a draft, without what its losses made void."""
     scenario, actions = before.scenario, before.schedule.actions
     lost_s = {name: each.lost_s for name, each in before.craft.items() if each.lost_s is not None}
@@ -63,10 +63,12 @@ def as_written(before: Trace) -> Timing:
                 cut[step] = replace(step, latest_end_s=ends_s(transfer))
                 pumped_s, whole_s = ends_s(transfer) - step.start_s, transfer.end_s - step.start_s
                 draft.wanted_kg[step] *= pumped_s / whole_s
-    return Timing(draft, numbers, "").changed(cut, "Every leg keeps within its old times.")
+    return TimedDraft(draft, numbers, "").changed(cut, "Every leg keeps within its old times.")
 
 
-def with_more_time(first: Timing, before: Trace, refused: Step | None = None) -> Iterator[Timing]:
+def with_more_time(
+    first: TimedDraft, before: Trace, refused: Step | None = None
+) -> Iterator[TimedDraft]:
     """Ever bolder timings: the idle time around each leg, and then meetings moved.
 
     `refused` is a trip for which no leg was found, whatever the estimates say of its window.
@@ -113,7 +115,7 @@ def _prices(fleet: Fleet, requests: Mapping[Trip, LegRequest]) -> tuple[Floats, 
     return lengths_s, np.where(np.isfinite(price), burnt_kg, np.inf)
 
 
-def requests_of(timing: Timing, before: Trace) -> dict[Trip, LegRequest]:
+def requests_of(timing: TimedDraft, before: Trace) -> dict[Trip, LegRequest]:
     """Each trip that needs burns, with the load that the old plan had aboard."""
     fleet, ways = timing.draft.fleet, passages(timing.draft)
     requests = {}

@@ -12,9 +12,9 @@ from planners.arrays import Floats
 from planners.legs.finite import gauss
 from planners.legs.finite.descent import Linearised
 from planners.legs.finite.gauss import RUNNING, TIME
+from planners.legs.finite.powered_leg import PoweredLeg, pace
 from planners.legs.finite.primer import Choice, cheapest
 from planners.legs.finite.program import ThrustProgram
-from planners.legs.finite.rendezvous import Rendezvous, pace
 from planners.legs.terms import LegSolution
 from scenarios.limits import MAX_BURNS_PER_LEG
 from sim.dynamics import rocket
@@ -47,7 +47,7 @@ class Trial(NamedTuple):
     delays_s: Floats  # How much later than in the model the craft truly passes each cell.
 
 
-def tried(leg: Rendezvous, program: ThrustProgram, delays_s: Floats | None = None) -> Trial:
+def tried(leg: PoweredLeg, program: ThrustProgram, delays_s: Floats | None = None) -> Trial:
     """Fly a program. Unless they are given, find the delays that keep each burn in its place."""
     states, middles = gauss.fly(leg.start, program.edges, program.throttle, leg.physics)
     cells = np.flatnonzero(program.share)
@@ -87,7 +87,7 @@ def tried(leg: Rendezvous, program: ThrustProgram, delays_s: Floats | None = Non
     return Trial(burns, states, miss, _miss_m(leg, end - np.ravel(leg.target.state(t_s))), delays_s)
 
 
-def _passing(leg: Rendezvous, t_s: float, state: Floats, ahead: float) -> Floats:
+def _passing(leg: PoweredLeg, t_s: float, state: Floats, ahead: float) -> Floats:
     """The elements and the time with which a coasting craft passes a longitude a little `ahead`."""
     path, (elements, longitude) = leg.coast(t_s, state), leg.elements(state[None])
     goal, waited_s = longitude[0] + ahead, 0.0
@@ -102,14 +102,14 @@ def _passing(leg: Rendezvous, t_s: float, state: Floats, ahead: float) -> Floats
     return np.append(elements[0], (t_s - leg.start_s + waited_s + wait_s) / leg.unit_s)
 
 
-def _lags(leg: Rendezvous, flown: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
+def _lags(leg: PoweredLeg, flown: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
     """How far true states are behind `longitudes`, in angle and in time."""
     elements, true_longitudes = leg.elements(flown)
     behind = np.unwrap((longitudes - true_longitudes + np.pi) % math.tau - np.pi)
     return behind, behind * pace(elements, true_longitudes) * leg.unit_s
 
 
-def _marched(leg: Rendezvous, burns: Floats, planned_s: Floats, longitudes: Floats) -> Floats:
+def _marched(leg: PoweredLeg, burns: Floats, planned_s: Floats, longitudes: Floats) -> Floats:
     """The delay of each burn and of the end, from a flight that resets its clock now and then.
 
     A delay changes all that follows it, so the delays cannot be read off one plain flight.
@@ -135,7 +135,7 @@ def _marched(leg: Rendezvous, burns: Floats, planned_s: Floats, longitudes: Floa
     return delays_s
 
 
-def _burns(leg: Rendezvous, program: ThrustProgram, states: Floats, middles: Floats) -> Floats:
+def _burns(leg: PoweredLeg, program: ThrustProgram, states: Floats, middles: Floats) -> Floats:
     share, exhaust_mps = program.share, leg.body.exhaust_velocity_mps
     cells = np.flatnonzero(share)
     masses = 1 - leg.physics.mass_flow * states[:, RUNNING]
@@ -156,7 +156,7 @@ def _in_turn(times_s: Floats, durations_s: Floats, earliest_s: float) -> Floats:
     return in_turn_s
 
 
-def closed(leg: Rendezvous, program: ThrustProgram, trial: Trial) -> Trial:
+def closed(leg: PoweredLeg, program: ThrustProgram, trial: Trial) -> Trial:
     """The nearest burns that close the true flight, or else the best that were found.
 
     The true flight gives the miss, and the quick model says how the throttles would remove it.
@@ -202,7 +202,7 @@ def _corrected(program: ThrustProgram, linear: Linearised, miss: Floats) -> Thru
     return program._replace(throttle=whole)
 
 
-def checked(leg: Rendezvous, table: Floats) -> LegSolution | None:
+def checked(leg: PoweredLeg, table: Floats) -> LegSolution | None:
     """The leg that these rows of burns make, if it fits its window and meets the target."""
     burns = [Burn(t_s, (r, t, n), duration_s) for t_s, r, t, n, duration_s in table.tolist()]
     if not 0 < len(burns) <= MAX_BURNS_PER_LEG or burns[-1].end_s > leg.request.latest_s:
@@ -215,11 +215,11 @@ def checked(leg: Rendezvous, table: Floats) -> LegSolution | None:
     return found if _miss_m(leg, gap) < CLOSE_M else None
 
 
-def _miss_m(leg: Rendezvous, gap: Floats) -> float:
+def _miss_m(leg: PoweredLeg, gap: Floats) -> float:
     return max(math.hypot(*gap[:3]), math.hypot(*gap[3:]) * max(leg.unit_s, 1e3))
 
 
-def lowest_m(leg: Rendezvous, solution: LegSolution) -> float:
+def lowest_m(leg: PoweredLeg, solution: LegSolution) -> float:
     """The least distance from the Earth's centre on the flown path."""
     course = Course(leg.dynamics, leg.origin, solution.depart_s, leg.body)
     lowest_m, since_s = math.inf, solution.depart_s

@@ -12,9 +12,9 @@ from planners.arrays import Floats
 from planners.legs.finite import gauss
 from planners.legs.finite.estimates import FULL_THROTTLE
 from planners.legs.finite.gauss import DIP, RUNNING, TIME
+from planners.legs.finite.powered_leg import PoweredLeg
 from planners.legs.finite.primer import Choice, cheapest
 from planners.legs.finite.program import ThrustProgram
-from planners.legs.finite.rendezvous import Rendezvous
 
 _log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ _FREEST = 3e3
 class Linearised:
     """How the end of a program's flight answers to the throttles of its offered cells."""
 
-    def __init__(self, leg: Rendezvous, program: ThrustProgram, states: Floats) -> None:
+    def __init__(self, leg: PoweredLeg, program: ThrustProgram, states: Floats) -> None:
         offered = program.offered
         self.answers = gauss.sensitivities(
             states, program.edges, program.throttle, offered, leg.physics
@@ -51,7 +51,7 @@ class _Point(NamedTuple):
 
 
 def improved(
-    leg: Rendezvous, program: ThrustProgram, goal: Floats, dip_price: float
+    leg: PoweredLeg, program: ThrustProgram, goal: Floats, dip_price: float
 ) -> ThrustProgram | None:
     """The program that reaches `goal` with the least running time; None if none is found."""
     descent = _Descent(leg, program, goal, dip_price)
@@ -71,7 +71,7 @@ def improved(
 
 class _Descent:
     def __init__(
-        self, leg: Rendezvous, program: ThrustProgram, goal: Floats, dip_price: float
+        self, leg: PoweredLeg, program: ThrustProgram, goal: Floats, dip_price: float
     ) -> None:
         self._leg, self._goal, self._dip_price = leg, goal, dip_price
         self._offered = program.offered

@@ -40,7 +40,7 @@ class Crossing(NamedTuple):
     reshaping: float  # The distance between the eccentricity vectors.
 
 
-class Drift(NamedTuple):
+class DriftTransfer(NamedTuple):
     """A transfer by way of one drift orbit. `price` returns a row of these fields for each leg."""
 
     dv: float
@@ -95,7 +95,9 @@ def _mean_rates(
 
 
 @shared
-def _through(leg: Crossing, speed: float, inclination: float, duty: tuple[float, float]) -> Drift:
+def _through(
+    leg: Crossing, speed: float, inclination: float, duty: tuple[float, float]
+) -> DriftTransfer:
     """The transfer through a drift orbit, whether or not it ends in phase.
 
     `duty` is the share of an orbit spent on the inclination, and on everything else.
@@ -140,11 +142,13 @@ def _through(leg: Crossing, speed: float, inclination: float, duty: tuple[float,
     sweep = flown + (sense * (turned + gap) - carried if leg.j2 else 0.0)
     phase = leg.latitude_gap + leg.window * followed[1] - flown + carried
     turning = _hypot((abs(out) + abs(back)) / loss, node / node_loss)
-    return Drift(dv, speed, inclination, first, last, sweep, node, phase, turning)
+    return DriftTransfer(dv, speed, inclination, first, last, sweep, node, phase, turning)
 
 
 @shared
-def _settled(leg: Crossing, drift: Drift, duty: tuple[float, float], phased: bool) -> Drift:
+def _settled(
+    leg: Crossing, drift: DriftTransfer, duty: tuple[float, float], phased: bool
+) -> DriftTransfer:
     """The cheapest drift orbit near this one, by reweighted least squares; in phase if asked."""
     v1, i0, i1 = leg.target_speed, leg.origin_inclination, leg.target_inclination
     loss = _arc_loss(duty[0])
@@ -192,7 +196,9 @@ def _shifted(leg: Crossing, node_turns: float, laps: float) -> Crossing:
 
 
 @shared
-def _cheapest(leg: Crossing, start: Drift, duty: tuple[float, float], rank: int) -> Drift:
+def _cheapest(
+    leg: Crossing, start: DriftTransfer, duty: tuple[float, float], rank: int
+) -> DriftTransfer:
     """The better (`rank` 0) or the worse of the two lap counts nearest the best drift orbit."""
     free = _settled(leg, start, duty, False)
     laps = np.floor(free.phase / _TAU)
@@ -200,11 +206,11 @@ def _cheapest(leg: Crossing, start: Drift, duty: tuple[float, float], rank: int)
     other = _settled(_shifted(leg, 0.0, laps + 1), free, duty, True)
     costs = [each.dv if abs(each.phase) < 1e-2 else math.inf for each in (one, other)]
     take_one = (costs[0] <= costs[1]) == (rank == 0)
-    return Drift(costs[0], *one[1:]) if take_one else Drift(costs[1], *other[1:])
+    return DriftTransfer(costs[0], *one[1:]) if take_one else DriftTransfer(costs[1], *other[1:])
 
 
 @shared
-def _duty(leg: Crossing, flat_out: Drift) -> float:
+def _duty(leg: Crossing, flat_out: DriftTransfer) -> float:
     """The share of the window for which the engine must run."""
     in_plane = max(0.0, flat_out.dv**2 - (flat_out.turning * math.pi / 2) ** 2)
     reach = leg.acceleration * leg.window
@@ -215,7 +221,7 @@ def _duty(leg: Crossing, flat_out: Drift) -> float:
 
 
 @shared
-def _best(leg: Crossing, rank: int) -> tuple[Drift, float]:
+def _best(leg: Crossing, rank: int) -> tuple[DriftTransfer, float]:
     """The cheapest transfer, and the share of the window that it takes at full thrust."""
     speed = (1 + leg.target_speed) / 2
     inclination = (leg.origin_inclination + leg.target_inclination) / 2
@@ -241,7 +247,7 @@ def _best(leg: Crossing, rank: int) -> tuple[Drift, float]:
 
 @kernel
 def price(legs: Floats, rank: int) -> tuple[Floats, Floats]:
-    """For each `Crossing`, the best `Drift` and its load. Above a load of 1 it does not fit.
+    """For each `Crossing`, the best `DriftTransfer` and its load. Above a load of 1 it does not fit.
 
     With a `rank` of 1, the transfer has the next best number of laps.
     """

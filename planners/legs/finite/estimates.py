@@ -123,7 +123,7 @@ def stretched(
 def averaged(
     model: LegModel, legs: Pairing, start_s: Floats, window_s: Floats, engine: Engine, rank: int = 0
 ) -> tuple[Floats, Floats]:
-    """Rows of `edelbaum.Drift`, and their loads, for flat arrays of legs."""
+    """Rows of `edelbaum.DriftTransfer`, and their loads, for flat arrays of legs."""
     table = _crossings(model, legs, start_s, window_s)
     unit_mps2 = legs.speed_mps * legs.rate_ps / FULL_THROTTLE
     table[:, 1] = engine.acceleration_mps2 / unit_mps2

@@ -10,10 +10,10 @@ import numpy as np
 
 from planners.arrays import Floats
 from planners.legs.finite import gauss
-from planners.legs.finite.edelbaum import Drift
+from planners.legs.finite.edelbaum import DriftTransfer
 from planners.legs.finite.estimates import FULL_THROTTLE, Passes
-from planners.legs.finite.program import Arc, ThrustProgram, around, cell_width
-from planners.legs.finite.rendezvous import Rendezvous, pace
+from planners.legs.finite.powered_leg import PoweredLeg, pace
+from planners.legs.finite.program import BurnArc, ThrustProgram, around, cell_width
 from planners.legs.terms import LegRequest
 from sim.dynamics import rocket
 from sim.dynamics.trajectory import Body
@@ -22,7 +22,7 @@ from sim.schedule.actions import Burn
 LARGE_BURN = 0.02  # Of the orbital speed.
 
 
-def from_drift(leg: Rendezvous, drift: Drift) -> ThrustProgram | None:
+def from_drift(leg: PoweredLeg, drift: DriftTransfer) -> ThrustProgram | None:
     """Thrust along the track to the drift orbit and from it; the search will turn the plane."""
     last, window = leg.arrival(leg.first + drift.sweep), leg.goal[-1]
     if last - leg.first < 1:
@@ -60,17 +60,17 @@ def burn_times_s(request: LegRequest, burns: Sequence[Burn]) -> Floats:
     return rocket.burn_time_s(masses_kg, sizes_mps, np.array(request.thrust_n), exhaust_mps)
 
 
-def from_burns(leg: Rendezvous, burns: Sequence[Burn]) -> ThrustProgram:
+def from_burns(leg: PoweredLeg, burns: Sequence[Burn]) -> ThrustProgram:
     """The same burns at full thrust. An impulse that would last too long takes several passes."""
     times_s, longitudes, paces_s = _track(leg, burns)
-    arcs: list[Arc] = []
+    arcs: list[BurnArc] = []
     put_off = 0.0  # Passes that find no room before an impulse delay it, and all that follow.
     for burn, burn_s in zip(burns, burn_times_s(leg.request, burns), strict=True):
         start, end = np.interp([burn.t_s, burn.end_s], times_s, longitudes)
         direction = np.array(burn.dv_mps) / burn.size_mps
         if burn.duration_s:
             span = (end - start) * burn_s / burn.duration_s
-            arcs.append(Arc((start + end) / 2 + put_off, max(span, 1e-12), direction))
+            arcs.append(BurnArc((start + end) / 2 + put_off, max(span, 1e-12), direction))
             continue
         before = np.searchsorted(times_s, burn.t_s)
         span = burn_s / paces_s[before : before + 2].mean()
@@ -81,12 +81,14 @@ def from_burns(leg: Rendezvous, burns: Sequence[Burn]) -> ThrustProgram:
         if arcs and burn.size_mps > LARGE_BURN * leg.unit_mps and place < arcs[-1].middle:
             wait = math.tau * math.ceil((arcs[-1].middle - place) / math.tau)
             place, put_off = place + wait, put_off + wait
-        arcs += [Arc(place + math.tau * each, span, direction) for each in range(number)]
+        arcs += [BurnArc(place + math.tau * each, span, direction) for each in range(number)]
     program = around(arcs, leg.first, leg.arrival(longitudes[-1] + put_off), FULL_THROTTLE)
     return _on_the_nearest_lap(leg, arcs, program) if len(arcs) > len(burns) else program
 
 
-def _on_the_nearest_lap(leg: Rendezvous, arcs: list[Arc], program: ThrustProgram) -> ThrustProgram:
+def _on_the_nearest_lap(
+    leg: PoweredLeg, arcs: list[BurnArc], program: ThrustProgram
+) -> ThrustProgram:
     """Passes take time of their own, so the meeting may fall on another lap."""
     end = gauss.fly(leg.start, program.edges, program.throttle, leg.physics)[0][-1]
     period = math.tau * (leg.request.target.semi_major_axis_m / leg.unit_m) ** 1.5
@@ -95,7 +97,7 @@ def _on_the_nearest_lap(leg: Rendezvous, arcs: list[Arc], program: ThrustProgram
     return around(arcs, leg.first, last, FULL_THROTTLE) if last > leg.first + 1 else program
 
 
-def _track(leg: Rendezvous, burns: Sequence[Burn]) -> tuple[Floats, Floats, Floats]:
+def _track(leg: PoweredLeg, burns: Sequence[Burn]) -> tuple[Floats, Floats, Floats]:
     """Times along the burns' true flight, the longitudes with their laps, and a radian's time."""
     request = leg.request
     step_s = 0.3 * min(request.origin.period_s, request.target.period_s)

@@ -11,10 +11,10 @@ import numpy as np
 
 from planners.arrays import Floats
 from planners.legs.finite import estimates, guesses
-from planners.legs.finite.edelbaum import Drift
+from planners.legs.finite.edelbaum import DriftTransfer
 from planners.legs.finite.estimates import MOST_LAPS, MOST_PASSES, Passes
+from planners.legs.finite.powered_leg import PoweredLeg
 from planners.legs.finite.program import ThrustProgram
-from planners.legs.finite.rendezvous import Rendezvous
 from planners.legs.geometry import Pairing
 from planners.legs.terms import Engine, LegRequest
 from sim.dynamics.trajectory import Body
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _WORTH_TRYING = 1.25  # The averaged load; steering and luck may beat the estimate.
 
-Guess = tuple[Rendezvous, ThrustProgram]
+Guess = tuple[PoweredLeg, ThrustProgram]
 Opening = tuple[float, Callable[[], Guess | None]]
 
 
@@ -45,7 +45,7 @@ def openings(model: LegModel, request: LegRequest, pairing: Pairing) -> list[Ope
     options: list[Opening] = []
     for rank in (0, 1):
         rows, loads = estimates.averaged(model, pairing, *times, engine, rank)
-        drift = Drift(*rows[0].tolist())
+        drift = DriftTransfer(*rows[0].tolist())
         if loads[0] < _WORTH_TRYING:
             promise_mps = drift.dv * float(pairing.speed_mps[0])
             options.append((promise_mps, partial(_by_drift, model, request, start_s, end_s, drift)))
@@ -70,9 +70,9 @@ def _useful_window(model: LegModel, request: LegRequest, pairing: Pairing) -> tu
 
 
 def _by_drift(
-    model: LegModel, request: LegRequest, start_s: float, end_s: float, drift: Drift
+    model: LegModel, request: LegRequest, start_s: float, end_s: float, drift: DriftTransfer
 ) -> Guess | None:
-    leg = Rendezvous(model, request, start_s, end_s)
+    leg = PoweredLeg(model, request, start_s, end_s)
     program = guesses.from_drift(leg, drift)
     return (leg, program) if program else None
 
@@ -121,10 +121,10 @@ def _overhang_s(request: LegRequest, burns: Sequence[Burn]) -> Floats:
 
 def about(
     model: LegModel, request: LegRequest, burns: Sequence[Burn], before_s: float, after_s: float
-) -> Rendezvous:
+) -> PoweredLeg:
     """The part of the window that holds the burns, with a little to spare."""
     spare_s = 0.02 * (burns[-1].end_s - burns[0].t_s)
     start_s = burns[0].t_s - before_s - min(spare_s, request.origin.period_s / 2)
     end_s = burns[-1].end_s + after_s + min(spare_s, request.target.period_s / 2)
     end_s = request.latest_s if request.fixed_arrival else min(end_s, request.latest_s)
-    return Rendezvous(model, request, max(start_s, request.earliest_s), end_s)
+    return PoweredLeg(model, request, max(start_s, request.earliest_s), end_s)

@@ -36,7 +36,7 @@ class ThrustProgram(NamedTuple):
         return np.isfinite(self.surcharge)
 
 
-class Arc(NamedTuple):
+class BurnArc(NamedTuple):
     """One burn, by its place on the orbit."""
 
     middle: float
@@ -49,7 +49,7 @@ def cell_width(laps: float) -> float:
     return math.tau / (12 if laps > 600 else 24 if laps > 12 else 48)
 
 
-def around(arcs: list[Arc], first: float, last: float, most: float) -> ThrustProgram:
+def around(arcs: list[BurnArc], first: float, last: float, most: float) -> ThrustProgram:
     """A cell about each arc, idle cells for a lap on either side, and plain coasts between."""
     width = cell_width((last - first) / math.tau)
     arcs = sorted((arc for arc in arcs if first < arc.middle < last), key=lambda arc: arc.middle)
@@ -81,7 +81,7 @@ def _idle(start: float, end: float, width: float) -> Iterator[tuple[float, Float
             yield start + (end - start) * cell / count, np.zeros(3), surcharge
 
 
-def gathered(program: ThrustProgram) -> list[Arc]:
+def gathered(program: ThrustProgram) -> list[BurnArc]:
     """The program's burns, with neighbours that point the same way made into one."""
     share, edges = program.share, program.edges
     spans, middles = share * np.diff(edges), (edges[:-1] + edges[1:]) / 2
@@ -102,4 +102,4 @@ def gathered(program: ThrustProgram) -> list[Arc]:
     centres = np.add.reduceat(weights * middles[cells], starts) / totals
     sums = np.add.reduceat(weights[:, None] * directions, starts)
     sums /= np.linalg.norm(sums, axis=1)[:, None]
-    return [Arc(*each) for each in zip(centres.tolist(), totals.tolist(), sums, strict=True)]
+    return [BurnArc(*each) for each in zip(centres.tolist(), totals.tolist(), sums, strict=True)]

@@ -14,8 +14,8 @@ from planners.legs.finite.descent import improved
 from planners.legs.finite.estimates import FULL_THROTTLE
 from planners.legs.finite.gauss import RUNNING, TIME
 from planners.legs.finite.openings import about, openings
+from planners.legs.finite.powered_leg import PoweredLeg
 from planners.legs.finite.program import ThrustProgram, around, gathered
-from planners.legs.finite.rendezvous import Rendezvous
 from planners.legs.geometry import Pairing
 from planners.legs.terms import LegRequest, LegSolution
 
@@ -72,7 +72,7 @@ def _from_warm_start(model: LegModel, request: LegRequest) -> tuple[LegSolution 
     return found, throttle > 0.98
 
 
-def _finished(leg: Rendezvous, program: ThrustProgram) -> LegSolution | None:
+def _finished(leg: PoweredLeg, program: ThrustProgram) -> LegSolution | None:
     """The best leg near a guess. If it dips under the floor, dipping is made dearer."""
     dip_price, margin_m = 0.0, 1e3
     for _ in range(4):
@@ -92,7 +92,7 @@ def _finished(leg: Rendezvous, program: ThrustProgram) -> LegSolution | None:
 
 
 def _optimised(
-    leg: Rendezvous, program: ThrustProgram, dip_price: float
+    leg: PoweredLeg, program: ThrustProgram, dip_price: float
 ) -> tuple[ThrustProgram, Trial] | None:
     """The best program, and the closed flight of the same with its burns gathered."""
     # The quick model's errors, and the forces that it lacks, may outweigh a small transfer.
@@ -107,7 +107,7 @@ def _optimised(
     return (best, trial) if trial else None
 
 
-def _ended_soon(leg: Rendezvous, program: ThrustProgram) -> tuple[Rendezvous, float]:
+def _ended_soon(leg: PoweredLeg, program: ThrustProgram) -> tuple[PoweredLeg, float]:
     """The leg without a long last coast, which would magnify a miss, and its last longitude."""
     edge = np.searchsorted(program.edges, program.edges[np.flatnonzero(program.share)[-1] + 1] + 7)
     if leg.request.fixed_arrival or edge >= len(program.edges) - 1:
@@ -117,7 +117,7 @@ def _ended_soon(leg: Rendezvous, program: ThrustProgram) -> tuple[Rendezvous, fl
     return short, short.arrival(program.edges[edge])
 
 
-def _flown_true(leg: Rendezvous, program: ThrustProgram, dip_price: float) -> Trial | None:
+def _flown_true(leg: PoweredLeg, program: ThrustProgram, dip_price: float) -> Trial | None:
     """Aim the quick model off by its own error until the true flight comes near, and close it."""
     trial = tried(leg, program)
     for _ in range(4):
@@ -131,7 +131,7 @@ def _flown_true(leg: Rendezvous, program: ThrustProgram, dip_price: float) -> Tr
 
 
 def _thinned(
-    leg: Rendezvous, program: ThrustProgram, goal: Floats, dip_price: float
+    leg: PoweredLeg, program: ThrustProgram, goal: Floats, dip_price: float
 ) -> ThrustProgram:
     """Where many small burns would do about as well as a few large ones, keep the largest."""
     for _ in range(3):
@@ -146,7 +146,7 @@ def _thinned(
 
 
 def _improved(
-    leg: Rendezvous, program: ThrustProgram, goal: Floats, dip_price: float
+    leg: PoweredLeg, program: ThrustProgram, goal: Floats, dip_price: float
 ) -> ThrustProgram | None:
     """Improve a program outside its blackouts, which move among the cells as it changes."""
     best = None
@@ -164,7 +164,7 @@ def _improved(
     return None
 
 
-def _blocked(leg: Rendezvous, program: ThrustProgram) -> Bools:
+def _blocked(leg: PoweredLeg, program: ThrustProgram) -> Bools:
     """The cells whose burns would fall in a span of `no_burn_s`, or too close to one."""
     blocked = np.zeros(len(program.throttle), dtype=bool)
     if leg.request.no_burn_s:
@@ -177,7 +177,7 @@ def _blocked(leg: Rendezvous, program: ThrustProgram) -> Bools:
     return blocked
 
 
-def _aimed_off(leg: Rendezvous, trial: Trial) -> Floats:
+def _aimed_off(leg: PoweredLeg, trial: Trial) -> Floats:
     """Where the quick model must end for the true flight to end at the goal."""
     goal: Floats = trial.states[-1, :6] - trial.miss
     return goal

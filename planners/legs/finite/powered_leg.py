@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from planners.legs.model import LegModel
 
 
-class Rendezvous:
+class PoweredLeg:
     """The part of a request's window, from `start_s` to `end_s`, in which the engine may run.
 
     `start` and `goal` are states of `gauss`, at the true longitudes `first` and `last`.
@@ -96,9 +96,9 @@ class Rendezvous:
         x, y, z, vx, vy, vz = state.tolist()
         return self.dynamics.coast(t_s, ((x, y, z), (vx, vy, vz)), None)
 
-    def until(self, end_s: float) -> Rendezvous:
+    def until(self, end_s: float) -> PoweredLeg:
         """The same leg with an earlier end."""
-        sooner = Rendezvous(self._model, self.request, self.start_s, end_s)
+        sooner = PoweredLeg(self._model, self.request, self.start_s, end_s)
         sooner.physics = self.physics
         return sooner
 
