@@ -247,7 +247,7 @@ def _best(leg: Crossing, rank: int) -> tuple[DriftTransfer, float]:
 
 @kernel
 def price(legs: Floats, rank: int) -> tuple[Floats, Floats]:
-    """For each `Crossing`, the best `DriftTransfer` and its load. Above a load of 1 it does not fit.
+    """For each `Crossing`, the best `DriftTransfer` and its load, which must be under 1 to fit.
 
     With a `rank` of 1, the transfer has the next best number of laps.
     """
