@@ -1,61 +1,94 @@
-"""The examples of the manual, run as a reader would run them."""
+"""The examples of the manual, run as a reader would run them.
+
+Each page is followed from top to bottom in an empty folder. A block marked `title="NAME"` is
+saved under that name, or with `append` added to that file. A `console` block is run as commands,
+and a `pycon` block as Python. In what a command prints, `...` stands for any text, or on a line
+of its own for any lines.
+"""
 
 import doctest
 import re
 import shlex
+import shutil
+from typing import NamedTuple
 
 import pytest
 
 import peerfuel
+from peerfuel.cli import main
 from scenarios import limits
 from tests.support import ROOT, cli
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
-def blocks(page, language):
-    return re.findall(
-        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL
-    )
+class Block(NamedTuple):
+    language: str
+    file: str
+    append: str
+    text: str
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name)
-def test_commands_print_what_the_page_shows(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
-        command, _, shown = example.partition("\n")
+def blocks(page):
+    fence = r'^```(\w+)(?: title="(.+?)"( append)?)?\n((?s:.*?))^```'
+    return [Block(*each) for each in re.findall(fence, page.read_text("utf-8"), re.MULTILINE)]
+
+
+def links(page):
+    """Each link within the project, as the file that it leads to and an anchor."""
+    found = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    return [((page.parent / file).resolve() if file else page, anchor) for file, anchor in found]
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def run_commands(text):
+    for example in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
+        command, _, shown = example.replace("\\\n", "").partition("\n")
         program, *words = shlex.split(command)
-        printed = cli(*words).output
         assert program == "peerfuel"
-        pattern = (
-            re.escape(shown)
-            .replace(re.escape("...\n"), "(?:.*\n)*?")
-            .replace(re.escape("..."), ".*")
-        )
+        printed = cli(*words).output
+        lines = [re.escape(line).replace(re.escape("..."), ".*") for line in shown.splitlines()]
+        pattern = "".join("(?:.*\n)*?" if line == ".*" else f"{line}\n" for line in lines)
         assert re.fullmatch(pattern, printed), f"{command}\n{printed}"
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.name)
-def test_python_gives_what_the_page_shows(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    examples = doctest.DocTestParser().get_doctest(
-        "".join(blocks(page, "pycon")), {}, page.name, None, 0
-    )
-    outcome = doctest.DocTestRunner().run(examples)
+def run_python(text, names):
+    examples = doctest.DocTestParser().get_doctest(text, names, "the page", None, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples, clear_globs=False)
     assert outcome.attempted
     assert not outcome.failed
+    names.update(examples.globs)
 
 
-def test_the_files_shown_make_a_valid_mission(tmp_path):
-    for language in ("toml", "json"):
-        (tmp_path / language).write_text(blocks(ROOT / "docs/reference/formats.md", language)[0])
-    assert cli("validate", tmp_path / "toml", tmp_path / "json").exit_code == 0
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if {"console", "pycon"} & {each.language for each in blocks(page)}],
+    ids=name_of,
+)
+def test_a_reader_sees_what_the_page_shows(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    for target, _ in links(page):
+        if target.suffix == ".json":
+            shutil.copy(target, tmp_path)
+    names = {}
+    for block in blocks(page):
+        if block.file:
+            with (tmp_path / block.file).open("a" if block.append else "w") as stream:
+                stream.write(block.text)
+        elif block.language == "console":
+            run_commands(block.text)
+        elif block.language == "pycon":
+            run_python(block.text, names)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        target = page.parent / file if file else page
+    for target, anchor in links(page):
         assert target.is_file()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
@@ -64,10 +97,19 @@ def test_links_lead_somewhere(page):
             ]
 
 
-def test_the_limits_and_the_api_are_stated():
-    formats, usage = (
-        (ROOT / "docs/reference" / name).read_text("utf-8") for name in ("formats.md", "python.md")
+def test_every_page_is_listed_and_every_picture_shown():
+    listed = {target for target, _ in links(DOCS / "README.md")}
+    assert set(DOCS.rglob("*.md")) - listed == {DOCS / "README.md"}
+    shown = {target for page in PAGES for target, _ in links(page)}
+    assert set(DOCS.rglob("*.png")) - shown == set()
+
+
+def test_the_limits_the_commands_and_the_api_are_stated():
+    formats, commands, python = (
+        (DOCS / "reference" / f"{name}.md").read_text("utf-8")
+        for name in ("formats", "commands", "python")
     )
     assert f"| Craft | {limits.MAX_CRAFT:,} |" in formats
     assert f"| Actions | {limits.MAX_ACTIONS:,}, with {limits.MAX_BURNS_PER_LEG:,} burns" in formats
-    assert [name for name in peerfuel.__all__ if f"`{name}" not in usage] == []
+    assert [name for name in main.list_commands(None) if f"`{name}" not in commands] == []
+    assert [name for name in peerfuel.__all__ if f"`{name}" not in python] == []
