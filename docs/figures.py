@@ -34,7 +34,7 @@ Tanks = dict[str, float]
 
 
 def from_page(page: str, folder: str) -> bytes:
-    """The timeline that a page's command with `--out folder` draws from the files shown above it."""
+    """The timeline that a page's command with `--out folder` draws from the files above it."""
     path = DOCS / page
     text = path.read_text("utf-8").replace("\\\n", "")
     steps = r'^```\w+ title="(.+?)"( append)?\n((?s:.*?))^```|^\$ peerfuel (.*)'
@@ -69,12 +69,12 @@ def fuel_panel(
     ids = [craft for plane in planes for craft in plane]
     places = [ids.index(craft) + 2 * gap for gap, plane in enumerate(planes) for craft in plane]
     axes.bar(places, [other[craft] for craft in ids], color=colors.FAINT, label=label)
-    axes.plot(places, [ours[craft] for craft in ids], "o", color=colors.GREEN, label="Our plan")
+    axes.plot(places, [ours[craft] for craft in ids], "o", color=colors.GREEN, label="After our plan")
     style_axes(axes, "Satellites, plane by plane" if planes[1:] else "Satellites", "Fuel, kg")
     axes.set_xticks([])
     axes.margins(x=0.02, y=0.18)
     axes.set_title(title, loc="left", color=colors.INK, fontsize=11, fontweight="bold")
-    axes.legend(loc="upper left", ncols=2, frameon=False, fontsize=9)
+    axes.legend(loc="upper left", ncols=2, frameon=False, fontsize=9, columnspacing=0.8)
 
 
 @house_style
@@ -92,9 +92,9 @@ def overview(scenario_file: str, schedule_file: str) -> bytes:
 
     ring, ideal = peerfuel.load("ring12"), peerfuel.load("ring12-paper")
     paper = peerfuel.simulate(ideal, peerfuel.load_schedule("ring12-published-mixed", ideal))
-    bars = ("The paper's best plan", paper.final_fuel_kg)
+    bars = ("After the paper's best", paper.final_fuel_kg)
     ours = peerfuel.plan(ring, "relay").final_fuel_kg
-    fuel_panel(right, "The paper's case: one servicer fills twelve", ring, bars, ours)
+    fuel_panel(right, "The paper's case: twelve to fill", ring, bars, ours)
     return figure_bytes(figure, "png")
 
 
