@@ -69,7 +69,9 @@ def fuel_panel(
     ids = [craft for plane in planes for craft in plane]
     places = [ids.index(craft) + 2 * gap for gap, plane in enumerate(planes) for craft in plane]
     axes.bar(places, [other[craft] for craft in ids], color=colors.FAINT, label=label)
-    axes.plot(places, [ours[craft] for craft in ids], "o", color=colors.GREEN, label="After our plan")
+    axes.plot(
+        places, [ours[craft] for craft in ids], "o", color=colors.GREEN, label="After our plan"
+    )
     style_axes(axes, "Satellites, plane by plane" if planes[1:] else "Satellites", "Fuel, kg")
     axes.set_xticks([])
     axes.margins(x=0.02, y=0.18)

@@ -10,7 +10,11 @@ import peerfuel
 from planners.bounds.gaps import least_spent_kg, lowest_fuel_bound_kg
 from planners.bounds.life import life_bound_s
 from planners.bounds.proofs import disproof
+from planners.plan import Options
+from planners.problem.fleet import Fleet
+from planners.strategies import campaign
 from scenarios.model import YEAR_S
+from tests.planners.random_cases import random_scenario
 from tests.support import ring, tanker
 
 
@@ -88,3 +92,15 @@ NEEDY = {"fuel_kg": 2, "required_kg": 12}
 def test_no_plan_is_said_to_exist_only_beyond_the_bound(scenario, words):
     error = disproof(scenario)
     assert error is None if words is None else error.proven and words in str(error)
+
+
+@pytest.mark.parametrize("aim", ["lowest", "required"])
+@pytest.mark.parametrize("seed", range(6))
+def test_no_plan_found_passes_a_bound(seed, aim):
+    scenario = random_scenario(seed, aim, limits=seed % 2, real=False, most=5)
+    plan = campaign.STRATEGY.plan(Fleet(scenario), Options(iterations=150))
+    assert disproof(scenario) is None
+    if aim == "lowest":
+        assert plan.merit[0] <= lowest_fuel_bound_kg(scenario) + 1e-5
+    else:
+        assert -plan.merit[0] >= least_spent_kg(scenario)

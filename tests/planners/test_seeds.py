@@ -1,10 +1,14 @@
 """Searching from several seeds."""
 
+from dataclasses import replace
+
 import pytest
 
 from peerfuel import api
+from peerfuel.parallel.mapping import offered_to_planners
 from planners import seeds
 from planners.errors import NoPlanError
+from planners.plan import Options
 from tests.support import ring, tanker
 
 NEEDY = {"fuel_kg": 2, "required_kg": 10, "can_move": False, "can_give": False}
@@ -13,13 +17,17 @@ SCENARIO = ring(*CLIENTS, servicers=[tanker()], duration_orbits=40)
 QUICK = {"iterations": 30}
 
 
-def test_the_best_seed_wins_whatever_the_workers():
-    plans = [api.plan(SCENARIO, "tours", seed=seed, **QUICK) for seed in range(3)]
-    best = max(plans, key=lambda plan: plan.merit)
-    assert len({plan.merit for plan in plans}) > 1
-    found = api.plan(SCENARIO, "tours", seeds=3, jobs=2, **QUICK)
-    assert found.schedule == best.schedule
-    assert found.notes.remarks[-1] == f"Seeds tried: 3; the best is seed {plans.index(best)}."
+def test_the_first_of_the_best_seeds_wins_whatever_the_workers():
+    plan, merits = api.plan(SCENARIO, "relay", **QUICK), {5: 1, 6: 3, 7: 3, 8: 2}
+
+    def search(options):
+        return replace(plan, merit=(merits[options.seed],))
+
+    for jobs in (1, 2):
+        with offered_to_planners(jobs, None):
+            found = seeds.best_of_seeds(search, Options(seed=5), 4)
+        assert found.merit == (3,)
+        assert found.notes.remarks[-1] == "Seeds tried: 4; the best is seed 6."
 
 
 def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
@@ -32,7 +40,7 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
 
     monkeypatch.setattr(seeds, "_outcome", until_the_second)
     try:
-        found = api.plan(SCENARIO, "tours", seeds=5, **QUICK)
+        found = api.plan(SCENARIO, "relay", seeds=5, **QUICK)
     except KeyboardInterrupt:
         pytest.fail("the plan of the first seed was thrown away")
     assert "1 of 5 (interrupted)" in found.notes.remarks[-1]

@@ -124,6 +124,14 @@ def test_the_schemas_take_the_examples_and_refuse_a_misspelt_key(kind, suffix, p
         )
 
 
+def without_later_keys(opened, stored):
+    if isinstance(stored, dict):
+        return {key: without_later_keys(opened[key], value) for key, value in stored.items()}
+    if isinstance(stored, list):
+        return [without_later_keys(*pair) for pair in zip(opened, stored, strict=True)]
+    return opened
+
+
 @pytest.mark.parametrize("folder", sorted(SAMPLES.glob("format-*")), ids=lambda path: path.name)
 def test_the_stored_files_of_each_format_open_whole(folder):
     scenario, stored = (
@@ -131,9 +139,9 @@ def test_the_stored_files_of_each_format_open_whole(folder):
         peerfuel.load_result(folder / "result.json"),
     )
     for name in ("result.json", "invalid-result.json"):
-        assert json.loads(json.dumps(asdict(peerfuel.load_result(folder / name)))) == json.loads(
-            (folder / name).read_text()
-        )
+        opened = json.loads(json.dumps(asdict(peerfuel.load_result(folder / name))))
+        stored_keys = json.loads((folder / name).read_text())
+        assert without_later_keys(opened, stored_keys) == stored_keys
     for name in ("schedule.json", "schedule.csv"):
         result = peerfuel.simulate(scenario, peerfuel.load_schedule(folder / name, scenario))
         assert (result.valid, result.lost) == (True, stored.lost)
