@@ -73,21 +73,9 @@ def geostationary_years(orbits: Path | None) -> Scenario:
     return replace(model, craft=(*satellites, *tankers, depot), deliveries=deliveries)
 
 
-def electric_tanker(orbits: Path | None) -> Scenario:
-    """`campaign12` with a tanker that burns xenon in a Hall thruster, and carries the rest."""
-    model = peerfuel.load("campaign12")
-    engine = {"thrust_n": 0.09, "exhaust_velocity_mps": 1660 * 9.80665, "propellant": "xenon"}
-    hold = {"cargo_kg": 0.0, "cargo_capacity_kg": 700.0, "cargo_propellant": "hydrazine"}
-    craft = [
-        replace(c, **engine, **hold) if c.kind == "servicer" else replace(c, propellant="hydrazine")
-        for c in model.craft
-    ]
-    return replace(model, craft=tuple(craft))
-
-
 CASES: dict[str, Callable[[Path | None], Scenario]] = {
     "campaign12": lambda _: peerfuel.load("campaign12"),
-    "electric12": electric_tanker,
+    "campaign12-electric": lambda _: peerfuel.load("campaign12-electric"),
     "walker100": lambda _: walker(1, 100, 1),
     "walker500": lambda _: walker(5, 100, 5),
     "walker2000": lambda _: walker(20, 100, 20),

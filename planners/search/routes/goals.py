@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from planners.arrays import Floats
+from planners.arrays import Bools, Floats
 from planners.search.routes.annealer import Annealer, Routes
 from planners.search.routes.kernels.records import UNLIMITED_KG
 from sim.dynamics.drain import Drain
 
-_FOCUS = 20.0
+_FOCUS, _STEEPNESS = 20.0, 12.0
 _TRIPS = 4  # Without any limit on fuel, the first ceiling is this many tankfuls a satellite.
 
 
@@ -19,8 +19,8 @@ class Goals:
     """Under `required` the goal is fixed. Otherwise it changes as the search learns.
 
     At first every low tank counts, so that there is a slope to follow. Then the lowest comes to
-    outweigh the rest. One that cannot be helped is set aside for the next lowest; and once all
-    are full, only spending is left to minimize.
+    outweigh the rest. One that cannot be helped is set aside for the next lowest. At last each
+    tank outweighs those well above it. Once all are full, only spending is left to minimize.
     """
 
     def __init__(self, annealer: Annealer) -> None:
@@ -56,9 +56,9 @@ class Goals:
         craft, goal = self._craft, self._goal
         if not goal.levels or not best.feasible:
             return False
-        unfilled = craft.levelled & (best.final_kg < craft.capacity_kg - 1e-6)
+        unfilled = self._unfilled(best)
         if not unfilled.any():
-            craft.required_kg[craft.levelled] = craft.capacity_kg[craft.levelled] - 1e-7
+            craft.required_kg[craft.is_satellite] = craft.capacity_kg[craft.is_satellite] - 1e-7
             goal.levels = False
             return True
         if best.final_kg[unfilled].min() > 0.95 * goal.ceiling_kg < 0.95 * self._fullest_kg():
@@ -68,24 +68,38 @@ class Goals:
 
     def sharpenings(self, best: Callable[[], Routes]) -> Iterator[None]:
         """Set one goal after another, each for the caller to pursue for a while."""
-        craft = self._craft
-        for stage in range(4):
-            if not self._goal.levels:
+        craft, goal = self._craft, self._goal
+        for stage in range(3):
+            if not goal.levels:
                 return
-            self._goal.focus = _FOCUS
+            goal.focus = _FOCUS
             yield
             routes = best()
             if self.settle_for(routes):
                 continue
-            unfilled = craft.levelled & (routes.final_kg < craft.capacity_kg - 1e-6)
+            unfilled = self._unfilled(routes) & ~craft.set_aside
             order = np.flatnonzero(unfilled)[np.argsort(routes.final_kg[unfilled], kind="stable")]
             helped = np.isin(order, [routes.visits.mover, routes.visits.host])
             unhelped = order[: helped.argmax() if helped.any() else len(order)]
-            if not len(unhelped) or len(order) == 1 or stage == 3:
-                return
-            aside = unhelped[: 1 if stage < 1 else len(unhelped)]
-            craft.levelled[aside] = False
-            craft.required_kg[aside] = np.maximum(craft.required_kg, routes.final_kg - 1e-7)[aside]
+            if not len(unhelped):
+                break
+            craft.set_aside[unhelped[: 1 if stage < 1 else len(unhelped)]] = True
+        if goal.levels:
+            goal.steep, goal.spread_kg = (
+                True,
+                max(1e-3, goal.ceiling_kg - goal.base_kg) / _STEEPNESS,
+            )
+            yield
+
+    @property
+    def coldness(self) -> float:
+        """By how much to lower temperatures, lest the tanks above the lowest be forgotten."""
+        goal = self._goal
+        return 1.0 if not goal.levels else 1e4 if goal.steep else float(1 + goal.focus) / 2
+
+    def _unfilled(self, routes: Routes) -> Bools:
+        craft = self._craft
+        return np.asarray(craft.is_satellite & (routes.final_kg < craft.capacity_kg - 1e-6))
 
     def _fullest_kg(self) -> float:
         return float(self._craft.capacity_kg[self._craft.is_satellite].max())

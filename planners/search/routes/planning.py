@@ -43,17 +43,17 @@ def plan(
     moves = MOVES_PER_ITERATION * (options.iterations or default_iterations(fleet, groups))
     guesses = [search.annealer.from_stops(stops_of(fleet, each.schedule)) for each in rivals]
     try:
-        if groups > 1:
+        with deadline.within(0.6 * deadline.remaining_s()):
             joined = searched_in_groups(search, moves, options.seed, servicers_only)
-            moves //= groups
+        moves //= groups
         with bar("Searching routes", moves, "move") as progress:
             search.annealer.advance = lambda done: progress.update(min(done, moves - progress.n))
             # The rest of a time limit is for true prices and for assembly.
             with deadline.within(0.8 * deadline.remaining_s()):
-                if groups > 1:
+                if joined and groups > 1:
                     search.improve(joined, moves, 0.02)
                 else:
-                    search.explore(int(0.85 * moves), guesses)
+                    search.explore(int(0.85 * moves), [*guesses, *filter(None, [joined])])
                 enough_kg = search.best.cost + _FOR_SERVICE * abs(search.best.cost)
                 search.shorten_absences(moves // 5, lambda routes: routes.cost <= enough_kg)
                 cut_short = deadline.passed()

@@ -47,7 +47,8 @@ class Pricing:
         legs = table(records.LEG, len(target))
         legs["origin"], legs["target"] = origin, target
         legs["depart_s"], legs["arrive_s"] = end_s - window_s, end_s
-        return self._rough(legs) * self.prices.factors[origin, target] * (origin != target)
+        prices_mps = self._rough(legs) * self.prices.factors[origin, target]
+        return np.where(origin == target, 0.0, prices_mps)
 
     def calibrate(self, window_s: float) -> None:
         """Set the factors of a small fleet, from legs of about `window_s` at several times."""
@@ -127,8 +128,7 @@ class Pricing:
 
     def _install(self) -> None:
         newest, rounds = self.prices.newest, self._rounds
-        patches = np.concatenate([table(records.PATCH, 0), *(each[1] for each in rounds)])
-        patches = patches.astype(records.PATCH).view(np.recarray)
+        patches = records.joined(records.PATCH, [each[1] for each in rounds])
         patches.first_cell = np.cumsum(patches.width**2) - patches.width**2
         newest[...] = NONE
         pairs = (p for legs, _, _ in rounds for p in zip(legs.origin, legs.target, strict=True))

@@ -46,7 +46,9 @@ def problem_of(fleet: Fleet, places: list[Place], servicers_only: bool) -> Probl
         craft.can_give &= ~craft.is_satellite
     if fleet.operations.max_away == 0:
         craft.can_move &= ~craft.is_satellite
-    bottomless = np.isinf(fleet.fuel_kg).any() and np.isinf(craft.capacity_kg[craft.levelled]).any()
+    bottomless = (
+        np.isinf(fleet.fuel_kg).any() and np.isinf(craft.capacity_kg[craft.is_satellite]).any()
+    )
     if fleet.aim != "required" and bottomless:  # There would be no end to what these could fetch.
         craft.can_move &= np.isfinite(
             np.where(craft.has_cargo, craft.cargo_capacity_kg, craft.capacity_kg)
@@ -84,7 +86,7 @@ def _craft_table(fleet: Fleet, numbers: dict[Orbit, int]) -> Table:
     rows.exit_mps = [each.exit_dv_mps for each in fleet.craft]
     rows.start = [numbers[place.orbit] if place else NONE for place in fleet.start]
     rows.home = [numbers[place.orbit] if place else NONE for place in fleet.home]
-    rows.is_satellite[fleet.satellites] = rows.levelled[fleet.satellites] = True
+    rows.is_satellite[fleet.satellites] = True
     rows.is_depot[fleet.depots] = True
     rows.left_s = [fleet.past.away_since_s.get(each.id, fleet.now_s) for each in fleet.craft]
     rows.free_s, rows.start_host, rows.end_host = fleet.undocked_s, NONE, NONE

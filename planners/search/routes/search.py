@@ -37,7 +37,7 @@ class Search:
         self.goals = Goals(self.annealer)
         self.best = self.annealer.from_stops([])
         self.failure: Failure | None = None
-        self._visit_kg = 1.0
+        self._burnt_kg = 1.0  # By the mean visit.
         self._others: list[Routes] = []
 
     def explore(self, moves: int, guesses: Iterable[Routes] = ()) -> None:
@@ -180,10 +180,14 @@ class Search:
         alike = [each.cost < self.best.cost + 1e-4 * self.best.burnt_kg for each in self._others]
         return self.best.feasible and sum(alike) >= max(4, 0.6 * len(alike))
 
+    @property
+    def _visit_kg(self) -> float:
+        return self._burnt_kg / self.goals.coldness
+
     def _measure(self) -> None:
         """What a visit burns sets the scale of temperatures."""
         if len(self.best.visits):
-            self._visit_kg = max(1e-6, self.best.burnt_kg / len(self.best.visits))
+            self._burnt_kg = max(1e-6, self.best.burnt_kg / len(self.best.visits))
 
     def _renew(self) -> None:
         """Score the candidates again, since the goal has changed."""

@@ -27,7 +27,7 @@ def rounds(annealer: Annealer, wanted_kg: Floats) -> Iterator[list[Stop]]:
         return
     span_s = fleet.deadline_s - fleet.now_s
     lasts_s = np.array([min(span_s, _lasts_s(fleet, each)) for each in range(len(craft))])
-    largest_kg = max(_tank_kg(annealer, each) for each in carriers)
+    largest_kg = max(_tank_kg(annealer, int(each)) for each in carriers)
     parts = min(12, 1 + int(wanted_kg.max() / max(0.8 * largest_kg, 1e-9)))
     reloads = bool(len(_stores(annealer)))
     counts = _ROUNDS if fleet.scenario.has_use else sorted({1, parts if reloads else 1})
@@ -49,7 +49,7 @@ def rounds(annealer: Annealer, wanted_kg: Floats) -> Iterator[list[Stop]]:
                     served = set(clients[due[number]].tolist())
                     own = [each for each in order if each in served]
                     last = number == count - 1
-                    stops += walk.timed(own, amounts_kg, *edges_s[number : number + 2], last)
+                    stops += walk.timed(own, amounts_kg, edges_s[number], edges_s[number + 1], last)
             yield stops
 
 
@@ -115,7 +115,8 @@ class _Walk:
         self, order: list[int], amounts_kg: Floats, start_s: float, end_s: float, last: bool
     ) -> list[Stop]:
         """One round, with legs of equal length."""
-        stops, window_s = [], (end_s - start_s) / (len(order) + 1)
+        stops: list[Stop] = []
+        window_s = (end_s - start_s) / (len(order) + 1)
         for client in order:
             kg, was_at = float(amounts_kg[client]), self.starts[self.at]
             if (store := self.reload(kg, start_s + window_s * len(stops), window_s)) is not None:
@@ -193,6 +194,6 @@ def shuttles(annealer: Annealer, wanted_kg: Floats, spare_kg: Floats) -> Iterato
             made[source] += 1
             share = 0.5 if fetches else made[source] / (1 + trips[source])
             t_s = fleet.now_s + until_s * (number % turns + share) / turns
-            ends = (client, source) if fetches else (source, client)
-            stops.append(Stop(t_s, *ends, fetches, float(wanted_kg[client])))
+            mover, host = (client, source) if fetches else (source, client)
+            stops.append(Stop(t_s, mover, host, fetches, float(wanted_kg[client])))
         yield stops

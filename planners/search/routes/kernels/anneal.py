@@ -115,7 +115,7 @@ def _note_wants(problem: Problem, work: Work, editor: Editor) -> None:
     goal = work.goal[0]
     for index in range(len(work.states)):
         craft, state = problem.craft[index], work.states[index]
-        low = goal.levels and craft.levelled and state.final_kg < craft.capacity_kg - 1e-6
+        low = goal.levels and craft.is_satellite and state.final_kg < craft.capacity_kg - 1e-6
         wanted = 1 / (1 + state.final_kg) if low else 0.0
         editor.wants[index, 0] = 2.0 if state.lack_kg else wanted
         editor.wants[index, 1], editor.wants[index, 2] = state.due_s, state.lack_kg

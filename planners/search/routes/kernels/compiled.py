@@ -21,7 +21,8 @@ _DIGEST = zlib.crc32(b"".join(file.read_bytes() for file in _SOURCES if file.exi
 def inner(function: Function) -> Function:
     """Let kernels call a function that allocates nothing, and so need not count references."""
     options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast("Function", register_jitable(**options)(function))  # type: ignore[no-untyped-call]
+    compiled: Function = register_jitable(**options)(function)
+    return compiled
 
 
 def entry(function: Function) -> Function:

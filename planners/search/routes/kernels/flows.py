@@ -54,7 +54,7 @@ def _set_limits(problem: Problem, work: Work) -> None:
         floor_kg = node.end_floor_kg
         if node.next == NONE and node.tank != CARGO:
             floor_kg = max(floor_kg, craft.required_kg)
-            if craft.levelled and work.goal[0].levels:
+            if craft.is_satellite and work.goal[0].levels:
                 full_kg = node.scale * node.high_kg + node.offset_kg
                 floor_kg = max(floor_kg, min(full_kg, states[states[node.craft].group].level_kg))
         node.low_kg = node.start_floor_kg

@@ -24,7 +24,7 @@ def form_groups(problem: Problem, work: Work, visits: Table, count: int) -> None
             states[_leader(states, visit.mover)].group = _leader(states, visit.host)
     for index in range(len(states)):
         states[index].group = _leader(states, index)
-        states[states[index].group].members += problem.craft[index].levelled
+        states[states[index].group].members += problem.craft[index].is_satellite
 
 
 @inner

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from planners.arrays import Floats, Ints
 
-Table: TypeAlias = np.recarray[Any, Any]
+Table: TypeAlias = Any  # A NumPy record array, whose fields no type checker knows.
 Row: TypeAlias = Any  # One record of a table.
 
 NONE = -1
@@ -25,6 +25,11 @@ def _record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[A
 def table(kind: np.dtype[Any], length: int = 1) -> Table:
     """A table of zeros."""
     return np.zeros(length, kind).view(np.recarray)
+
+
+def joined(kind: np.dtype[Any], tables: list[Table]) -> Table:
+    """One table of all the rows."""
+    return np.concatenate([table(kind, 0), *tables]).astype(kind).view(np.recarray)
 
 
 # One meeting: `mover` flies to `host` by `t_s`, and gives it fuel, or `takes` fuel from it.
@@ -48,13 +53,13 @@ PLACE = _record(
 )
 
 # `start` and `home` are places. `kind` indexes Problem.tanks. Blackouts and launches are the
-# rows from `first_` up to `last_`. Only craft that are `levelled` count for the aim `lowest`.
+# rows from `first_` up to `last_`. One that is `set_aside` never counts as the lowest.
 CRAFT = _record(
     "dry_kg exhaust_mps thrust_n fuel_kg capacity_kg cargo_kg cargo_capacity_kg reserve_kg "
     "required_kg flow_kgps use_rate_ps use_kgps entry_mps exit_mps max_away_s free_s left_s "
     "home_by_s",
     "start home start_host end_host kind first_blackout last_blackout first_launch last_launch",
-    "is_satellite is_depot can_move can_give has_cargo levelled",
+    "is_satellite is_depot can_move can_give has_cargo set_aside",
 )
 BLACKOUT = _record("from_s to_s", flags="may_coast")
 LAUNCH = _record("t_s kg")
@@ -69,8 +74,9 @@ RULES = _record(
 
 # What is minimized. Where `levels` is set the search raises the lowest tanks, up to
 # `ceiling_kg`; the lowest then weighs `focus` times as much as all the rest, whose worth is the
-# logarithm of what they hold above `base_kg`, on a scale of `spread_kg`.
-GOAL = _record("penalty ceiling_kg base_kg spread_kg focus inflation", flags="levels")
+# logarithm of what they hold above `base_kg`, on a scale of `spread_kg`. Where it is `steep`,
+# their worth levels off exponentially. `inflation` multiplies the price of every leg.
+GOAL = _record("penalty ceiling_kg base_kg spread_kg focus inflation", flags="levels steep")
 
 # The leg model's own prices for a square of departures and arrivals, `step_s` apart.
 PATCH = _record("depart_s arrive_s step_s acceleration_mps2", "width first_cell older")
@@ -101,9 +107,7 @@ STATE = _record(
 # One of the `max_away` leaves of absence.
 BERTH = _record("free_s", "holder")
 
-SCORE = _record(
-    "cost spent_kg burnt_kg lack_kg weighed_lack_kg lowest_kg", "nodes legs impossible searches"
-)
+SCORE = _record("cost spent_kg burnt_kg lack_kg weighed_lack_kg", "nodes legs impossible searches")
 
 # While a candidate is changed: its length, a usual leg's window, the step of the prices, the
 # period with which they repeat (or 0), and the two spots that were changed last.

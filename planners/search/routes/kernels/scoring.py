@@ -130,14 +130,19 @@ def _book(problem: Problem, work: Work, visits: Table, tries_left: int) -> tuple
 def _shortcoming(problem: Problem, work: Work, unmet_kg: float) -> float:
     """A smooth stand-in for "the lowest, then the next, then spend least"."""
     goal, score = work.goal[0], work.score[0]
-    score.lowest_kg, worth_kg, count = goal.ceiling_kg, 0.0, 0
+    lowest_kg, worth_kg, count = goal.ceiling_kg, 0.0, 0
     for index in range(len(work.states)):
         craft, final_kg = problem.craft[index], work.states[index].final_kg
-        if craft.levelled:
-            if final_kg < craft.capacity_kg - 1e-6:  # A full tank is as well off as it can be.
-                score.lowest_kg = min(score.lowest_kg, final_kg)
+        if craft.is_satellite:
+            # A full tank is as well off as it can be.
+            if final_kg < craft.capacity_kg - 1e-6 and not craft.set_aside:
+                lowest_kg = min(lowest_kg, final_kg)
             above = max(0.0, min(final_kg, goal.ceiling_kg) - goal.base_kg) / goal.spread_kg
-            worth_kg += goal.spread_kg * math.log(0.1 + above)
+            worth_kg += goal.spread_kg * (
+                -math.exp(-above) if goal.steep else math.log(0.1 + above)
+            )
             count += 1
-    gain_kg = goal.focus * count * score.lowest_kg + worth_kg - 0.2 * unmet_kg
+    if goal.steep:
+        return float(1e-7 * score.spent_kg - count * lowest_kg - worth_kg)
+    gain_kg = goal.focus * count * lowest_kg + worth_kg - 0.2 * unmet_kg
     return float(1e-3 * score.spent_kg - gain_kg / (1 + goal.focus))
