@@ -22,7 +22,7 @@ _ALLOWED = dict.fromkeys([*baselines.BASELINES, EXHAUSTIVE], 0.01) | {LONGER: 0.
 @click.option(
     "--cases", "count", default=200, show_default=True, help="Without SEEDS: the first N."
 )
-@click.option("--iterations", default=2000, show_default=True, help="0 for the default budgets.")
+@click.option("--iterations", default=1000, show_default=True, help="0 for the default budgets.")
 @click.option("--jobs", default=1, show_default=True)
 @click.option("--each", is_flag=True, help="Print a line for each case.")
 def main(seeds: tuple[int, ...], count: int, iterations: int, jobs: int, each: bool) -> None:
