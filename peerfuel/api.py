@@ -16,7 +16,7 @@ from planners.errors import Interrupted
 from planners.plan import Plan
 from scenarios.errors import InputError, Problem, quoted
 from scenarios.io.bundled import locate
-from scenarios.io.files import write_atomically
+from scenarios.io.files import PathLike, write_atomically
 from scenarios.io.in_memory import check_scenario
 from scenarios.io.progress import stage
 from scenarios.io.reader import read_scenario
@@ -30,7 +30,6 @@ from sim.validation.judge import verdict
 from sim.validation.result import Result, trace_of, with_trace
 from sim.validation.result_json import read_result, result_text
 
-PathLike = str | os.PathLike[str]
 Actions = Schedule | Plan | Iterable[Action]  # Whatever serves as a schedule.
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -19,11 +18,10 @@ from scenarios.fleets.options import FleetOptions, FleetTable, ImportOptions, Wa
 from scenarios.fleets.scenario_text import Mission, scenario_text, write_scenario
 from scenarios.fleets.tanks import Joined, deal_fuel, join_fleet, write_template
 from scenarios.fleets.walker import parse_walker
+from scenarios.io.files import PathLike
 from scenarios.io.progress import stage
 from scenarios.model import DynamicsName, Scenario
 from sim.dynamics.elements import mean_orbit
-
-PathLike = str | os.PathLike[str]
 
 
 def import_fleet(

@@ -11,10 +11,10 @@ from planners import workers
 from planners.errors import NoPlanError
 from planners.plan import Options, Plan, with_remark
 
-Search = Callable[[Options], Plan]
+SeededSearch = Callable[[Options], Plan]
 
 
-def best_of_seeds(search: Search, options: Options, count: int) -> Plan:
+def best_of_seeds(search: SeededSearch, options: Options, count: int) -> Plan:
     """Try `count` seeds from `options.seed` on. Of equal plans, the first wins.
 
     After Ctrl-C, it is the best of the seeds that have finished.
@@ -38,7 +38,7 @@ def best_of_seeds(search: Search, options: Options, count: int) -> Plan:
     return with_remark(best, f"Seeds tried: {len(outcomes)}{stopped}; the best is seed {seed}.")
 
 
-def _outcome(search: Search, options: Options, seed: int) -> Plan | NoPlanError:
+def _outcome(search: SeededSearch, options: Options, seed: int) -> Plan | NoPlanError:
     try:
         return search(replace(options, seed=seed))
     except NoPlanError as error:

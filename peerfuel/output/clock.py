@@ -10,14 +10,14 @@ from scenarios.times import time_unit
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeScale:
     """Turns seconds into figures and words, in the unit that the rules' messages use."""
 
     unit: str
     unit_s: float
 
     @classmethod
-    def of(cls, duration_s: float, period_s: float) -> Clock:
+    def of(cls, duration_s: float, period_s: float) -> TimeScale:
         return cls(*time_unit(duration_s, period_s))
 
     @property
@@ -25,9 +25,9 @@ class Clock:
         return {"years": 3, "s": 0}.get(self.unit, 2)
 
     @property
-    def spans(self) -> Clock:
+    def spans(self) -> TimeScale:
         """The clock for parts of the mission, such as the time out of a slot."""
-        return Clock("hours", 3600.0) if self.unit == "orbits" else Clock("days", DAY_S)
+        return TimeScale("hours", 3600.0) if self.unit == "orbits" else TimeScale("days", DAY_S)
 
     def figure(self, t_s: float | None, extra_digits: int = 0) -> str:
         """Such as "6.12"; empty for None."""

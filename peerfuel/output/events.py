@@ -35,7 +35,7 @@ class Event:
 
 
 @dataclass(frozen=True)
-class CraftState:
+class ReplayState:
     """One craft at one moment. The position and the velocity are true ones, not mean."""
 
     craft: str
@@ -61,7 +61,7 @@ def events(trace: Trace, *, brief: bool = False) -> list[Event]:
     return [event for event, _ in sorted(found, key=moment)]
 
 
-def snapshot(trace: Trace, t_s: float) -> list[CraftState]:
+def snapshot(trace: Trace, t_s: float) -> list[ReplayState]:
     """The fleet just after everything that happens at `t_s`."""
     after_s = t_s + trace.tolerances.time_s
     fleet, owners = [], slot_owners(trace)
@@ -72,7 +72,7 @@ def snapshot(trace: Trace, t_s: float) -> list[CraftState]:
         fuel_kg = _finite(history.fuel_at(after_s))
         cargo_kg = history.cargo.level_at(after_s) if history.cargo else None
         doing = _doing(trace, history, after_s, owners)
-        fleet.append(CraftState(craft, doing, fuel_kg, altitude_km, position, velocity, cargo_kg))
+        fleet.append(ReplayState(craft, doing, fuel_kg, altitude_km, position, velocity, cargo_kg))
     return fleet
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from peerfuel.output.clock import Clock
+from peerfuel.output.clock import TimeScale
 from sim.validation.life import alone_s
 from sim.validation.result import Result, trace_of
 
 
-class Life(NamedTuple):
+class SatelliteLife(NamedTuple):
     """When one satellite falls to its reserve, which may be after the mission's end."""
 
     craft: str
@@ -18,17 +18,17 @@ class Life(NamedTuple):
     planned_s: float
 
 
-def lives(result: Result) -> list[Life]:
+def lives(result: Result) -> list[SatelliteLife]:
     """The life of each satellite that has a rate of use and is not lost."""
     by_id = trace_of(result).scenario.by_id
     return [
-        Life(craft, alone_s(by_id[craft]), life_s)
+        SatelliteLife(craft, alone_s(by_id[craft]), life_s)
         for craft, life_s in result.life_s.items()
         if craft not in result.lost
     ]
 
 
-def life_words(found: Sequence[Life], clock: Clock) -> str:
+def life_words(found: Sequence[SatelliteLife], clock: TimeScale) -> str:
     """The fleet's life with the plan and without, and who ends it. Empty if no tank drains."""
     if not found:
         return ""

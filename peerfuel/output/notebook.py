@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
-from peerfuel.output.clock import Clock
+from peerfuel.output.clock import TimeScale
 from peerfuel.output.plots.colors import DARK_GREEN, RED
 from peerfuel.output.text.table import number
 from peerfuel.output.wording import (
@@ -32,7 +32,7 @@ _MOST_ROWS = 12
 
 def scenario_html(scenario: Scenario) -> str:
     """The mission in a sentence, and its first craft."""
-    duration = Clock.of(scenario.duration_s, scenario.period_s).text(scenario.duration_s)
+    duration = TimeScale.of(scenario.duration_s, scenario.period_s).text(scenario.duration_s)
     facts = f"{fleet_words(scenario)} for {duration}, under {dynamics_words(scenario.dynamics)}."
     rows = [
         (

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from scenarios.model import Craft
-from sim.engine.places import Place
+from sim.engine.places import RestingPlace
 from sim.engine.trace import History, Move, Trace
 
-Owners = dict[Place | None, Craft]
+Owners = dict[RestingPlace | None, Craft]
 
 
 @dataclass(frozen=True, slots=True)

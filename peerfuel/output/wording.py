@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from itertools import islice
 
-from peerfuel.output.clock import Clock
+from peerfuel.output.clock import TimeScale
 from scenarios.model import Scenario
 from scenarios.times import span_words
 from sim.validation.result import Result
@@ -39,9 +39,9 @@ def fleet_words(scenario: Scenario) -> str:
     return ", ".join(counted(len(craft), kind) for kind, craft in kinds.items() if craft)
 
 
-def clock_of(result: Result) -> Clock:
+def clock_of(result: Result) -> TimeScale:
     """The unit of time that suits the result's mission."""
-    return Clock.of(result.deadline_s, result.period_s)
+    return TimeScale.of(result.deadline_s, result.period_s)
 
 
 def away_words(result: Result) -> str:

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from peerfuel.parallel.workers import Work
+from peerfuel.parallel.workers import BatchWork
 from scenarios.errors import InputError, Problem, quoted
 
 CONNECT_S = 3.0
@@ -23,7 +23,7 @@ _LOOK_S = 1.0
 class _Cluster:
     """Everything travels as pickled bytes, so the scheduler itself needs no peerfuel."""
 
-    def __init__(self, client: Any, work: Work) -> None:
+    def __init__(self, client: Any, work: BatchWork) -> None:
         self._client = client
         # As the result of a task, it is made again if its worker dies; scattered data is not.
         self._work = self._sent(work)
@@ -53,7 +53,7 @@ class _Cluster:
 
 
 @contextmanager
-def cluster_workers(work: Work, address: str) -> Iterator[_Cluster]:
+def cluster_workers(work: BatchWork, address: str) -> Iterator[_Cluster]:
     """Connect to the scheduler at `address` for the block. Its failures become InputErrors."""
     try:
         import distributed

@@ -18,11 +18,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-from peerfuel.parallel.workers import Work
+from peerfuel.parallel.workers import BatchWork
 from scenarios.errors import InputError, Problem
 
 _LOOK_S = 0.25
-_shared: dict[str, Work] = {}  # In a worker: what it does with each batch.
+_shared: dict[str, BatchWork] = {}  # In a worker: what it does with each batch.
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def _awaited(future: Future[list[Any]]) -> list[Any]:
 
 
 @contextmanager
-def local_workers(work: Work, jobs: int) -> Iterator[_Pool]:
+def local_workers(work: BatchWork, jobs: int) -> Iterator[_Pool]:
     """Start `jobs` processes for the block, and end them with it."""
     others = set(multiprocessing.active_children())
     # Forking is unsafe once NumPy or a progress bar has started threads.
@@ -74,7 +74,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _prepare(work: Work) -> None:
+def _prepare(work: BatchWork) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stderr = io.StringIO()  # Progress is for the parent to show.
     tqdm.set_lock(threading.RLock())  # Its usual lock would outlive a terminated worker.

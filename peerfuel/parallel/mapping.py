@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any, TypeVar
 
-from peerfuel.parallel.workers import Work, Workers
+from peerfuel.parallel.workers import BatchWork, Workers
 from planners import workers as planner_workers
 from scenarios.errors import InputError, Problem
 from scenarios.io.progress import bar
@@ -98,7 +98,7 @@ class _Portable:
         self._function = pickle.loads(state)
 
 
-def _workers(work: Work, jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+def _workers(work: BatchWork, jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
     if scheduler is None:
         from peerfuel.parallel.local import local_workers
 

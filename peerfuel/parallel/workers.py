@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
-Work = Callable[[Sequence[Any]], list[Any]]  # Answers one batch of items.
+BatchWork = Callable[[Sequence[Any]], list[Any]]  # Answers one batch of items.
 
 
 class Workers(Protocol):
-    """Processes that have been given their `Work`, and take batches for it."""
+    """Processes that have been given their `BatchWork`, and take batches for it."""
 
     @property
     def count(self) -> int:

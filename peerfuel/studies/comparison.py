@@ -18,13 +18,14 @@ from planners.plan import Options, Plan, Split
 from planners.problem.fleet import Fleet
 from planners.registry import STRATEGIES, applicable
 from scenarios.io.checking import FORMAT
+from scenarios.io.files import PathLike
 from scenarios.io.in_memory import check_scenario
 from scenarios.model import Scenario
 from sim.schedule.actions import Action, Schedule
 from sim.validation.result import Result
 
-Entry = Planner | api.Actions | api.PathLike
-Entries = Entry | Sequence[Entry] | Mapping[str, Entry]
+Contender = Planner | api.Actions | PathLike
+Contenders = Contender | Sequence[Contender] | Mapping[str, Contender]
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,9 @@ class Comparison(Tabular[Row]):
 
 def compare(
     scenario: Scenario,
-    *others: Entries,
-    strategies: Entries = (),
-    schedules: Entries = (),
+    *others: Contenders,
+    strategies: Contenders = (),
+    schedules: Contenders = (),
     **settings: Unpack[Settings],
 ) -> Comparison:
     """Set our strategies beside your own planners and schedules, all judged alike.
@@ -145,7 +146,7 @@ def _planned(name: str, fleet: Fleet, planner: Planner, options: Options) -> Row
         return Row(name, failure_words(error), ruled_out=error.proven)
 
 
-def _given(name: str, scenario: Scenario, schedule: api.Actions | api.PathLike) -> Row:
+def _given(name: str, scenario: Scenario, schedule: api.Actions | PathLike) -> Row:
     if isinstance(schedule, str | os.PathLike):
         schedule = api.load_schedule(schedule, scenario)
     return _row(name, scenario, api.simulate(scenario, schedule))

@@ -16,17 +16,17 @@ from sim.validation.result import Result
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
-Line = TypeVar("Line", bound="DataclassInstance")
+Figures = TypeVar("Figures", bound="DataclassInstance")
 _MOST_SHOWN = 30
 
 
-class Tabular(Generic[Line]):
+class Tabular(Generic[Figures]):
     """A study with one row for each plan. Iterating over it gives the rows."""
 
     source: Scenario  # What was studied. It is no field, so it is never stored.
 
     @property
-    def rows(self) -> tuple[Line, ...]:
+    def rows(self) -> tuple[Figures, ...]:
         raise NotImplementedError
 
     def of(self, scenario: Scenario) -> Self:
@@ -41,7 +41,7 @@ class Tabular(Generic[Line]):
             for row in self.rows
         ]
 
-    def __iter__(self) -> Iterator[Line]:
+    def __iter__(self) -> Iterator[Figures]:
         return iter(self.rows)
 
     def __len__(self) -> int:

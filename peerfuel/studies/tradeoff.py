@@ -16,7 +16,7 @@ from scenarios.model import Scenario
 
 
 @dataclass(frozen=True)
-class Stretch:
+class AlphaRange:
     """A range of alpha in which one set of pairs is optimal."""
 
     alpha_from: float
@@ -36,7 +36,7 @@ class Tradeoff:
     scenario: str
     split: str
     break_points: list[float]
-    ranges: list[Stretch]
+    ranges: list[AlphaRange]
     j_a_pairs: list[tuple[str, str]]
     j_a_objectives: tuple[float, float]  # Its J_1 and J_2.
     j_a_range: tuple[float, float] | None  # None if no alpha gives those pairs.
@@ -65,7 +65,7 @@ def tradeoff(scenario: Scenario, split: Split = "best") -> Tradeoff:
         burnt_kg = float((found.fuel.spent_kg[edges] - loss_kg).sum())
         pairs = [names[edge] for edge in edges]
         stretches.append(
-            Stretch(each.low, each.high, pairs, *graph.objectives(edges), burnt_kg, ties)
+            AlphaRange(each.low, each.high, pairs, *graph.objectives(edges), burnt_kg, ties)
         )
     return Tradeoff(
         format=1,

@@ -51,8 +51,8 @@ class Pumped(NamedTuple):
     give: Give
 
 
-Event = Departure | Spend | Pumped | Launch
-_Moment = tuple[float, Phase, Step | Event]
+TankEvent = Departure | Spend | Pumped | Launch
+_Moment = tuple[float, Phase, Step | TankEvent]
 
 
 class Script:
@@ -64,7 +64,7 @@ class Script:
         self._fleet = fleet = draft.fleet
         self._flights, self._ends_s = flights, ends_s
         self.actions: list[Action | Give] = []
-        self.events: list[Event] = []
+        self.events: list[TankEvent] = []
         self._arrived_s = [-math.inf] * len(fleet.craft)
         self._docked: list[set[int]] = [set() for _ in fleet.craft]  # Since each one's arrival.
         for name, (arrived_s, partners) in fleet.past.arrivals.items():
@@ -115,7 +115,7 @@ class Script:
             (flight.arrive_s, Phase.ARRIVE, step),
         ]
 
-    def _take(self, t_s: float, what: Step | Event) -> None:
+    def _take(self, t_s: float, what: Step | TankEvent) -> None:
         fleet = self._fleet
         if isinstance(what, Trip):
             self._arrive(what, self._flights[what])

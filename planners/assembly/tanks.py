@@ -12,7 +12,7 @@ from typing import Literal
 
 from planners.assembly.draft import Failure, Give, Step, Trip
 from planners.assembly.program import Linear, Program, Quantity
-from planners.assembly.script import Departure, Event, Pumped, Spend
+from planners.assembly.script import Departure, Pumped, Spend, TankEvent
 from planners.problem.fleet import Fleet
 from scenarios.model import Launch
 from scenarios.times import in_mission_units
@@ -31,7 +31,7 @@ class Tanks:
     def __init__(
         self,
         fleet: Fleet,
-        events: Sequence[Event],
+        events: Sequence[TankEvent],
         amounts: Mapping[Give, Quantity],
         program: Program,
         margin_kg: float = 0.0,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from planners.bounds.life import Tank, lasts_s, least_handling_kg, pools
+from planners.bounds.life import Stock, lasts_s, least_handling_kg, pools
 from planners.plan import Plan, with_remark
 from scenarios.model import Craft, Scenario
 from sim.dynamics.drain import Drain
@@ -65,7 +65,7 @@ def _least_used_kg(craft: Craft, duration_s: float) -> float:
     return own_kg + at_mark_kgps * (duration_s - own_s)
 
 
-def _level_kg(scenario: Scenario, pool: list[Tank]) -> float:
+def _level_kg(scenario: Scenario, pool: list[Stock]) -> float:
     own = [each.craft for each in pool if each.craft.kind == "satellite" and not each.is_cargo]
     if not own:
         return math.inf
@@ -84,7 +84,7 @@ def _level_kg(scenario: Scenario, pool: list[Tank]) -> float:
     return min(spare_kg / sharing, *(each.capacity_kg for each in own))
 
 
-def _brings_kg(tank: Tank) -> float:
+def _brings_kg(tank: Stock) -> float:
     """What a store can give. One from outside pays to enter and to leave."""
     craft = tank.craft
     if tank.is_cargo or craft.orbit or craft.cargo_kg is not None:

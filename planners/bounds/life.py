@@ -24,7 +24,7 @@ def lasts_s(craft: Craft, fuel_kg: float | None = None, mark_kg: float | None = 
     )
 
 
-class Tank(NamedTuple):
+class Stock(NamedTuple):
     """The part of a tank that lies above its reserve."""
 
     craft: Craft
@@ -35,17 +35,17 @@ class Tank(NamedTuple):
     is_cargo: bool = False
 
 
-def pools(scenario: Scenario) -> list[list[Tank]]:
+def pools(scenario: Scenario) -> list[list[Stock]]:
     """The tanks, in groups between which no fuel can pass."""
-    groups: dict[str | None, list[Tank]] = defaultdict(list)
+    groups: dict[str | None, list[Stock]] = defaultdict(list)
     for craft in scenario.craft:
         kept_kg = min(craft.reserve_kg, craft.fuel_kg)
         rate_ps = Drain.of(craft).rate_ps if craft.kind == "satellite" else 0.0
         owed_kg = max(0.0, (craft.required_kg or 0.0) - kept_kg)
-        own = Tank(craft, craft.fuel_kg - kept_kg, craft.capacity_kg - kept_kg, rate_ps, owed_kg)
+        own = Stock(craft, craft.fuel_kg - kept_kg, craft.capacity_kg - kept_kg, rate_ps, owed_kg)
         groups[craft.propellant].append(own)
         if craft.cargo_kg is not None:
-            cargo = Tank(craft, craft.cargo_kg, craft.cargo_capacity_kg, 0.0, is_cargo=True)
+            cargo = Stock(craft, craft.cargo_kg, craft.cargo_capacity_kg, 0.0, is_cargo=True)
             groups[craft.cargo_propellant].append(cargo)
     if None in groups:  # A tank without a name could pass fuel between any two others.
         return [[tank for tanks in groups.values() for tank in tanks]]
@@ -74,7 +74,7 @@ def life_bound_s(scenario: Scenario) -> float:
     return high_s
 
 
-def _pool_lasts(scenario: Scenario, pool: Sequence[Tank], needy: set[str], until_s: float) -> bool:
+def _pool_lasts(scenario: Scenario, pool: Sequence[Stock], needy: set[str], until_s: float) -> bool:
     # A craft that neither gives nor needs anything is no part of the pool.
     tanks = [each for each in pool if each.craft.can_give or each.craft.id in needy]
     members = {each.craft.id: each.craft for each in tanks}

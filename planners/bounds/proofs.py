@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from planners.bounds.life import Tank, lasts_s, life_bound_s, pools, starting_together
+from planners.bounds.life import Stock, lasts_s, life_bound_s, pools, starting_together
 from planners.errors import NoPlanError, listed
 from scenarios.model import Scenario
 from scenarios.times import in_mission_units
@@ -47,7 +47,7 @@ def _all_apart(scenario: Scenario) -> bool:
     return len(shapes) == 1 and None not in shapes and not starting_together(scenario)
 
 
-def _too_little(scenario: Scenario, pool: Sequence[Tank]) -> str | None:
+def _too_little(scenario: Scenario, pool: Sequence[Stock]) -> str | None:
     needy = [each for each in pool if each.owed_kg > each.fuel_kg + _DOUBT_KG]
     loss_kg = scenario.operations.transfer_loss_kg
     wanted_kg = sum(each.owed_kg - each.fuel_kg + loss_kg for each in needy)

@@ -17,7 +17,7 @@ from planners.problem.fleet import Fleet
 _KEPT = 70
 
 
-class Stop(NamedTuple):
+class ChainStop(NamedTuple):
     """A craft to be visited, and how long the visit takes."""
 
     host: int
@@ -37,7 +37,7 @@ LaterCost = Callable[[int, Floats], Floats | float]
 
 
 def time_chain(
-    fleet: Fleet, craft: int, stops: Sequence[Stop], later_cost: LaterCost
+    fleet: Fleet, craft: int, stops: Sequence[ChainStop], later_cost: LaterCost
 ) -> tuple[float, list[Stay]] | None:
     """The least cost and its stays; None if the stops do not fit into the mission."""
     calendar = fleet.calendar

@@ -20,7 +20,7 @@ from planners.assembly.finish import finish
 from planners.errors import OutOfTime
 from planners.plan import Plan, Split
 from planners.problem.fleet import Fleet
-from planners.search.chain import Stay, Stop, home_cost, home_dv, time_chain
+from planners.search.chain import ChainStop, Stay, home_cost, home_dv, time_chain
 from planners.search.orders import openings
 from planners.search.overtime import Overtime, in_time
 from planners.search.pairs.exchange import Pairs
@@ -32,7 +32,7 @@ _BATCH = 2000
 
 
 @dataclass(frozen=True)
-class Layout:
+class Halving:
     """One way to fill a half and pair it with the rest."""
 
     filled: Ints  # In the order of the servicer's visits.
@@ -56,9 +56,9 @@ class HalfAndHalf:
         self._servicer, self._supply = lead_servicer(fleet), Supply(fleet)
         self._outside = fleet.start[self._servicer] is None
         self._overtime = Overtime()
-        self.layouts: list[Layout] = []
+        self.layouts: list[Halving] = []
 
-    def best(self, hints: list[Layout] | None = None) -> Plan | None:
+    def best(self, hints: list[Halving] | None = None) -> Plan | None:
         """The plan that burns least. `hints` are the layouts of another search."""
         large = len(self._fleet.satellites) > 24
         rough = [
@@ -105,7 +105,7 @@ class HalfAndHalf:
         ends_s = np.linspace(fleet.now_s, last_s, count + 1 - self._outside)
         return [Stay(t_s, t_s) for t_s in ends_s[-count:]]
 
-    def _improved(self, layout: Layout) -> Layout:
+    def _improved(self, layout: Halving) -> Halving:
         best = None
         for _ in range(4):
             try:
@@ -121,7 +121,7 @@ class HalfAndHalf:
                 break
         return best or replace(layout, cost_kg=math.inf)
 
-    def _paired(self, filled: Ints, stays: list[Stay], split: Split) -> Layout:
+    def _paired(self, filled: Ints, stays: list[Stay], split: Split) -> Halving:
         """The load that the servicer can afford, and the cheapest partners for the times."""
         fleet = self._fleet
         load_kg, kg_per_mps, burnt_kg = self._first_stage(filled, stays)
@@ -136,7 +136,7 @@ class HalfAndHalf:
         table = np.minimum(spent_kg, _IMPOSSIBLE_KG).reshape(len(filled), len(others))
         sharers, chosen = linear_sum_assignment(table)
         cost_kg = burnt_kg + float(table[sharers, chosen].sum())
-        return Layout(filled, stays, load_kg, kg_per_mps, sharers, others[chosen], cost_kg)
+        return Halving(filled, stays, load_kg, kg_per_mps, sharers, others[chosen], cost_kg)
 
     def _first_stage(self, filled: Ints, stays: list[Stay]) -> tuple[float, Floats, float]:
         """The load, the cost of delta-v on each leg, and what the servicer burns."""
@@ -168,7 +168,7 @@ class HalfAndHalf:
         kg_per_mps = (held_kg + fleet.dry_kg[servicer]) / fleet.exhaust_mps[servicer]
         return load_kg, kg_per_mps, float(held_kg[0] - handed_kg - fleet.keep_kg[servicer])
 
-    def _timed(self, layout: Layout) -> list[Stay] | None:
+    def _timed(self, layout: Halving) -> list[Stay] | None:
         """The servicer's best times for the given pairs."""
         fleet, servicer, filled = self._fleet, self._servicer, layout.filled
         weights, sharers, partners = layout.kg_per_mps, layout.sharers, layout.partners
@@ -176,10 +176,10 @@ class HalfAndHalf:
         stays_s = fleet.handling_s + fleet.pump_s(
             servicer, filled, 1.05 * given_kg.clip(0) + fleet.operations.transfer_loss_kg
         )
-        stops = [Stop(*each) for each in zip(filled.tolist(), stays_s, weights, strict=False)]
+        stops = [ChainStop(*each) for each in zip(filled.tolist(), stays_s, weights, strict=False)]
         loading = self._supply.loads.get(servicer)
         if loading:
-            stops.insert(0, Stop(loading[0], self._supply.ready_s[servicer] - loading[1], 0.0))
+            stops.insert(0, ChainStop(loading[0], self._supply.ready_s[servicer] - loading[1], 0.0))
         turns = math.ceil(len(sharers) / (fleet.operations.max_away or len(filled)))
 
         def later_cost(number: int, leave_s: Floats) -> Floats:
@@ -217,7 +217,7 @@ class HalfAndHalf:
         held_kg = np.clip(load_kg, fleet.fuel_kg[sharers], fleet.capacity_kg[sharers])
         return Pairs(sharers, partners, sharers, held_kg, fleet.fuel_kg[partners], start_s, end_s)
 
-    def _finished(self, layout: Layout) -> Plan | None:
+    def _finished(self, layout: Halving) -> Plan | None:
         fleet, servicer, filled = self._fleet, self._servicer, layout.filled
         leave_s = np.array([stay.leave_s for stay in layout.stays])
         start_s, end_s = (each[layout.sharers] for each in self._windows(leave_s))
@@ -241,11 +241,11 @@ class HalfAndHalf:
         return finish(draft)
 
 
-def _cost(layout: Layout) -> float:
+def _cost(layout: Halving) -> float:
     return layout.cost_kg
 
 
-def _levels(layout: Layout, fills: list[Give], shares: list[Give], shared: Sorties) -> list[Level]:
+def _levels(layout: Halving, fills: list[Give], shares: list[Give], shared: Sorties) -> list[Level]:
     """Equal loads come first, then level pairs. One left over gets what a pair ends with."""
     sharing = {craft for give in shares for craft in (give.giver, give.receiver)}
     alone = shared.fuel.host_kg.mean() / layout.load_kg if shares and layout.load_kg else 1.0

@@ -20,7 +20,7 @@ from planners.search.trees.demand import Demand, Forest, idle, roots
 from planners.search.trees.grid import Grid
 from planners.search.trees.pricing import Pricer
 from planners.search.trees.scoring import cost, level_of, lowest_of, pricer_for
-from planners.search.trees.search import Annealer, first_forests
+from planners.search.trees.search import ForestAnnealer, first_forests
 from planners.search.trees.timing import realize
 from planners.strategies import mixed, needs, p2p, single
 from planners.strategy import Strategy
@@ -89,7 +89,7 @@ class _Search:
     def __init__(self, fleet: Fleet, options: Options) -> None:
         self._fleet, self._options = fleet, options
         self._grid = Grid(fleet, min(max(240, 5 * len(fleet.satellites)), 600))
-        self._annealer = Annealer(fleet, options.seed)
+        self._annealer = ForestAnnealer(fleet, options.seed)
         self._forest: Forest = idle(fleet)
         self._flown: dict[object, Plan | None] = {}
         self._latest: Plan | None = None

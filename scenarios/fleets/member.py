@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from scenarios.model import Orbit
 
-State = tuple[tuple[float, float, float], tuple[float, float, float]]
+TemeState = tuple[tuple[float, float, float], tuple[float, float, float]]
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Member:
     orbit: Orbit
     designator: str | None = None
     # A real satellite's position and velocity at the epoch, by SGP4, in m and m/s.
-    state: State | None = None
+    state: TemeState | None = None
 
     def __str__(self) -> str:
         return f"{self.id} {self.name}".strip()

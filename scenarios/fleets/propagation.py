@@ -9,7 +9,7 @@ from sgp4.api import SGP4_ERRORS, WGS72, Satrec
 
 from scenarios.earth import MU_M3PS2, RADIUS_M, REENTRY_M
 from scenarios.fleets.element_set import SGP4_ORIGIN, Elements, Unusable
-from scenarios.fleets.member import State
+from scenarios.fleets.member import TemeState
 from scenarios.model import Orbit
 
 _MAX_DRAG_SHIFT_KM = 100.0
@@ -86,7 +86,7 @@ def paced_orbit(elements: Elements, epoch: datetime) -> Orbit:
     )
 
 
-def sgp4_state(elements: Elements, moment: datetime) -> State:
+def sgp4_state(elements: Elements, moment: datetime) -> TemeState:
     """The position and the velocity in TEME, in m and m/s."""
     _, (x, y, z), (u, v, w) = propagator(elements).sgp4_tsince((moment - elements.epoch) / _MINUTE)
     return (1e3 * x, 1e3 * y, 1e3 * z), (1e3 * u, 1e3 * v, 1e3 * w)

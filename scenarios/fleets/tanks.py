@@ -16,7 +16,7 @@ from scenarios.fleets.omm import catalogue_number
 from scenarios.fleets.table_columns import FLAGS, LABELS, LAYOUT, NAMES, TEMPLATE
 from scenarios.io.checking import Checker, Keys
 from scenarios.io.files import read_bytes, write_atomically
-from scenarios.io.tables.cells import NOTHING, Row
+from scenarios.io.tables.cells import NOTHING, FieldRow
 from scenarios.io.tables.columns import words
 from scenarios.io.tables.reader import read_table, table_source
 from scenarios.io.tables.sheet import is_numeric
@@ -29,7 +29,7 @@ _YES_OR_NO = {
 
 
 @dataclass(frozen=True)
-class Tank:
+class TankKeys:
     """The scenario keys that one satellite was given, and where."""
 
     place: str
@@ -41,7 +41,7 @@ class Joined:
     """The tanks of a fleet's satellites, and what could not be paired."""
 
     file: str
-    tanks: dict[str, Tank] = field(default_factory=dict)  # By id.
+    tanks: dict[str, TankKeys] = field(default_factory=dict)  # By id.
     spare_rows: list[str] = field(default_factory=list)  # They match no satellite.
     unfilled: list[str] = field(default_factory=list)  # Satellites whose row has no fuel level.
     unlisted: list[str] = field(default_factory=list)  # Satellites without a row.
@@ -63,7 +63,7 @@ def deal_fuel(levels_kg: Sequence[float], members: Sequence[Member]) -> Joined:
         cause = f"{len(levels_kg)} levels are more than the {len(members)} satellites"
         raise InputError(Problem("", "--fuel-kg", cause, "Give fewer"))
     pairs = zip(members, cycle(levels_kg))
-    return Joined("", {member.id: Tank(member.id, {"fuel_kg": kg}) for member, kg in pairs})
+    return Joined("", {member.id: TankKeys(member.id, {"fuel_kg": kg}) for member, kg in pairs})
 
 
 def join_fleet(table: object, members: Sequence[Member]) -> Joined:
@@ -87,7 +87,7 @@ def join_fleet(table: object, members: Sequence[Member]) -> Joined:
         if (first := places.setdefault(member.id, row.place)) != row.place:
             checker.add(row.place, f"{member} is repeated from {first}", "Keep one of the rows")
         elif "fuel_kg" in row.numbers:
-            joined.tanks[member.id] = Tank(row.place, _keys(row, checker))
+            joined.tanks[member.id] = TankKeys(row.place, _keys(row, checker))
         else:
             joined.unfilled.append(f"{row.place}: {member}")
     joined.unlisted = [str(member) for member in members if member.id not in places]
@@ -113,7 +113,7 @@ def _filled(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value  # Empty, to pandas.
 
 
-def _keys(row: Row, checker: Checker) -> Keys:
+def _keys(row: FieldRow, checker: Checker) -> Keys:
     keys: Keys = {**row.numbers, **row.spans}
     keys |= {
         key: row.texts[key] for key in NAMES if row.texts.get(key, "-").casefold() not in NOTHING
@@ -137,7 +137,7 @@ class _Index:
             self._by_name["".join(words(member.name))].append(member)
         self._by_name.pop("", None)
 
-    def find(self, row: Row, checker: Checker) -> Member | None:
+    def find(self, row: FieldRow, checker: Checker) -> Member | None:
         """The one satellite that all of a row's labels agree on."""
         labels = {key: row.texts[key] for key in LABELS if key in row.texts}
         if catalogue_number(labels.get("number", "")) is not None:

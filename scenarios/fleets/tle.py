@@ -42,7 +42,7 @@ _LAYOUTS = {
     ),
 }
 _ODD_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
-Line = tuple[int, str]
+NumberedLine = tuple[int, str]
 
 
 def tle_sets(text: str) -> Iterator[ElementSet | Remark]:
@@ -56,10 +56,10 @@ def tle_sets(text: str) -> Iterator[ElementSet | Remark]:
             yield from _read(title, lines)
 
 
-def _groups(text: str) -> Iterator[tuple[Line | None, list[Line]]]:
+def _groups(text: str) -> Iterator[tuple[NumberedLine | None, list[NumberedLine]]]:
     """Each name with the element lines that follow it; either may be missing."""
-    name: Line | None = None
-    lines: list[Line] = []
+    name: NumberedLine | None = None
+    lines: list[NumberedLine] = []
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw.strip().lstrip("\ufeff")
         if not line or line.startswith("#"):
@@ -76,7 +76,7 @@ def _groups(text: str) -> Iterator[tuple[Line | None, list[Line]]]:
     yield name, lines
 
 
-def _read(name: str, lines: list[Line]) -> Iterator[ElementSet | Remark]:
+def _read(name: str, lines: list[NumberedLine]) -> Iterator[ElementSet | Remark]:
     texts = [text.translate(_ODD_SPACES) for _, text in lines]
     numbers = [from_alpha5(match[2]) for text in texts if (match := ELEMENT_LINE.match(text + " "))]
     at = lines[0][0]

@@ -16,6 +16,8 @@ from scenarios.errors import InputError, InputWarning, Problem, printable
 from scenarios.io.replacing import check_replaceable
 from scenarios.limits import MAX_FILE_BYTES
 
+PathLike = str | os.PathLike[str]
+
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -57,7 +57,7 @@ Distance = Annotated[float, Field(le=MAX_RADIUS_KM)]
 DeltaV = Annotated[float, Field(ge=0, le=MAX_SPEED_MPS)]
 Days = Annotated[float, Field(ge=0, le=2 * MAX_DURATION_S / DAY_S)]
 Coordinate = Annotated[float, Field(ge=-MAX_RADIUS_KM, le=MAX_RADIUS_KM)]
-Triple = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
+Coordinates = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
 _ElementKind = Literal["mean", "osculating", "paced"]
 ElementKind = Annotated[_ElementKind, any_spelling(_ElementKind)]
 ForceModel = Annotated[DynamicsName, any_spelling(DynamicsName)]
@@ -85,8 +85,8 @@ class _Placed(OrbitSpec):
     eccentricity: Annotated[float, Field(ge=0, lt=1)] | None = None
     perigee_deg: Degrees | None = Field(None, description="Argument of perigee")
     phase_deg: Degrees | None = Field(None, description="Mean argument of latitude at time 0")
-    position_km: Triple | None = Field(None, description="True state at time 0: x, y, z")
-    velocity_kmps: Triple | None = Field(None, description="Goes with position_km")
+    position_km: Coordinates | None = Field(None, description="True state at time 0: x, y, z")
+    velocity_kmps: Coordinates | None = Field(None, description="Goes with position_km")
     longitude_deg: Annotated[float, Field(ge=-360, le=360)] | None = Field(
         None, description="A geostationary slot, degrees east; needs epoch"
     )

@@ -14,7 +14,7 @@ import simpy
 
 from scenarios.model import Launch, Scenario
 from sim.engine.clock import Clock, Wait
-from sim.engine.places import Place
+from sim.engine.places import RestingPlace
 from sim.engine.spacecraft import Spacecraft
 from sim.engine.trace import Move
 from sim.schedule.actions import Action, Burn, Leg, Lost, Schedule, actors
@@ -54,7 +54,7 @@ class Executive(ABC):
         """The moment at which a transfer ends."""
         return self.timetable.ends[index]
 
-    def meeting_place(self, move: Move) -> Place | None:
+    def meeting_place(self, move: Move) -> RestingPlace | None:
         """The place to fly to, if not wherever the leg's target turns out to be."""
         return None
 
@@ -64,11 +64,11 @@ class Executive(ABC):
         """What the craft waits for once an action has begun. No `process` means that it is over."""
         return ()
 
-    def losses(self) -> Iterator[Failure]:
+    def losses(self) -> Iterator[CraftLoss]:
         """The craft that fail."""
         for index, action in enumerate(self.actions):
             if isinstance(action, Lost):
-                yield Failure(self.timetable.starts[index], action, index)
+                yield CraftLoss(self.timetable.starts[index], action, index)
 
     def after_loss(self, craft: Spacecraft, declared: bool) -> None:  # noqa: B027
         """Called when a craft has failed, before what it was doing is interrupted."""
@@ -78,7 +78,7 @@ class Executive(ABC):
         return ((self.timetable.launch(each.t_s), each) for each in scenario.launches)
 
 
-class Failure(NamedTuple):
+class CraftLoss(NamedTuple):
     """The loss of a craft. `action` is None unless the schedule declares it."""
 
     moment: Moment

@@ -13,10 +13,10 @@ import simpy
 from scenarios.model import Launch
 from sim.engine import docking, moves, pumping
 from sim.engine.clock import Process
-from sim.engine.executive import Failure
+from sim.engine.executive import CraftLoss
 from sim.engine.places import Drift
 from sim.engine.spacecraft import Spacecraft
-from sim.engine.tank import Flow, Stop
+from sim.engine.tank import Flow, Interruption
 from sim.engine.trace import Refusal, RefusalReason, Trace
 from sim.engine.world import World
 from sim.schedule.actions import Action, Enter, Exit, Leg, Transfer, actors, span_s
@@ -88,7 +88,7 @@ def _refusal(craft: Spacecraft, action: Action) -> RefusalReason | None:
     return "outside" if craft.path is None else None
 
 
-def _fail(world: World, failure: Failure) -> Process:
+def _fail(world: World, failure: CraftLoss) -> Process:
     yield world.clock.at(failure.moment)
     craft, t_s, ranks = world.fleet[failure.lost.craft], failure.lost.t_s, world.trace.ranks
     if failure.action is not None:
@@ -100,7 +100,7 @@ def _fail(world: World, failure: Failure) -> Process:
     if not craft.legs:  # A leg ends its own arc.
         craft.come_to_rest(craft.place, t_s)
     for activity in craft.under_way:
-        activity.interrupt(Stop("lost", t_s))
+        activity.interrupt(Interruption("lost", t_s))
     world.executive.after_loss(craft, declared=failure.action is not None)
 
 

@@ -7,7 +7,7 @@ import simpy
 from sim.engine.burns import fire
 from sim.engine.clock import Process
 from sim.engine.docking import dock_on_arrival
-from sim.engine.places import Place
+from sim.engine.places import RestingPlace
 from sim.engine.spacecraft import Spacecraft
 from sim.engine.trace import Move
 from sim.engine.world import World
@@ -88,7 +88,7 @@ def _dock_if_met(world: World, craft: Spacecraft, move: Move) -> None:
         dock_on_arrival(world, craft, host, move)
 
 
-def _target(world: World, move: Move) -> Place | None:
+def _target(world: World, move: Move) -> RestingPlace | None:
     """The place that `move` goes to, noting whether a craft is there to be met."""
     if planned := world.executive.meeting_place(move):
         return planned

@@ -16,17 +16,17 @@ class Drift(NamedTuple):
     number: int
 
 
-Place = Orbit | Drift  # A slot or a point beside one goes by its elements.
+RestingPlace = Orbit | Drift  # A slot or a point beside one goes by its elements.
 
 
-class Paths(dict[Place, Trajectory]):
+class Paths(dict[RestingPlace, Trajectory]):
     """The trajectory of each place, made when it is first asked for."""
 
-    def __init__(self, dynamics: Dynamics, known: Mapping[Place, Trajectory]) -> None:
+    def __init__(self, dynamics: Dynamics, known: Mapping[RestingPlace, Trajectory]) -> None:
         super().__init__(known)
         self.dynamics = dynamics
 
-    def __missing__(self, place: Place) -> Trajectory:
+    def __missing__(self, place: RestingPlace) -> Trajectory:
         if isinstance(place, Drift):
             raise KeyError(place)
         path = self[place] = self.dynamics.slot(place)

@@ -13,7 +13,7 @@ from sim.dynamics.course import Course
 from sim.dynamics.trajectory import Body, Trajectory
 from sim.engine.clock import Clock
 from sim.engine.ledger import EntryKind, TankLog
-from sim.engine.places import Place
+from sim.engine.places import RestingPlace
 from sim.engine.tank import Flow, Tank
 from sim.engine.trace import Arc, Doing, History, Move, MoveKind, Pumping, Trace
 
@@ -28,7 +28,7 @@ class Spacecraft:
 
     def __init__(self, craft: Craft, clock: Clock, trace: Trace) -> None:
         self.craft, self._trace = craft, trace
-        self.place: Place | None = craft.orbit
+        self.place: RestingPlace | None = craft.orbit
         self.path: Trajectory | None = trace.paths[craft.orbit] if craft.orbit else None
         first = Arc(0.0, "resting" if craft.orbit else "outside", self.path, self.place)
         cargo = None if craft.cargo_kg is None else TankLog(craft, cargo=True)
@@ -117,13 +117,13 @@ class Spacecraft:
             self.cut_off(t_s)
         self._note_lowest(t_s)
 
-    def place_now(self) -> Place | None:
+    def place_now(self) -> RestingPlace | None:
         """Where it is, as a place that it or another craft could rest at; None if outside."""
         if self.place is not None or self.path is None:
             return self.place
         return self._trace.paths.drift(self.craft.id, self.path)
 
-    def come_to_rest(self, place: Place | None, t_s: float) -> None:
+    def come_to_rest(self, place: RestingPlace | None, t_s: float) -> None:
         """Follow `place` from now on; None is outside. Call `end_arc` first."""
         self.place, self.path = place, self._trace.paths[place] if place else None
         self._go_on(t_s)

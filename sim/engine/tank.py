@@ -19,7 +19,7 @@ from sim.engine.trace import Trace
 from sim.schedule.order import Phase, moment_at
 
 
-class Stop(NamedTuple):
+class Interruption(NamedTuple):
     """Why a process is interrupted: its craft is `lost`, or a tank is `dry` or `full`."""
 
     why: str
@@ -193,7 +193,7 @@ class Tank:
         def watch() -> Process:
             t_s = yield from self._alarm(lambda: when_s() if process.is_alive else 0.0)
             if process.is_alive:
-                process.interrupt(Stop(why, t_s))
+                process.interrupt(Interruption(why, t_s))
 
         if when_s() < math.inf:
             self._clock.process(watch())

@@ -11,7 +11,7 @@ from scenarios.earth import RADIUS_M
 from scenarios.model import Craft, Orbit, Scenario
 from sim.dynamics.trajectory import Trajectory
 from sim.engine.ledger import Entry, TankLog
-from sim.engine.places import Paths, Place
+from sim.engine.places import Paths, RestingPlace
 from sim.schedule.actions import Burn, Schedule
 from sim.tolerances import Tolerances
 
@@ -28,7 +28,9 @@ class Arc:
     start_s: float
     doing: Doing
     path: Trajectory | None  # None while a servicer is outside.
-    place: Place | None  # Where it rests. A leg keeps its origin for as long as it follows it.
+    place: (
+        RestingPlace | None
+    )  # Where it rests. A leg keeps its origin for as long as it follows it.
     leg: int | None = None
 
 
@@ -69,8 +71,8 @@ class Move:
     to: str
     depart_s: float
     arrive_s: float
-    origin: Place | None = None
-    reached: Place | None = None  # None unless it arrived.
+    origin: RestingPlace | None = None
+    reached: RestingPlace | None = None  # None unless it arrived.
     firings: list[Firing] = field(default_factory=list)
     free_s: float = -math.inf  # When it was done docking, pumping and undocking,
     held_by: int | None = None  # and the action that kept it until then.
@@ -125,7 +127,7 @@ class Pumping:
     docked_s: float = -math.inf  # The soonest that they could be docked.
     full_s: float | None = None  # When the receiver's tank was full, if before the end.
     last_moves: tuple[Move, ...] = ()  # The latest move of each partner.
-    resting_at: tuple[Place | None, ...] = ()  # Of those that were not on a leg.
+    resting_at: tuple[RestingPlace | None, ...] = ()  # Of those that were not on a leg.
     port_taken: tuple[str, Pumping] | None = None
 
 
@@ -166,7 +168,7 @@ class History:
         return self.tank.final_kg
 
     @property
-    def place(self) -> Place | None:
+    def place(self) -> RestingPlace | None:
         """Where it ends; None if outside."""
         return self.arcs[-1].place
 
@@ -194,11 +196,11 @@ class Trace:
     refusals: list[Refusal] = field(default_factory=list)
     ranks: dict[int, int] = field(default_factory=dict)  # The order in which actions began.
 
-    def gap(self, one: Place, other: Place, t_s: float) -> tuple[float, float]:
+    def gap(self, one: RestingPlace, other: RestingPlace, t_s: float) -> tuple[float, float]:
         """The distance and the relative speed of two places."""
         return (0.0, 0.0) if one is other else self.paths[one].gap(self.paths[other], t_s)
 
-    def close(self, one: Place | None, other: Place | None, t_s: float) -> bool:
+    def close(self, one: RestingPlace | None, other: RestingPlace | None, t_s: float) -> bool:
         """Return True if the two places are within the tolerances of each other at `t_s`."""
         if one is None or other is None:
             return False

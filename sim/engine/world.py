@@ -12,7 +12,7 @@ from sim.dynamics.models import dynamics_of
 from sim.dynamics.trajectory import Trajectory
 from sim.engine.clock import Clock, Process
 from sim.engine.executive import Executive
-from sim.engine.places import Paths, Place
+from sim.engine.places import Paths, RestingPlace
 from sim.engine.spacecraft import Spacecraft
 from sim.engine.trace import Trace
 from sim.schedule.actions import Schedule
@@ -37,7 +37,7 @@ class World:
         executive: Executive,
         *,
         forgiving: bool = False,
-        paths: Mapping[Place, Trajectory] | None = None,
+        paths: Mapping[RestingPlace, Trajectory] | None = None,
     ) -> None:
         self.clock, self.executive, self.forgiving = Clock(), executive, forgiving
         self.scenario, self.operations, self.tolerances = scenario, scenario.operations, tolerances

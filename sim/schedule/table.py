@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from scenarios.errors import InputError, quoted
 from scenarios.io.checking import Checker
-from scenarios.io.tables.cells import NOTHING, Row
+from scenarios.io.tables.cells import NOTHING, FieldRow
 from scenarios.io.tables.columns import KILOGRAMS, METRES_PER_SECOND, Field, Layout
 from scenarios.io.tables.reader import in_row_order, read_table
 from scenarios.io.tables.sheet import is_numeric
@@ -19,7 +19,14 @@ from scenarios.model import Scenario
 from scenarios.times import time_units
 from sim.schedule.actions import Action
 from sim.schedule.checks import checked_actions
-from sim.schedule.table_burns import AXES, Entry, burns_in_row, join_burns, numbered_field, raw_burn
+from sim.schedule.table_burns import (
+    AXES,
+    ReadRow,
+    burns_in_row,
+    join_burns,
+    numbered_field,
+    raw_burn,
+)
 
 _LOOKALIKES = (
     *((f"burn1{part}", f"burn1_{part}") for part in ("t", *AXES)),
@@ -45,7 +52,7 @@ def actions_from_table(
     """The actions, and the place of each in the file."""
     checker = Checker(file)
     rows = read_table(source, _layout(scenario), checker)
-    entries = [Entry(row, _RowReader(row, scenario, checker).action()) for row in rows]
+    entries = [ReadRow(row, _RowReader(row, scenario, checker).action()) for row in rows]
     entries = join_burns(entries, checker)
     raws, places = [raw for _, raw in entries], tuple(row.place for row, _ in entries)
     try:
@@ -118,7 +125,7 @@ class _RowReader:
     that the rest of the row is still checked and nothing is reported twice.
     """
 
-    def __init__(self, row: Row, scenario: Scenario, checker: Checker) -> None:
+    def __init__(self, row: FieldRow, scenario: Scenario, checker: Checker) -> None:
         self.row, self.scenario, self.checker = row, scenario, checker
         checker.problems += row.faults.values()
         self.ids = {

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from scenarios.errors import quoted
 from scenarios.io.checking import Checker
-from scenarios.io.tables.cells import NOTHING, Row
+from scenarios.io.tables.cells import NOTHING, FieldRow
 from scenarios.io.tables.columns import METRES_PER_SECOND, Field
 from sim.schedule.checks import SLACK_S, check_burn_times
 from sim.schedule.spec import BurnSpec
@@ -22,10 +22,10 @@ _SYNONYMS = {"time": "t", "alongtrack": "along"}
 Raw = dict[str, Any]  # An action or a burn, with the keys that it has in JSON.
 
 
-class Entry(NamedTuple):
+class ReadRow(NamedTuple):
     """One row, and the action or the burn that it gives."""
 
-    row: Row
+    row: FieldRow
     raw: Raw
 
 
@@ -37,7 +37,7 @@ def numbered_field(seconds: Mapping[str, float], name: str) -> Field | None:
     return Field(f"burn {match[1]} {part}", "", METRES_PER_SECOND if part in AXES else seconds)
 
 
-def burns_in_row(row: Row, checker: Checker) -> object:
+def burns_in_row(row: FieldRow, checker: Checker) -> object:
     """The burns that stand in the row itself, or None."""
     numbers = sorted({int(key.split()[1]) for key in row.numbers if " " in key})
     if (stated := row.texts.get("burns", "")).startswith("[") and not numbers:
@@ -62,16 +62,16 @@ def raw_burn(t_s: float, duration_s: float | None, dv_mps: Sequence[float | None
     return {"t_s": t_s, "duration_s": duration_s, "dv_mps": [part or 0.0 for part in dv_mps]}
 
 
-def join_burns(entries: Sequence[Entry], checker: Checker) -> list[Entry]:
+def join_burns(entries: Sequence[ReadRow], checker: Checker) -> list[ReadRow]:
     """The actions alone, with each row of kind "burn" put into its leg."""
-    legs: dict[object, list[Entry]] = defaultdict(list)
+    legs: dict[object, list[ReadRow]] = defaultdict(list)
     for entry in entries:
         if entry.raw.get("kind") == "leg":
             legs[entry.raw.get("craft")].append(entry)
     for each in legs.values():
         each.sort(key=_departure_s)
     crowded = {leg.row.place for each in legs.values() for leg in each if leg.raw["burns"]}
-    above: dict[object, Entry] = {}
+    above: dict[object, ReadRow] = {}
     sound = not checker.problems  # Otherwise times may be stand-ins, and would mislead.
     for entry in entries:
         row, raw = entry
@@ -91,16 +91,18 @@ def join_burns(entries: Sequence[Entry], checker: Checker) -> list[Entry]:
     return [entry for entry in entries if entry.raw.get("kind") != "burn"]
 
 
-def _departure_s(leg: Entry) -> float:
+def _departure_s(leg: ReadRow) -> float:
     return float(leg.raw["depart_s"])
 
 
-def _leg_of(burn: Entry, above: Entry | None, legs: list[Entry], checker: Checker) -> Entry | None:
+def _leg_of(
+    burn: ReadRow, above: ReadRow | None, legs: list[ReadRow], checker: Checker
+) -> ReadRow | None:
     """The craft's leg above the burn if that fits, and otherwise its only leg that does."""
     t_s = burn.raw["burn"]["t_s"]
     end_s = t_s + (burn.raw["burn"]["duration_s"] or 0.0)
 
-    def fits(leg: Entry) -> bool:
+    def fits(leg: ReadRow) -> bool:
         return bool(leg.raw["depart_s"] - SLACK_S <= t_s <= end_s <= leg.raw["arrive_s"] + SLACK_S)
 
     if above and fits(above):
@@ -116,7 +118,7 @@ def _leg_of(burn: Entry, above: Entry | None, legs: list[Entry], checker: Checke
     return None
 
 
-def _add(burn: Entry, leg: Entry, checker: Checker) -> None:
+def _add(burn: ReadRow, leg: ReadRow, checker: Checker) -> None:
     """The burn is checked here, so that a problem names its own row."""
     known = len(checker.problems)
     if spec := checker.parse(BurnSpec, burn.raw["burn"], burn.row.place):
@@ -127,7 +129,7 @@ def _add(burn: Entry, leg: Entry, checker: Checker) -> None:
         leg.raw["burns"].append(burn.raw["burn"])
 
 
-def _check_count(row: Row, leg: Raw, checker: Checker) -> None:
+def _check_count(row: FieldRow, leg: Raw, checker: Checker) -> None:
     """A count tells a leg without burns from a window, and shows that none has been lost."""
     stated = row.texts.get("burns", "")
     if stated.casefold() in ("", *NOTHING) or stated.startswith("[") or _has_faulty_burns(row):
@@ -139,11 +141,11 @@ def _check_count(row: Row, leg: Raw, checker: Checker) -> None:
         checker.add(row.place, cause, "Correct the count, or empty it and the burns for a window")
 
 
-def _has_faulty_burns(row: Row) -> bool:
+def _has_faulty_burns(row: FieldRow) -> bool:
     return any(" " in key for key in row.faults)
 
 
-def _listed(text: str, row: Row, checker: Checker) -> object:
+def _listed(text: str, row: FieldRow, checker: Checker) -> object:
     """Programs that flatten the JSON put the list in one cell, some with Python's quotes."""
     try:
         return json.loads(text.replace("'", '"').replace("None", "null"))

@@ -114,7 +114,8 @@ class FlightPlan:
 
 def _meanwhile_kg(tank: TankLog) -> dict[tuple[int | None, str], float]:
     """For each transfer and its side, what its docking and any launch add before it is booked."""
-    changes_kg, ledger = {}, tank.ledger
+    changes_kg: dict[tuple[int | None, str], float] = {}
+    ledger = tank.ledger
     for line, entry in enumerate(ledger):
         if entry.partner is not None:
             change_kg = 0.0

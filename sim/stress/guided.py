@@ -16,8 +16,8 @@ from sim.dynamics.course import Course
 from sim.engine.blackouts import first_clear_s
 from sim.engine.clock import Clock, Process, Wait
 from sim.engine.docking import docked_from_s, payer_of
-from sim.engine.executive import Executive, Failure
-from sim.engine.places import Place
+from sim.engine.executive import CraftLoss, Executive
+from sim.engine.places import RestingPlace
 from sim.engine.spacecraft import Spacecraft
 from sim.engine.trace import Move
 from sim.schedule.actions import Action, Burn, Enter, Exit, Leg, Lost, Transfer, span_s
@@ -106,13 +106,13 @@ class Guided(Executive):
     def end_of(self, index: int, end_s: float) -> Moment:
         return self._moment((index, True), end_s)
 
-    def meeting_place(self, move: Move) -> Place | None:
+    def meeting_place(self, move: Move) -> RestingPlace | None:
         """Craft fly to the planned meeting point, whether or not their partner makes it."""
         return self._plan.visits[move.action].move.reached
 
-    def losses(self) -> Iterator[Failure]:
+    def losses(self) -> Iterator[CraftLoss]:
         for craft, t_s in self._losses.items():
-            yield Failure(moment_at(t_s, Phase.LOSE), Lost(craft, t_s), None)
+            yield CraftLoss(moment_at(t_s, Phase.LOSE), Lost(craft, t_s), None)
         yield from super().losses()
 
     def after_loss(self, craft: Spacecraft, declared: bool) -> None:

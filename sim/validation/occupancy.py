@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from scenarios.model import Craft, Orbit
 from sim.dynamics.vectors import dot
-from sim.engine.places import Place
+from sim.engine.places import RestingPlace
 from sim.engine.trace import Move, Trace
 
 _SKEW = (0.48, 0.6, 0.64)  # A direction along which no usual constellation lines up.
@@ -34,7 +34,7 @@ class Slots:
         # Satellites may share a point, and each then has a slot there.
         self.size = Counter(each.orbit for each in trace.scenario.satellites if each.orbit)
 
-    def find(self, satellite: Craft, place: Place | None, t_s: float) -> Orbit | None:
+    def find(self, satellite: Craft, place: RestingPlace | None, t_s: float) -> Orbit | None:
         """Its own slot if `place` is there; with `swap_slots`, any satellite's."""
         trace = self._trace
         if place is satellite.orbit or trace.close(place, satellite.orbit, t_s):
@@ -53,7 +53,7 @@ class Slots:
         """Lets a point be compared with a few slots and not with all."""
         return sorted(((self._height_m(slot), slot) for slot in self.size), key=itemgetter(0))
 
-    def _height_m(self, place: Place) -> float:
+    def _height_m(self, place: RestingPlace) -> float:
         return dot(_SKEW, self._trace.paths[place].state(self._trace.scenario.duration_s)[0])
 
 

@@ -142,7 +142,7 @@ class Result:
         figures = f"{self.burnt_kg:.2f} kg burnt, {self.dynamics}"
         return f"<Result for {quoted(self.scenario)}: {verdict}{lost}; {figures}>"
 
-    def table(self, name: Literal["ledger", "craft", "violations"]) -> views.Rows:
+    def table(self, name: Literal["ledger", "craft", "violations"]) -> views.Records:
         """Return the rows of a table as dictionaries, which `pandas.DataFrame` takes."""
         if name == "violations":
             return [asdict(fault) for fault in self.violations]

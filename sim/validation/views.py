@@ -12,7 +12,7 @@ from sim.engine.trace import Trace
 if TYPE_CHECKING:
     import networkx as nx
 
-Rows = list[dict[str, Any]]
+Records = list[dict[str, Any]]
 
 
 class CraftState(NamedTuple):
@@ -44,7 +44,7 @@ def state_of(trace: Trace, craft: str, t_s: float) -> CraftState:
     return CraftState(position, velocity, history.fuel_at(after_s), cargo_kg)
 
 
-def ledger_rows(trace: Trace) -> Rows:
+def ledger_rows(trace: Trace) -> Records:
     """One row for each change of a tank, in order of time."""
     by_id = trace.scenario.by_id
     return [
@@ -65,7 +65,7 @@ def ledger_rows(trace: Trace) -> Rows:
     ]
 
 
-def craft_rows(trace: Trace) -> Rows:
+def craft_rows(trace: Trace) -> Records:
     """One row for each craft, with the sums of its ledger. `given_kg` counts cargo too."""
     rows = []
     for name, history in trace.craft.items():

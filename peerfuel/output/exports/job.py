@@ -18,7 +18,7 @@ from peerfuel.output.exports.segments import Sampling, segments_of, state_count
 from scenarios.errors import InputError, Problem, quoted, suggest
 from scenarios.fleets.dates import option_epoch, utc_text
 from scenarios.io import progress
-from scenarios.io.files import write_atomically
+from scenarios.io.files import PathLike, write_atomically
 from scenarios.io.in_memory import check_scenario
 from scenarios.io.tables.writer import write_table
 from scenarios.model import Scenario
@@ -48,7 +48,7 @@ class Export:
 def export(
     scenario: Scenario,
     schedule: api.Actions,
-    output: api.PathLike,
+    output: PathLike,
     *,
     format: Format | None = None,
     epoch: datetime | str | None = None,
@@ -146,7 +146,7 @@ def _ephemerides(trace: Trace, ids: list[str], basis: Basis, sampling: Sampling)
 
 
 def _parameters(trace: Trace, ids: list[str], basis: Basis, sampling: Sampling) -> list[Message]:
-    def text(stay: opm.Stay, advance: Callable[[int], object]) -> str:
+    def text(stay: opm.Residence, advance: Callable[[int], object]) -> str:
         advance(1)
         return opm.opm_text(stay, basis)
 

@@ -17,7 +17,7 @@ from sim.engine.trace import History
 _STATE_KEYS = "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"
 
 
-class Stay(NamedTuple):
+class Residence(NamedTuple):
     """A craft's time in orbit, from a state before any of its burns. It makes one message."""
 
     history: History
@@ -27,7 +27,7 @@ class Stay(NamedTuple):
     burns: list[FlownBurn]
 
 
-def stay_of(history: History, start_s: float, end_s: float) -> Stay | None:
+def stay_of(history: History, start_s: float, end_s: float) -> Residence | None:
     """The craft's stay between two times; None if it is outside throughout."""
     entry_s = next((arc.start_s for arc in history.arcs if arc.path), math.inf)
     start_s = max(start_s, entry_s)
@@ -42,10 +42,10 @@ def stay_of(history: History, start_s: float, end_s: float) -> Stay | None:
         start_s, path, mass_kg = burns[0].t_s, firing.before, firing.mass_kg
     if not path or start_s > end_s:
         return None
-    return Stay(history, start_s, path.state(start_s), mass_kg, burns)
+    return Residence(history, start_s, path.state(start_s), mass_kg, burns)
 
 
-def opm_text(stay: Stay, basis: Basis) -> str:
+def opm_text(stay: Residence, basis: Basis) -> str:
     """The message of one stay."""
     craft = stay.history.craft
     start, *stamps = basis.stamps([stay.start_s, *(burn.t_s for burn in stay.burns)])

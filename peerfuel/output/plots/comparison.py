@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from peerfuel.output.clock import Clock
+from peerfuel.output.clock import TimeScale
 from peerfuel.output.plots.colors import AMBER, BLUE, INK, MUTED, RED
 from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.titles import titled
@@ -18,7 +18,7 @@ from scenarios.model import Scenario
 @house_style
 def comparison_figure(rows: Sequence[Row], scenario: Scenario) -> Figure:
     """A row for each plan: the fuel spent and left, when it ends, and the service that it costs."""
-    clock = Clock.of(scenario.duration_s, scenario.period_s)
+    clock = TimeScale.of(scenario.duration_s, scenario.period_s)
     figure = titled(
         new_figure(12, 1.7 + 0.5 * len(rows)), scenario.name, dynamics=scenario.dynamics
     )

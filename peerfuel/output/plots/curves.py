@@ -8,16 +8,15 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from peerfuel.output.burns import BurnRun
 from peerfuel.output.plots.stretches import Stretch
+from planners.arrays import Floats
 from sim.engine.ledger import Entry, TankLog
 from sim.engine.trace import Trace
 from sim.validation.result import Violation
 from sim.validation.rules import FUEL_RULES
 
-Floats = NDArray[np.float64]
 Curve = list[tuple[float, float]]
 PERCENTILES = (0, 10, 50, 90, 100)
 _STEPS = 480

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from peerfuel.output.clock import Clock
+from peerfuel.output.clock import TimeScale
 from peerfuel.output.plots.colors import BLUE, GREEN, INK, MUTED
 from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.titles import titled
@@ -25,7 +25,7 @@ _BANDS = ((0, 4, 0.2, "5% to 95%"), (1, 3, 0.4, "25% to 75%"))
 @house_style
 def fan_figure(study: Study) -> Figure:
     """The spread of the fleet's life, if its tanks drain, and of delays, burns and final fuel."""
-    clock, drains = Clock.of(study.deadline_s, study.period_s), bool(study.life_quantiles_s)
+    clock, drains = TimeScale.of(study.deadline_s, study.period_s), bool(study.life_quantiles_s)
     figure = new_figure(9, 8 + 2.4 * drains)
     *life, delays, burnt, finals = figure.subplots(3 + drains)
     for axes in life:
@@ -48,7 +48,7 @@ def fan_figure(study: Study) -> Figure:
     return titled(figure, study.scenario, headline(study), *lost, dynamics=study.dynamics)
 
 
-def _life(axes: Axes, study: Study, clock: Clock) -> None:
+def _life(axes: Axes, study: Study, clock: TimeScale) -> None:
     """The share of the runs in which every satellite is still above its reserve."""
     lives = np.array([0.0, *study.life_quantiles_s]) / clock.unit_s
     shares = [100, *np.linspace(100, 0, len(study.life_quantiles_s))]

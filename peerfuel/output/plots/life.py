@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from peerfuel.output.lives import Life, lives
+from peerfuel.output.lives import SatelliteLife, lives
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.wording import clock_of
@@ -28,7 +28,7 @@ def life_figure(result: Result) -> Figure:
     return figure
 
 
-def draw_lives(axes: Axes, result: Result, found: Sequence[Life], width_in: float) -> None:
+def draw_lives(axes: Axes, result: Result, found: Sequence[SatelliteLife], width_in: float) -> None:
     """A bar for each satellite, the shortest-lived first, on axes that are `width_in` wide."""
     clock = clock_of(result)
     found = sorted(found, key=lambda life: life.alone_s)

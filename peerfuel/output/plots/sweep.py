@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from peerfuel.output.clock import Clock
+from peerfuel.output.clock import TimeScale
 from peerfuel.output.plots.colors import INK, SERIES
 from peerfuel.output.plots.style import LABEL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.titles import titled
@@ -22,7 +22,7 @@ from scenarios.model import Scenario
 @house_style
 def sweep_figure(points: Sequence[Point], key: str, scenario: Scenario) -> Figure:
     """Against the swept `key`: the fleet's life or its lowest fuel, the cost, and the time away."""
-    spans = Clock.of(scenario.duration_s, scenario.period_s).spans
+    spans = TimeScale.of(scenario.duration_s, scenario.period_s).spans
     lives = any(point.years is not None for point in points)
     measures = [
         ("years", "Life of the fleet, years", 1)

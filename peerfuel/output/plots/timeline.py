@@ -14,8 +14,8 @@ from peerfuel.output.plots.life import NAMES_IN, draw_lives
 from peerfuel.output.plots.panels import captions, fleet
 from peerfuel.output.plots.panels.clock import draw_clock
 from peerfuel.output.plots.panels.fuel import draw_fuel
-from peerfuel.output.plots.panels.rows import Rows
-from peerfuel.output.plots.panels.sheet import Sheet, row_name, width_in
+from peerfuel.output.plots.panels.rows import RowsPanel
+from peerfuel.output.plots.panels.sheet import Canvas, row_name, width_in
 from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.tanks import tank_groups
 from sim.validation.result import Result, trace_of
@@ -46,14 +46,14 @@ def timeline_figure(result: Result, figure: Figure | None = None) -> Figure:
     listed = groups if len(trace.craft) <= most else fleet.notable(result, trace)
     names = (row_name(trace.craft[craft].craft) for group in listed for craft in group.craft)
     left_in = max(1.0, 0.3 + max(width_in(name, SMALL_PT) for name in names))
-    sheet = Sheet(result, trace, figure.get_figwidth() - left_in - _RIGHT_IN)
+    sheet = Canvas(result, trace, figure.get_figwidth() - left_in - _RIGHT_IN)
     _compose(figure, sheet, [*_activity_panels(sheet, groups, listed), *_fuel_panels(sheet)])
     return figure
 
 
-def _activity_panels(sheet: Sheet, groups: list[Group], listed: list[Group]) -> list[_Panel]:
+def _activity_panels(sheet: Canvas, groups: list[Group], listed: list[Group]) -> list[_Panel]:
     planes = [group for group in groups if group.typical]
-    rows = Rows(sheet, listed, headed=listed is not groups or len(planes) > 1)
+    rows = RowsPanel(sheet, listed, headed=listed is not groups or len(planes) > 1)
     panels = [_Panel("rows", "", rows.height_in, rows.draw)]
     if listed is groups:
         return panels
@@ -67,7 +67,7 @@ def _activity_panels(sheet: Sheet, groups: list[Group], listed: list[Group]) -> 
     return summary + panels
 
 
-def _fuel_panels(sheet: Sheet) -> list[_Panel]:
+def _fuel_panels(sheet: Canvas) -> list[_Panel]:
     panels = []
     for group in tank_groups(sheet.trace):
         count = len(group.tanks)
@@ -85,7 +85,7 @@ def _add(figure: Figure, panel: _Panel, time_axis: Axes | None) -> Axes:
     return axes
 
 
-def _compose(figure: Figure, sheet: Sheet, panels: Sequence[_Panel]) -> None:
+def _compose(figure: Figure, sheet: Canvas, panels: Sequence[_Panel]) -> None:
     drawn: list[Axes] = []
     for panel in panels:
         drawn.append(_add(figure, panel, drawn[0] if drawn else None))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from peerfuel.output.clock import Clock, exact_time
+from peerfuel.output.clock import TimeScale, exact_time
 from peerfuel.output.events import events
-from peerfuel.output.lives import Life
+from peerfuel.output.lives import SatelliteLife
 from peerfuel.output.text.accounts import tank_columns, tank_name, time_columns
 from peerfuel.output.text.table import Table, number
 from peerfuel.output.wording import cause_numbers
@@ -63,8 +63,8 @@ def _time_header(trace: Trace, word: str = "Time") -> tuple[str, str]:
     return f"{word}, {_clock(trace).unit}", f"{word}, {'UTC' if trace.scenario.epoch else 's'}"
 
 
-def _clock(trace: Trace) -> Clock:
-    return Clock.of(trace.scenario.duration_s, trace.scenario.period_s)
+def _clock(trace: Trace) -> TimeScale:
+    return TimeScale.of(trace.scenario.duration_s, trace.scenario.period_s)
 
 
 def _times(t_s: float, trace: Trace) -> tuple[str, str]:
@@ -98,7 +98,7 @@ def craft_table(result: Result, trace: Trace, groups: Mapping[str, str]) -> Tabl
     return Table("Fuel by craft", list(columns), rows, "<" * len(words))
 
 
-def life_table(found: Sequence[Life], trace: Trace) -> Table:
+def life_table(found: Sequence[SatelliteLife], trace: Trace) -> Table:
     """The satellites that station-keeping drains, the first to run dry first."""
     clock, epoch = _clock(trace), trace.scenario.epoch
     rows = []

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from peerfuel.output.report.samples import Sample, Sampler, Stage, ellipse_table
 from peerfuel.output.report.thinning import thinned
 from sim.dynamics.vectors import State, cross
-from sim.engine.places import Place
+from sim.engine.places import RestingPlace
 from sim.engine.trace import Arc, History, Trace
 
 MOST_SAMPLES = 20_000  # In the page, besides the two ends of each track.
@@ -29,7 +29,7 @@ class Tracks(NamedTuple):
 
 def flown_tracks(trace: Trace, end_s: float) -> Tracks:
     """A track for each place where a craft rests, and one for each leg."""
-    numbers: dict[Place, int] = {}
+    numbers: dict[RestingPlace, int] = {}
     paths: list[list[Stage]] = []
     arcs: dict[str, list[list[Any]]] = {craft: [] for craft in trace.craft}
     for craft, history in trace.craft.items():

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from peerfuel.output.clock import Clock
+from peerfuel.output.clock import TimeScale
 from peerfuel.output.text.table import number
 from peerfuel.output.wording import clock_of, counted
 from sim.engine.ledger import TankLog
@@ -50,7 +50,7 @@ def time_columns(result: Result, tanks: Sequence[TankLog]) -> list[tuple[str, st
     They are a craft's time out of its slot, its engine's hours and its slack, where any has them.
     """
     clock = clock_of(result)
-    spans, slack = clock.spans, clock.spans if clock.unit == "years" else Clock("s", 1.0)
+    spans, slack = clock.spans, clock.spans if clock.unit == "years" else TimeScale("s", 1.0)
     away_s = result.away_s if any(result.away_s.values()) else {}
     columns: list[tuple[str, str, dict[str, float], Callable[[float | None], str]]] = [
         ("Slack", slack.unit, result.margins.slack_s if result.margins else {}, slack.figure),

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from peerfuel.output.burns import MOST_BURNS
 from peerfuel.output.clock import exact_time
-from peerfuel.output.events import CraftState, events
+from peerfuel.output.events import ReplayState, events
 from peerfuel.output.text.table import number, table
 from peerfuel.output.text.verdict import dynamics_line, headline, totals_text, violations_text
 from peerfuel.output.wording import clock_of
@@ -37,7 +37,7 @@ def events_text(result: Result, *, everything: bool = False) -> str:
     return _with_verdict(f"{table(header, rows, '>><<')}{note}\n\n{totals_text(result)}", result)
 
 
-def snapshot_text(fleet: Sequence[CraftState], t_s: float, result: Result) -> str:
+def snapshot_text(fleet: Sequence[ReplayState], t_s: float, result: Result) -> str:
     """A line for each craft of a `snapshot` that was taken at `t_s`."""
     cargo = any(each.cargo_kg is not None for each in fleet)
     header = "Craft", "Doing", "Fuel kg", *["Cargo kg"] * cargo, "Altitude km"

@@ -6,7 +6,7 @@ import math
 import textwrap
 from collections.abc import Sequence
 
-from peerfuel.output.clock import Clock
+from peerfuel.output.clock import TimeScale
 from peerfuel.output.text.table import Table, number, table
 from peerfuel.output.wording import counted, dynamics_words, listed
 from peerfuel.studies.stress.study import Spread, Study
@@ -51,7 +51,7 @@ def paragraphs(study: Study) -> list[str]:
     if study.failures:
         rules = ", ".join(f"{rule} {count:,}" for rule, count in study.failures_by_rule.items())
         lines.append(f"First faults: {rules}.")
-    clock = Clock.of(study.deadline_s, study.period_s)
+    clock = TimeScale.of(study.deadline_s, study.period_s)
     digits = 3 - clock.digits
     deadline = clock.figure(study.deadline_s, digits)
     lines.append(f"The end, {_spread_words(study.end_s, clock)}; deadline {deadline}.")
@@ -86,7 +86,7 @@ def tables(study: Study) -> list[Table]:
     """Those with something in them; the rows that matter most come first in a long one."""
     if not study.plan_valid:
         return []
-    clock = Clock.of(study.deadline_s, study.period_s)
+    clock = TimeScale.of(study.deadline_s, study.period_s)
     failures = [
         (f"{f.runs:,}", f.rule, _placed(f.what, f.place), str(f.first_run)) for f in study.failures
     ]
@@ -128,7 +128,7 @@ def study_text(study: Study, *, everything: bool = False) -> str:
     return "\n\n".join(blocks)
 
 
-def _spread_words(times: Spread, clock: Clock) -> str:
+def _spread_words(times: Spread, clock: TimeScale) -> str:
     planned, low, median, high = (
         clock.figure(t_s, 3 - clock.digits)
         for t_s in (times.planned, times.p5, times.p50, times.p95)

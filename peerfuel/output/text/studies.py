@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from peerfuel.output.clock import Clock
+from peerfuel.output.clock import TimeScale
 from peerfuel.output.text.table import number, table
 from peerfuel.output.wording import dynamics_words
 from peerfuel.studies.comparison import Row
@@ -18,7 +18,7 @@ _RULED_OUT = "no plan exists"
 
 def comparison_text(rows: Sequence[Row], scenario: Scenario) -> str:
     """A line for each plan. The time away is summed over the satellites."""
-    clock = Clock.of(scenario.duration_s, scenario.period_s)
+    clock = TimeScale.of(scenario.duration_s, scenario.period_s)
     columns = {
         "Burnt kg": [number(row.burnt_kg) for row in rows],
         "Used kg": [number(row.used_kg) for row in rows] * scenario.has_use,
@@ -35,7 +35,7 @@ def comparison_text(rows: Sequence[Row], scenario: Scenario) -> str:
 
 def sweep_text(points: Sequence[Point], key: str, scenario: Scenario) -> str:
     """A line for each value of `key` and each strategy."""
-    spans = Clock.of(scenario.duration_s, scenario.period_s).spans
+    spans = TimeScale.of(scenario.duration_s, scenario.period_s).spans
     lives = any(point.years is not None for point in points)
     columns = {
         key: [f"{point.value:g}" for point in points],

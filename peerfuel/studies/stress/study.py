@@ -27,7 +27,7 @@ class Spread:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Failure:
+class FailureGroup:
     """The runs whose first fault is one rule at one action, or without an action at one craft."""
 
     rule: str
@@ -76,7 +76,7 @@ class Study:
     valid_runs_with_loss: int
     unserved_per_run: float  # The mean number of satellites that go without their fuel.
     failures_by_rule: dict[str, int]
-    failures: tuple[Failure, ...]  # The most frequent first.
+    failures: tuple[FailureGroup, ...]  # The most frequent first.
     percentile_runs: int  # The percentiles come from this many of the first runs.
     final_fuel_kg: dict[str, Spread]  # Over the runs that the craft survives.
     end_s: Spread

@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from peerfuel.studies.stress.study import Checkpoint, Failure, Spread
+from peerfuel.studies.stress.study import Checkpoint, FailureGroup, Spread
 from sim.stress.runs import Cause, Outcome, Runs, fleet_life_s
 from sim.validation.finding import describe
 
@@ -60,10 +60,10 @@ class Tally:
             rules[rule] += count
         return dict(rules.most_common())
 
-    def failures(self) -> tuple[Failure, ...]:
+    def failures(self) -> tuple[FailureGroup, ...]:
         schedule = self._runs.plan.schedule
         return tuple(
-            Failure(
+            FailureGroup(
                 rule=rule,
                 action=None if isinstance(action, str) else action,
                 place="" if isinstance(action, str) else schedule.place(action),

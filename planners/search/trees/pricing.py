@@ -21,7 +21,7 @@ _Hop = tuple[int, int, int]  # The carrier, the craft that it leaves, and the on
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Need:
+class FuelNeed:
     """The fuel that a carrier needs for the rest of its work, by the step at which it is free."""
 
     fuel_kg: Floats
@@ -34,7 +34,7 @@ class Pricer:
 
     def __init__(self, grid: Grid, demand: Demand) -> None:
         self.grid, self.demand, self.fleet = grid, demand, grid.fleet
-        self._known: dict[tuple[object, ...], Need] = {}
+        self._known: dict[tuple[object, ...], FuelNeed] = {}
         self._size = size = len(grid.times_s)
         self._steps = np.arange(size)
         self._buffer = np.full(2 * size, np.inf)
@@ -43,12 +43,12 @@ class Pricer:
         self._hindered: list[bool] = self.fleet.calendar.restricted.tolist()
         self._carried_kg: list[float] = self.fleet.carried_kg.tolist()
 
-    def root_need(self, forest: Forest, root: int) -> tuple[float, Need]:
+    def root_need(self, forest: Forest, root: int) -> tuple[float, FuelNeed]:
         """The fuel that a root must start with."""
         need = self.need(forest, root, root=True)
         return float(need.fuel_kg[self.grid.ready_step[root]]), need
 
-    def need(self, forest: Forest, carrier: int, *, root: bool = False) -> Need:
+    def need(self, forest: Forest, carrier: int, *, root: bool = False) -> FuelNeed:
         """What a carrier needs at its start for its whole tree."""
         if len(self._known) * self._size > _MEMORY_FLOATS:
             self._known.clear()
@@ -75,7 +75,7 @@ class Pricer:
                 waiting.append((host, step))
         return times_s
 
-    def _chain(self, forest: Forest, carrier: int, root: bool) -> list[Need]:
+    def _chain(self, forest: Forest, carrier: int, root: bool) -> list[FuelNeed]:
         """The carrier's needs after its last stop, after the one before, ... and at its start."""
         stops, known = forest[carrier], self._known
         longest_s = self.grid.longest_leg_s(carrier, len(stops))
@@ -92,7 +92,7 @@ class Pricer:
             chain.append(need)
         return chain
 
-    def _home(self, carrier: int, stops: tuple[int, ...], root: bool) -> Need:
+    def _home(self, carrier: int, stops: tuple[int, ...], root: bool) -> FuelNeed:
         fleet = self.fleet
         busy = bool(stops) or fleet.start[carrier] not in (None, fleet.home[carrier])
         end_kg = self.demand.end_kg(carrier, root=root, busy=busy)
@@ -105,13 +105,13 @@ class Pricer:
             if busy
             else 0 * self.grid.times_s
         )
-        return Need(
+        return FuelNeed(
             fleet.fuel_before(carrier, dv_mps, end_kg),
             fleet.craft[carrier].kind == "satellite",
             end_kg,
         )
 
-    def _visit(self, hop: _Hop, onward: Need, theirs: Need, longest_s: float) -> Need:
+    def _visit(self, hop: _Hop, onward: FuelNeed, theirs: FuelNeed, longest_s: float) -> FuelNeed:
         fleet, (carrier, origin, host) = self.fleet, hop
         brings_kg = self._arrival(carrier, host, onward, theirs)[0]
         if self._pumps or self._hindered[carrier] or self._hindered[host]:
@@ -124,9 +124,11 @@ class Pricer:
             fuel_kg = masses_kg.min(axis=0, initial=np.inf) - self._carried_kg[carrier]
             fuel_kg = _with_waiting(fuel_kg) if waits else fuel_kg
         gain_kg = onward.gain_kg + theirs.gain_kg - fleet.craft[host].fuel_kg
-        return Need(fuel_kg, onward.satellites + theirs.satellites, gain_kg)
+        return FuelNeed(fuel_kg, onward.satellites + theirs.satellites, gain_kg)
 
-    def _arrival(self, carrier: int, host: int, onward: Need, theirs: Need) -> tuple[Floats, Ints]:
+    def _arrival(
+        self, carrier: int, host: int, onward: FuelNeed, theirs: FuelNeed
+    ) -> tuple[Floats, Ints]:
         """What to bring by the step before pumping, and the step at which both then leave."""
         fleet, grid = self.fleet, self.grid
         brings_kg, amount_kg = self.demand.stop(carrier, host, onward.fuel_kg, theirs.fuel_kg)

@@ -69,7 +69,7 @@ def _within_max_away(fleet: Fleet, forest: Forest) -> bool:
     return limit is None or sum(bool(forest[each]) for each in fleet.satellites) <= limit
 
 
-class Annealer:
+class ForestAnnealer:
     """Changes a forest at random, by moves that suit trees (Kirkpatrick and others, 1983)."""
 
     def __init__(self, fleet: Fleet, seed: int) -> None:

@@ -20,7 +20,7 @@ from scenarios.io.tables.sheet import (
     note,
 )
 
-Line = tuple[int, list[Cell]]
+NumberedRow = tuple[int, list[Cell]]
 _DELIMITER = re.compile(r"\s*[,;\t|]\s*")
 
 
@@ -36,7 +36,7 @@ class Block:
     number: int
     header: list[Cell]  # Empty for the rows above a sheet's first header.
     keys: set[str]
-    lines: list[Line] = field(default_factory=list)
+    lines: list[NumberedRow] = field(default_factory=list)
 
     def place(self, number: int) -> str:
         return f"sheet {quoted(self.sheet.name)}, " * bool(self.sheet.name) + f"row {number}"
@@ -71,7 +71,7 @@ def find_blocks(sheets: Sequence[Sheet], layout: Layout, checker: Checker) -> li
 
 
 def _likeliest_header(
-    sheets: Sequence[Sheet], heads: Sequence[list[Line]], layout: Layout, checker: Checker
+    sheets: Sequence[Sheet], heads: Sequence[list[NumberedRow]], layout: Layout, checker: Checker
 ) -> Block:
     candidates = [
         Block(sheet, number, cells, keys)

@@ -17,7 +17,7 @@ _BRACKETED_SPAN = re.compile(r"[\[(] ?([^][(),]+?) ?, ?([^][(),]+?) ?[\])]")
 
 
 @dataclass
-class Row:
+class FieldRow:
     """The cells of one row that are not empty, by the key of their field."""
 
     place: str
@@ -29,9 +29,9 @@ class Row:
 
 def read_row(
     place: str, line: list[Cell], columns: dict[int, Column], notation: Notation, file: str
-) -> Row:
+) -> FieldRow:
     """The row's values in SI units, with a fault for each cell that cannot be read."""
-    row = Row(place)
+    row = FieldRow(place)
     for index, cell in enumerate(line):
         if cell == "" or (column := columns.get(index)) is None:
             continue

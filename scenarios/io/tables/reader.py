@@ -11,7 +11,7 @@ from scenarios.io.checking import Checker
 from scenarios.io.files import decode
 from scenarios.io.tables.appearance import check_shown, spread_merged_cells
 from scenarios.io.tables.blocks import Block, find_blocks
-from scenarios.io.tables.cells import Row, read_row
+from scenarios.io.tables.cells import FieldRow, read_row
 from scenarios.io.tables.columns import Column, Field, Layout, unit_name
 from scenarios.io.tables.delimited import delimited_sheet
 from scenarios.io.tables.numbers import Notation, is_clock
@@ -33,7 +33,7 @@ def table_source(data: bytes, file: str, known_words: Collection[str] = ()) -> b
     return data if data.startswith((_ZIP, _OLD_OFFICE)) else decode(data, file, known_words)
 
 
-def read_table(source: bytes | str, layout: Layout, checker: Checker) -> list[Row]:
+def read_table(source: bytes | str, layout: Layout, checker: Checker) -> list[FieldRow]:
     """Raises InputError if the header is at fault; a faulty cell is noted in its row."""
     blocks = find_blocks(_sheets(source, layout, checker), layout, checker)
     headed = [(block, _columns(block, layout, checker)) for block in blocks]
@@ -162,7 +162,7 @@ def _width(block: Block) -> int:
 
 def _rows(
     block: Block, columns: dict[int, Column], notation: Notation, checker: Checker
-) -> Iterator[Row]:
+) -> Iterator[FieldRow]:
     width, delimiter = _width(block), block.sheet.delimiter
     for number, line in block.lines:
         row = read_row(block.place(number), line, columns, notation, checker.file)

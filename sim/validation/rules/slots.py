@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from scenarios.model import DAY_S, Orbit
 from sim.dynamics.course import Course
 from sim.dynamics.trajectory import Body
-from sim.engine.places import Place
+from sim.engine.places import RestingPlace
 from sim.engine.trace import History, Trace
 from sim.schedule.actions import Leg
 from sim.validation.finding import Finding, distance, seconds
@@ -47,7 +47,7 @@ def not_home(trace: Trace) -> Iterator[Finding]:
         yield Finding("not-home", craft.id, end_s, last, message, repair, *values)
 
 
-def _homes(history: History, trace: Trace) -> tuple[list[Place | None], str]:
+def _homes(history: History, trace: Trace) -> tuple[list[RestingPlace | None], str]:
     """The places where a craft may end, and the name that a leg to the first would give.
 
     If its `end_at` is lost, a servicer may end in that craft's slot or where it rests, or

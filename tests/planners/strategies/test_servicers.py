@@ -12,7 +12,7 @@ from planners.plan import Options
 from planners.problem.fleet import Fleet
 from planners.registry import STRATEGIES
 from planners.search.trees.bound import _by_counts, _by_subsets, beyond_pairs
-from planners.search.trees.search import Annealer
+from planners.search.trees.search import ForestAnnealer
 from sim.schedule.actions import Leg, Transfer
 from tests.planners import brute
 from tests.support import ring, tanker
@@ -173,7 +173,7 @@ def test_ctrl_c_keeps_the_best_plan_so_far(monkeypatch):
     def interrupted(self, pricer, start, *_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Annealer, "run", interrupted)
+    monkeypatch.setattr(ForestAnnealer, "run", interrupted)
     scenario = peerfuel.load("ring6")
     for strategy in ("relay", "auto"):
         plan = peerfuel.plan(scenario, strategy)

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.looks import LOOKS
-from peerfuel.output.plots.panels.sheet import Sheet, width_in
+from peerfuel.output.plots.panels.sheet import Canvas, width_in
 from peerfuel.output.plots.style import LABEL_PT, SMALL_PT, TITLE_PT, plain
 from peerfuel.output.wording import cause_numbers, clock_of, counted, dynamics_words, verdict_words
 from scenarios.times import span_words
@@ -34,7 +34,7 @@ def write(figure: Figure, x_in: float, y_in: float, text: str, size: float, **lo
     figure.text(x, y, shown, {"size": size, "color": colors.INK} | look)
 
 
-def draw_heading(figure: Figure, sheet: Sheet) -> None:
+def draw_heading(figure: Figure, sheet: Canvas) -> None:
     """The scenario's name, the verdict, its dynamics and the main figures."""
     result, top_in = sheet.result, figure.get_figheight()
     write(figure, EDGE_IN, top_in - 0.34, result.scenario, TITLE_PT, weight="bold")

@@ -9,11 +9,11 @@ from matplotlib.ticker import MaxNLocator
 
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.dates import upper_scale
-from peerfuel.output.plots.panels.sheet import Sheet
+from peerfuel.output.plots.panels.sheet import Canvas
 from peerfuel.output.plots.style import LABEL_PT, SMALL_PT
 
 
-def draw_clock(panels: Sequence[Axes], sheet: Sheet) -> None:
+def draw_clock(panels: Sequence[Axes], sheet: Canvas) -> None:
     """Give the stacked `panels` their two scales of time and the deadline."""
     deadline = sheet.x(sheet.result.deadline_s)
     panels[0].set_xticks(_round_numbers(sheet.x(sheet.end_s)))

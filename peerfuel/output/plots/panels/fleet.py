@@ -15,7 +15,7 @@ from peerfuel.output.plots import colors
 from peerfuel.output.plots.curves import headcount, time_grid
 from peerfuel.output.plots.grouping import Group, is_satellite
 from peerfuel.output.plots.looks import AWAY, LOOKS, ON_A_LEG
-from peerfuel.output.plots.panels.sheet import Sheet, dress, margin_text, marks
+from peerfuel.output.plots.panels.sheet import Canvas, dress, margin_text, marks
 from peerfuel.output.plots.style import SMALL_PT
 from peerfuel.output.wording import counted
 from sim.engine.trace import Trace
@@ -54,7 +54,7 @@ def notable(result: Result, trace: Trace) -> list[Group]:
     return groups
 
 
-def draw_activity(axes: Axes, sheet: Sheet) -> None:
+def draw_activity(axes: Axes, sheet: Canvas) -> None:
     """How many craft are away from home and why, with a tick for each violation."""
     x = time_grid(sheet.end_s) / sheet.clock.unit_s
     below = np.zeros(len(x))
@@ -85,7 +85,7 @@ def draw_activity(axes: Axes, sheet: Sheet) -> None:
             margin_text(axes, 1, top * height, text, 8, color=colors.RED, size=SMALL_PT - 0.5)
 
 
-def draw_transfers(axes: Axes, sheet: Sheet) -> None:
+def draw_transfers(axes: Axes, sheet: Canvas) -> None:
     """The transfers done so far."""
     ends = sorted(sheet.x(each.end_s) for each in sheet.trace.pumpings if each.together)
     x, done = [0.0, *ends, sheet.x(sheet.end_s)], [*range(len(ends) + 1), len(ends)]
@@ -95,7 +95,7 @@ def draw_transfers(axes: Axes, sheet: Sheet) -> None:
     margin_text(axes, 1, len(ends), f"{len(ends):,} in all", 8, color=colors.DARK_GREEN)
 
 
-def draw_planes(axes: Axes, sheet: Sheet, planes: Sequence[Group]) -> None:
+def draw_planes(axes: Axes, sheet: Canvas, planes: Sequence[Group]) -> None:
     """A strip for each plane, darker when more of its satellites are on a leg."""
     shares = np.array(
         [

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.curves import fuel_spread, tank_at_fault, time_grid
-from peerfuel.output.plots.panels.sheet import Point, Sheet, fitted, margin_text, marks
+from peerfuel.output.plots.panels.sheet import Canvas, Corner, fitted, margin_text, marks
 from peerfuel.output.plots.style import SMALL_PT
 from peerfuel.output.plots.tanks import TankGroup
 from peerfuel.output.wording import brief_kg, listed
@@ -27,7 +27,7 @@ _MOST_CURVES, _MOST_LEVELS = 80, 4
 _ROLES = {"Gains fuel": colors.GREEN, "Loses fuel": colors.PURPLE, "No change": colors.FAINT}
 
 
-def draw_fuel(axes: Axes, sheet: Sheet, group: TankGroup, height_in: float) -> None:
+def draw_fuel(axes: Axes, sheet: Canvas, group: TankGroup, height_in: float) -> None:
     """Named curves while the names fit, then curves by role, then only their spread."""
     tanks = group.tanks
     curves = [sheet.curve(tank) for tank in tanks]
@@ -48,10 +48,10 @@ def draw_fuel(axes: Axes, sheet: Sheet, group: TankGroup, height_in: float) -> N
 
 
 def mark_launches(
-    axes: Axes, sheet: Sheet, tanks: Sequence[TankLog], height_of: Callable[[Entry], float]
+    axes: Axes, sheet: Canvas, tanks: Sequence[TankLog], height_of: Callable[[Entry], float]
 ) -> None:
     """A mark for each launch, in another colour if the depot could not take it all."""
-    points: dict[bool, list[Point]] = {True: [], False: []}
+    points: dict[bool, list[Corner]] = {True: [], False: []}
     for entry in (entry for tank in tanks for entry in tank.ledger if entry.kind == "delivery"):
         fits = entry.wanted_kg - entry.change_kg <= sheet.trace.tolerances.fuel_kg
         points[fits].append((sheet.x(entry.t_s), height_of(entry)))
@@ -61,7 +61,7 @@ def mark_launches(
     marks(axes, points[False], "Launch that does not all fit", color=colors.AMBER, **look)
 
 
-def _named(axes: Axes, sheet: Sheet, group: TankGroup, curves: list[list[Point]]) -> list[End]:
+def _named(axes: Axes, sheet: Canvas, group: TankGroup, curves: list[list[Corner]]) -> list[End]:
     ends = []
     for place, (tank, curve) in enumerate(zip(group.tanks, curves, strict=True)):
         turn, shade = divmod(place, len(colors.SERIES))
@@ -81,7 +81,7 @@ def _supplier_color(place: int) -> str:
     return (colors.INK, *colors.SERIES[:0:-1])[place % len(colors.SERIES)]
 
 
-def _by_role(axes: Axes, curves: list[list[Point]]) -> list[End]:
+def _by_role(axes: Axes, curves: list[list[Corner]]) -> list[End]:
     by_role = defaultdict(list)
     for curve in curves:
         gain_kg = curve[-1][1] - curve[0][1]
@@ -98,7 +98,7 @@ def _figures(named: dict[str, float]) -> list[End]:
     return [(kg, f"{name} {brief_kg(kg)}", colors.INK, "-") for name, kg in named.items()]
 
 
-def _spread(axes: Axes, sheet: Sheet, tanks: Sequence[TankLog]) -> list[End]:
+def _spread(axes: Axes, sheet: Canvas, tanks: Sequence[TankLog]) -> list[End]:
     x = time_grid(sheet.end_s) / sheet.clock.unit_s
     lowest, low, median, high, highest = fuel_spread(tanks, sheet.end_s)
     shade = partial(axes.fill_between, x, color=colors.PURPLE, linewidth=0)
@@ -109,7 +109,7 @@ def _spread(axes: Axes, sheet: Sheet, tanks: Sequence[TankLog]) -> list[End]:
     return _figures({"lowest": min(finals), "median": median[-1], "highest": max(finals)})
 
 
-def _limits(axes: Axes, sheet: Sheet, tanks: Sequence[TankLog], most_kg: float) -> float:
+def _limits(axes: Axes, sheet: Canvas, tanks: Sequence[TankLog], most_kg: float) -> float:
     """Draws the limits, and gives the highest level that the panel has to show."""
     reserves = {each.reserve_kg for each in tanks if each.reserve_kg}
     # A tank far larger than its contents would flatten the curves.
@@ -130,7 +130,7 @@ def _limits(axes: Axes, sheet: Sheet, tanks: Sequence[TankLog], most_kg: float) 
     return max(most_kg, *reserves, *sizes, *required, 0.0)
 
 
-def _name_owners(axes: Axes, sheet: Sheet, label: str, level_kg: float, ids: list[str]) -> None:
+def _name_owners(axes: Axes, sheet: Canvas, label: str, level_kg: float, ids: list[str]) -> None:
     """Without this, other craft's curves would seem to break a limit that is not theirs."""
     text = f"{label} of {listed([*(fitted(each, _NAME_IN) for each in ids[:3]), *ids[3:]], 3)}"
     # Reserves lie close together, so each label takes its own stretch of the width.
@@ -139,7 +139,7 @@ def _name_owners(axes: Axes, sheet: Sheet, label: str, level_kg: float, ids: lis
     axes.text(place, level_kg, text, size=7, color=colors.MUTED, va=beyond)
 
 
-def _end_labels(axes: Axes, sheet: Sheet, ends: list[End], height_in: float) -> None:
+def _end_labels(axes: Axes, sheet: Canvas, ends: list[End], height_in: float) -> None:
     """Names in the margin, pushed apart, each with a thread back to its curve."""
     bottom, top = axes.get_ylim()
     line = (top - bottom) * _LINE_IN / height_in
@@ -170,7 +170,7 @@ def _mean(values: list[float]) -> float:
     return math.fsum(values) / len(values)
 
 
-def _faults(axes: Axes, sheet: Sheet, tanks: Sequence[TankLog]) -> None:
+def _faults(axes: Axes, sheet: Canvas, tanks: Sequence[TankLog]) -> None:
     shown, points = set(map(id, tanks)), []
     for fault in (each for each in sheet.result.violations if each.follows is None):
         if (found := tank_at_fault(fault, sheet.trace)) and id(found[0]) in shown:

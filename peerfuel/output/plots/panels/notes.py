@@ -7,27 +7,27 @@ from collections.abc import Iterator, Mapping
 
 from matplotlib.axes import Axes
 
-from peerfuel.output.plots.panels.sheet import Sheet, width_in
+from peerfuel.output.plots.panels.sheet import Canvas, width_in
 
 NOTE_PT = 7.0
-Span = tuple[float, float]  # From left to right.
+Extent = tuple[float, float]  # From left to right.
 
 
 class Notes:
     """`heights` holds, for each craft, the height at which its notes stand."""
 
-    def __init__(self, sheet: Sheet, heights: Mapping[str, float]) -> None:
+    def __init__(self, sheet: Canvas, heights: Mapping[str, float]) -> None:
         self._sheet, self._heights = sheet, heights
-        self._taken: dict[str, list[Span]] = defaultdict(list)
+        self._taken: dict[str, list[Extent]] = defaultdict(list)
 
-    def reserve(self, craft: str, span: Span) -> None:
+    def reserve(self, craft: str, span: Extent) -> None:
         """Keep later notes out of a part of a craft's row."""
         self._taken[craft].append(span)
 
-    def is_clear(self, craft: str, span: Span) -> bool:
+    def is_clear(self, craft: str, span: Extent) -> bool:
         return all(end < span[0] or span[1] < start for start, end in self._taken[craft])
 
-    def sides(self, x: float, text: str) -> Iterator[Span]:
+    def sides(self, x: float, text: str) -> Iterator[Extent]:
         """The spans that `text` could take beside `x` without leaving the panel."""
         sheet = self._sheet
         gap, width = sheet.across(0.085), sheet.across(width_in(text, NOTE_PT) + 0.02)
@@ -35,7 +35,7 @@ class Notes:
             if sheet.limits[0] <= left and left + width <= sheet.limits[1]:
                 yield left, left + width
 
-    def write(self, axes: Axes, craft: str, span: Span, text: str, **look: str) -> None:
+    def write(self, axes: Axes, craft: str, span: Extent, text: str, **look: str) -> None:
         """Draw a note, and take its place."""
         self.reserve(craft, span)
         paper = {"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.9}

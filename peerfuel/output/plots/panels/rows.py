@@ -16,8 +16,8 @@ from peerfuel.output.plots.panels.fuel import RESERVE_DASHES, mark_launches
 from peerfuel.output.plots.panels.notes import NOTE_PT, Notes
 from peerfuel.output.plots.panels.sheet import (
     ID_CHARS,
-    Point,
-    Sheet,
+    Canvas,
+    Corner,
     dress,
     margin_text,
     marks,
@@ -32,10 +32,10 @@ _MOST_ROOMY = 24  # More rows than this are set close, without a line of notes a
 _MOST_TICKS = 80
 
 
-class Rows:
+class RowsPanel:
     """The panel of rows for `groups`, each group under its name if `headed`."""
 
-    def __init__(self, sheet: Sheet, groups: Sequence[Group], *, headed: bool) -> None:
+    def __init__(self, sheet: Canvas, groups: Sequence[Group], *, headed: bool) -> None:
         self.sheet, self.trace = sheet, sheet.trace
         self.roomy = sum(len(group.craft) for group in groups) <= _MOST_ROOMY
         self.row_in, self.bar = (0.34, 0.42) if self.roomy else (0.165, 0.72)
@@ -94,7 +94,7 @@ class Rows:
             margin_text(axes, 1, y, text, 8, color=colors.MUTED, size=SMALL_PT - 0.5)
 
     def _bars(self, axes: Axes) -> None:
-        boxes: dict[str, list[list[Point]]] = defaultdict(list)
+        boxes: dict[str, list[list[Corner]]] = defaultdict(list)
         hair = self.sheet.across(0.015)  # So that a short stretch is still seen.
         for craft, y in self.y.items():
             for stretch in self.sheet.stretches[craft]:
@@ -143,7 +143,7 @@ class Rows:
         marks(axes, alone, "End of life without refueling", color=colors.MUTED, **look)
 
     def _events(self, axes: Axes) -> None:
-        points: dict[str, list[Point]] = defaultdict(list)
+        points: dict[str, list[Corner]] = defaultdict(list)
         for craft, y in self.y.items():
             history = self.trace.craft[craft]
             impulses = [run for run in self.sheet.runs(craft) if not run.thrust_s]
@@ -167,7 +167,7 @@ class Rows:
         numbers = cause_numbers(self.sheet.result)
         # In roomy rows the marks stand on the bar, and so hide nothing of what went wrong.
         heights = {craft: y + 0.08 * self.roomy for craft, y in self._above.items()}
-        effects: list[Point] = []
+        effects: list[Corner] = []
         causes: dict[str, list[tuple[float, int]]] = defaultdict(list)
         for index, fault in enumerate(self.sheet.result.violations):
             if fault.craft in self.y and index in numbers:

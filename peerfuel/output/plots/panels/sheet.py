@@ -13,8 +13,8 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import offset_copy
 
 from peerfuel.output.burns import BurnRun, drawn_runs
-from peerfuel.output.clock import Clock
-from peerfuel.output.lives import Life, lives
+from peerfuel.output.clock import TimeScale
+from peerfuel.output.lives import SatelliteLife, lives
 from peerfuel.output.plots.colors import INK
 from peerfuel.output.plots.curves import fuel_curve
 from peerfuel.output.plots.looks import Look
@@ -26,13 +26,13 @@ from sim.engine.ledger import TankLog
 from sim.engine.trace import Trace
 from sim.validation.result import Result
 
-Point = tuple[float, float]
+Corner = tuple[float, float]
 ID_CHARS, NAME_IN = 22, 1.6
 _PAD = 0.012  # Keeps marks at the start and the end clear of the frame.
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Canvas:
     """One timeline in the making. What several panels need is worked out once."""
 
     result: Result
@@ -40,11 +40,11 @@ class Sheet:
     panel_in: float  # The width of every panel.
 
     @cached_property
-    def clock(self) -> Clock:
+    def clock(self) -> TimeScale:
         return clock_of(self.result)
 
     @cached_property
-    def lives(self) -> list[Life]:
+    def lives(self) -> list[SatelliteLife]:
         return lives(self.result)
 
     @cached_property
@@ -67,7 +67,7 @@ class Sheet:
         """A craft's burns, gathered where they are too many to draw."""
         return drawn_runs(self.trace.craft[craft], self.end_s)
 
-    def curve(self, tank: TankLog) -> list[Point]:
+    def curve(self, tank: TankLog) -> list[Corner]:
         """The corners of a tank's level."""
         corners = fuel_curve(tank, self.end_s, self.runs(tank.craft.id))
         return [(self.x(t_s), kg) for t_s, kg in corners]
@@ -113,7 +113,7 @@ def dress(shapes: Collection, look: Look) -> None:
     shapes.set_hatch("//////" * look.hatched)
 
 
-def marks(axes: Axes, points: list[Point], label: str, **look: Any) -> None:
+def marks(axes: Axes, points: list[Corner], label: str, **look: Any) -> None:
     """Markers, with an entry in the legend unless there are none."""
     if points:
         axes.plot(*zip(*points, strict=True), linestyle="none", label=label, **look)

@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.panels.notes import Notes
-from peerfuel.output.plots.panels.sheet import ID_CHARS, Point, Sheet, marks
+from peerfuel.output.plots.panels.sheet import ID_CHARS, Canvas, Corner, marks
 from peerfuel.output.plots.style import plain
 from sim.engine.trace import Pumping
 
@@ -22,7 +22,7 @@ _MOST_LINKS, _MOST_LINKS_OVER_TANKS = 100, 16
 class Transfers:
     """`rows` holds the height of each craft that has a row."""
 
-    def __init__(self, sheet: Sheet, rows: Mapping[str, float], *, roomy: bool) -> None:
+    def __init__(self, sheet: Canvas, rows: Mapping[str, float], *, roomy: bool) -> None:
         self.sheet, self.rows, self.roomy = sheet, rows, roomy
         self.shown = [p for p in sheet.trace.pumpings if p.giver in rows or p.receiver in rows]
         most = _MOST_LINKS_OVER_TANKS if sheet.trace.scenario.has_use else _MOST_LINKS
@@ -31,8 +31,8 @@ class Transfers:
 
     def draw(self, axes: Axes) -> None:
         """The marks, and the links unless they are too many."""
-        points: dict[str, list[Point]] = defaultdict(list)
-        links: dict[bool, list[list[Point]]] = defaultdict(list)
+        points: dict[str, list[Corner]] = defaultdict(list)
+        links: dict[bool, list[list[Corner]]] = defaultdict(list)
         for pumping in self.shown:
             x = self._moment(pumping)
             giver, receiver = self.rows.get(pumping.giver), self.rows.get(pumping.receiver)
@@ -85,13 +85,13 @@ class Transfers:
     def _moment(self, pumping: Pumping) -> float:
         return self.sheet.x((pumping.start_s + pumping.end_s) / 2)
 
-    def _link(self, x: float, giver: float, receiver: float) -> list[Point]:
+    def _link(self, x: float, giver: float, receiver: float) -> list[Corner]:
         """Bowed, so that it neither hides another of the same instant nor touches a third row."""
         rows = abs(receiver - giver)
         bow = self.sheet.across(min(0.3, 0.08 * math.sqrt(rows)) if rows > 1.5 else 0.0)
         side = 1 if x - bow < self.sheet.limits[0] else -1
 
-        def at(y: float) -> Point:
+        def at(y: float) -> Corner:
             share = (y - giver) / (receiver - giver)
             return x + side * bow * 4 * share * (1 - share), y
 
