@@ -51,6 +51,10 @@ class Search:
         size = max(3, len(starts[0].visits), clients)
         run_moves = size * min(_MOVES_PER_VISIT, 250 * size)
         runs = min(_MOST_RUNS, max(1, int(0.7 * moves) // run_moves))
+        if runs < 3 <= len(starts):  # Too few to try each guess, so three race for a while.
+            heats_kg = 0.05 * self._visit_kg, _COLD * self._visit_kg
+            starts = sorted((annealer.run(s, moves // 12, heats_kg) for s in starts[:3]), key=_cost)
+            self.best, moves = starts[0], 3 * moves // 4
         starts += [annealer.rescored(idle)] * (size <= _FEW_VISITS // 4)
         # A run that is too short to order a long tour anew must not melt it.
         warmth = min(1.0, 0.7 * moves / (run_moves * max(1, size / 20))) ** 0.5
