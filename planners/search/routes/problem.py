@@ -111,10 +111,12 @@ def _tank_table(fleet: Fleet, craft: Table) -> Ints:
 
 
 def _blackouts(fleet: Fleet, craft: Table) -> Table:
+    # But for two impulses on one circle, burns are spread over an orbit at either end.
+    margin_s = 0.0 if fleet.exact else 1.5 * fleet.scenario.period_s
     spans = [
         sorted(
-            [(*span, False) for span in each.unavailable_s]
-            + [(*span, True) for span in each.no_contact_s]
+            [(*span, math.inf) for span in each.unavailable_s]
+            + [(*span, margin_s) for span in each.no_contact_s]
         )
         for each in fleet.craft
     ]

@@ -39,6 +39,7 @@ class Search:
         self.failure: Failure | None = None
         self._burnt_kg = 1.0  # By the mean visit.
         self._others: list[Routes] = []
+        self._plain: list[Routes] = []
 
     def explore(self, moves: int, guesses: Iterable[Routes] = ()) -> None:
         """Anneal at rough prices, from guesses of its own and from those given."""
@@ -128,13 +129,19 @@ class Search:
             self.best = self._polished(self.best, moves)
             plans.append(self._assembled(self.best))
         annealer.goal.inflation = 1.0
+        found = best_of(plans)
+        if not (found and self._as_foreseen(found)):
+            # Annealing seeks out legs that are underpriced. The plain guesses have none of those.
+            plans += [self._assembled(self._priced(each, 1.0, 1)) for each in self._plain]
         return best_of(plans) or finish(Draft(self.fleet))
 
     def _as_foreseen(self, plan: Plan) -> bool:
-        """Return False if it burns so much more than its estimates that another try is due."""
+        """Return False if it falls so far short of its estimates that another try is due."""
         burnt_kg = plan.burnt_kg - self.fleet.past.burnt_kg
         dear = len(self.best.visits) > _FEW_VISITS or deadline.passed()
-        return dear or burnt_kg < 1.03 * self.best.burnt_kg + 1e-3
+        lowest_kg = self.best.final_kg[self.fleet.satellites].min()
+        as_full = self.fleet.aim != "lowest" or plan.merit[0] >= 0.99 * lowest_kg
+        return dear or (as_full and burnt_kg < 1.03 * self.best.burnt_kg + 1e-3)
 
     def rescue(self) -> list[Routes]:
         """After Ctrl-C: what there is, with true prices but no more search."""
@@ -151,7 +158,7 @@ class Search:
         trips = map(annealer.from_stops, shuttles(annealer, wanted_kg, self.goals.spare_kg()))
         own = [*own[:4], *(each for each in trips if len(each.visits))]
         starts = [*map(annealer.rescored, guesses), *own, annealer.rescored(idle)]
-        self.best = cheapest(starts)
+        self.best, self._plain = cheapest(starts), sorted(own, key=_cost)[:2]
         self._measure()
         cold_kg = (0.02 * self._visit_kg, _COLD * self._visit_kg)
         starts = sorted((annealer.run(s, moves // len(starts), cold_kg) for s in starts), key=_cost)

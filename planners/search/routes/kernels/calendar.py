@@ -15,7 +15,7 @@ def free_window(blackouts: Table, craft: Row, start_s: float, end_s: float) -> t
     for number in range(craft.first_blackout, craft.last_blackout):
         blackout = blackouts[number]
         closes_s = min(end_s, blackout.from_s - GUARD_S)
-        if blackout.may_coast and closes_s > opens_s and blackout.to_s <= end_s:
+        if min(closes_s - opens_s, end_s - blackout.to_s) >= blackout.margin_s:
             continue
         if closes_s - opens_s > best_end_s - best_start_s:
             best_start_s, best_end_s = opens_s, closes_s

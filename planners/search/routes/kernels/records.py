@@ -61,7 +61,8 @@ CRAFT = _record(
     "start home start_host end_host kind first_blackout last_blackout first_launch last_launch",
     "is_satellite is_depot can_move can_give has_cargo set_aside",
 )
-BLACKOUT = _record("from_s to_s", flags="may_coast")
+# A leg may coast through a blackout if it has `margin_s` on either side for its burns.
+BLACKOUT = _record("from_s to_s margin_s")
 LAUNCH = _record("t_s kg")
 
 # `max_away` is -1 without a limit. `drains` says that fuel depends on when a visit is made.
