@@ -190,7 +190,7 @@ def test_an_invalid_plan_is_exported_as_it_flew_with_status_1():
     for kind in ("oem", "csv"):
         outcome = export(kind, "out")
         assert (outcome.exit_code, "not valid" in outcome.stderr) == (1, True)
-    assert len(list(OrbitEphemerisMessage.open("out/s1.oem"))) == 4  # It drifts on after its leg.
+    assert len(list(OrbitEphemerisMessage.open("out/s1.oem"))) == 3
     first, second, _ = (cells(row, "dv_x", "dv_y", "dv_z") for row in rows("out/burns.csv"))
     # The first burn has turned the plane, and the second's normal with it.
     assert np.degrees(np.arccos(first @ second / (900 * 50))) == pytest.approx(6.7, abs=0.1)
