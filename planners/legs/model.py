@@ -61,8 +61,12 @@ class LegModel:
         start_s: Floats | float,
         window_s: Floats | float,
         engine: Engine = IMPULSIVE,
+        drag_m2pkg: Floats | float = 0.0,
     ) -> Estimate:
-        """The price of each leg within `window_s` from `start_s`. All the arguments broadcast."""
+        """The price of each leg within `window_s` from `start_s`. All the arguments broadcast.
+
+        `drag_m2pkg`, the drag coefficient times the area over the mass, bars low drift orbits.
+        """
         if np.isfinite(engine.acceleration_mps2).any():
             from planners.legs.finite import estimates  # Only now is Numba needed.
 
@@ -71,7 +75,7 @@ class LegModel:
             return transfers.estimate(pairing, start_s, window_s, self.floor_m)
         from planners.legs.j2 import estimates as oblate
 
-        return oblate.estimate(pairing, start_s, window_s, self.floor_m)
+        return oblate.estimate(pairing, start_s, window_s, self.floor_m, drag_m2pkg)
 
     def solve(
         self, requests: Sequence[LegRequest], mapper: Mapper = map

@@ -46,6 +46,7 @@ class CraftTable:
         self.cargo_kg: Floats = np.array([craft.cargo_kg or 0.0 for craft in self.craft])
         self.cargo_capacity_kg = self._column("cargo_capacity_kg")
         self.carried_kg: Floats = self.dry_kg + self.cargo_kg  # All but the fuel that it burns.
+        self._drag_area_m2 = np.array([c.drag_coefficient * (c.area_m2 or 0.0) for c in craft])
 
     @cached_property
     def needy(self) -> list[int]:
@@ -75,9 +76,16 @@ class CraftTable:
         """For estimates. `load_kg` is all the fuel aboard; by default, what it starts with."""
         if not self.thrust_limited:
             return IMPULSIVE
+        return Engine(self.thrust_n[craft] / self._mass_kg(craft, load_kg), self.exhaust_mps[craft])
+
+    def drag_m2pkg(self, craft: Who, load_kg: When | None = None) -> Floats:
+        """The drag coefficient times the area, over the mass. `load_kg` is as for `engine`."""
+        return np.asarray(self._drag_area_m2[craft] / self._mass_kg(craft, load_kg))
+
+    def _mass_kg(self, craft: Who, load_kg: When | None) -> Floats:
         load_kg = self.fuel_kg[craft] + self.cargo_kg[craft] if load_kg is None else load_kg
         mass_kg = self.dry_kg[craft] + np.clip(np.nan_to_num(load_kg), 0.0, MAX_MASS_KG)
-        return Engine(self.thrust_n[craft] / np.maximum(mass_kg, 1e-9), self.exhaust_mps[craft])
+        return np.asarray(np.maximum(mass_kg, 1e-9))
 
     def fuel_before(self, craft: Who, dv_mps: When, after_kg: When) -> Floats:
         """The fuel needed for a burn, with the first cargo aboard; infinite if `dv_mps` is."""

@@ -193,7 +193,8 @@ class Fleet(CraftTable):
         load_kg: When | None = None,
     ) -> Estimate:
         """The price of a leg for this craft's engine, whatever its blackouts."""
-        return self.legs.estimate(pairing, start_s, window_s, self.engine(craft, load_kg))
+        drag = self.drag_m2pkg(craft, load_kg) if self.legs.dynamics.surface_forces else 0.0
+        return self.legs.estimate(pairing, start_s, window_s, self.engine(craft, load_kg), drag)
 
     def leg_dv(
         self,

@@ -7,12 +7,14 @@ to be shaped around it: the closing flies the real forces.
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.earth import RADIUS_M
+from planners.arrays import Floats
+from scenarios.earth import MU_M3PS2, RADIUS_M
 from scenarios.model import Orbit
 from sim.dynamics.atmosphere import density_kgpm3
 from sim.dynamics.trajectory import Body
@@ -21,6 +23,33 @@ _MOST_ECCENTRICITY, _HIGHEST_M = 0.01, 900e3
 _SPAN_M = 60e3  # The density is fitted at the orbit's height, and this far on either side.
 _MEAN_BULGE = 0.33  # Between night and day, averaged round an orbit.
 _POLAR_RISE_M = 21.4e3  # The poles lie this much further below a circle than the equator does.
+# A drift may outlast the life of a circle at its mean height so many times, since it starts higher.
+_MOST_SPENT = 1.5
+
+
+def drag_m2pkg(body: Body | None) -> float:
+    """The drag coefficient times the area, over the mass."""
+    return body.drag_coefficient * body.area_m2 / body.mass_kg if body else 0.0
+
+
+def lasting_radius_m(ballistic: Floats | float, span_s: Floats | float) -> Floats:
+    """The lowest circle on which a craft may drift for so long, before its fall runs away.
+
+    `ballistic` is its `drag_m2pkg`.
+    """
+    exposures, radii_m = _lifetimes()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        exposure = np.log(np.asarray(ballistic * span_s) / _MOST_SPENT)
+    return np.asarray(np.interp(exposure, exposures, radii_m, left=0.0))
+
+
+@functools.cache
+def _lifetimes() -> tuple[Floats, Floats]:
+    """For each radius, the logarithm of the life of a circle times `drag_m2pkg`."""
+    heights_m = np.arange(120e3, _HIGHEST_M, 5e3)
+    density = np.array([density_kgpm3(height_m, _MEAN_BULGE) for height_m in heights_m])
+    radii_m = RADIUS_M + heights_m
+    return np.log(np.cumsum(5e3 / (density * np.sqrt(MU_M3PS2 * radii_m)))), radii_m
 
 
 class Decay(NamedTuple):
@@ -35,7 +64,7 @@ class Decay(NamedTuple):
         """The decay of a craft near this orbit; None where it is slight, or is not of this kind."""
         size_m = orbit.semi_major_axis_m
         height_m = size_m - RADIUS_M + _POLAR_RISE_M / 2 * math.sin(orbit.inclination_rad) ** 2
-        ballistic = body.drag_coefficient * body.area_m2 / body.mass_kg if body else 0.0
+        ballistic = drag_m2pkg(body)
         if not ballistic or orbit.eccentricity > _MOST_ECCENTRICITY or height_m > _HIGHEST_M:
             return None
         below, here, above = (

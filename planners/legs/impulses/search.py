@@ -19,8 +19,6 @@ from sim.schedule.actions import Burn
 
 MOST_BURNS = 8
 _ANY_CRAFT = Body(1.0, math.inf)  # It has no area, and so feels gravity alone.
-_DEAR = 0.1  # Of the circular speed.
-_SHORTER_LAPS = (3, 12)
 _MOST_LIFTS = 5
 _CLEARANCE_M = 200.0  # Added when the floor is lifted, and doubled each time.
 
@@ -43,19 +41,6 @@ def posed(
     start, target = (frame.elements(end, request.earliest_s) for end in ends)
     goal = frame.for_slots.at(target, frame.time(request.latest_s))
     return LegProblem(frame, start, goal, floor_m / frame.unit_m)
-
-
-def shorter_window(request: LegRequest, problem: LegProblem, dv_mps: float) -> LegRequest | None:
-    """A fixed first part of a dear leg's window, whose solution should be among the seeds.
-
-    Dear legs have many local optima. This keeps a long window from missing a short one's best.
-    """
-    period_s = max(request.origin.period_s, request.target.period_s)
-    ends_s = [request.earliest_s + laps * period_s for laps in _SHORTER_LAPS]
-    ends_s = [end_s for end_s in ends_s if end_s < request.latest_s]
-    if not ends_s or dv_mps < _DEAR * problem.frame.speed_mps:
-        return None
-    return request._replace(latest_s=ends_s[-1], warm_start=(), fixed_arrival=False)
 
 
 def best_leg(

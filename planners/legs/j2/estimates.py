@@ -2,7 +2,7 @@
 
 Drift orbits price the legs between like, nearly circular orbits. Where the window is too short
 to drift, or the orbits are eccentric or far apart, the two-body estimate is taken for the orbits
-as they lie at moments within the window.
+as they lie at moments within the window, and the linear theory adds what the bulge can do.
 """
 
 from __future__ import annotations
@@ -10,36 +10,62 @@ from __future__ import annotations
 import numpy as np
 
 from planners.arrays import Bools, Floats
+from planners.legs import linear_theory
 from planners.legs.geometry import Pairing, Points
+from planners.legs.impulses.decay import lasting_radius_m
 from planners.legs.j2.drift import price_rows
 from planners.legs.terms import Estimate
 from planners.legs.two_body import transfers
 from planners.legs.two_body.bielliptic import HIGHEST
-from scenarios.earth import MU_M3PS2
+from scenarios.earth import J2, MU_M3PS2
 from sim.dynamics.elements import secular_rates
 
 DRIFT_LAPS = 2.0  # The shortest window in which a drift orbit is priced,
 BRIEF_LAPS = 4.0  # and the longest in which a two-body leg may be better.
 _MOMENTS = np.linspace(0, 1, 5)  # Of the window, at which unlike orbits are compared.
+_FLOOR_STEP_M = 2e3  # Legs whose floors are alike are priced together.
 _CHUNK = 1 << 16
 
 
 def estimate(
-    pairing: Pairing, start_s: Floats | float, window_s: Floats | float, floor_m: float
+    pairing: Pairing,
+    start_s: Floats | float,
+    window_s: Floats | float,
+    floor_m: float,
+    drag_m2pkg: Floats | float = 0.0,
 ) -> Estimate:
     """The delta-v of each leg, and the time that it takes. The arguments broadcast."""
-    shape = np.broadcast(pairing.lead, start_s, window_s).shape
+    shape = np.broadcast(pairing.lead, start_s, window_s, drag_m2pkg).shape
     ends = np.concatenate(pairing.elements(), axis=-1).reshape(-1, 12)
     pairs = np.arange(len(ends)).reshape(np.shape(pairing.lead))
-    which, start, window = (np.broadcast_to(x, shape).ravel() for x in (pairs, start_s, window_s))
+    which, start, window, drag = (
+        np.broadcast_to(x, shape).ravel() for x in (pairs, start_s, window_s, drag_m2pkg)
+    )
     dv, used = np.empty(len(which)), np.empty(len(which))
     for first in range(0, len(which), _CHUNK):
         rows = slice(first, first + _CHUNK)
         legs = np.column_stack([ends[which[rows]], start[rows], window[rows]])
-        dv[rows], used[rows] = _priced(legs, floor_m)
+        dv[rows], used[rows] = _priced(legs, floor_m, drag[rows])
     there = np.ravel(pairing.same_point)[which] & (window >= 0)
     dv[there], used[there] = 0.0, 0.0
     return Estimate(dv.reshape(shape), used.reshape(shape))
+
+
+def for_windows(leg: Floats, windows_s: Floats, floor_m: float, drag_m2pkg: float) -> Floats:
+    """The delta-v of one row of `price_rows`, in windows of other lengths."""
+    legs = np.column_stack([np.tile(leg[:13], (len(windows_s), 1)), windows_s])
+    return _priced(legs, floor_m, np.full(len(legs), drag_m2pkg))[0]
+
+
+def drift_orbits(legs: Floats, floor_m: float, drag_m2pkg: Floats | float) -> Floats:
+    """The options of `price_rows`, among the orbits that are high enough to last against drag."""
+    if not np.any(drag_m2pkg):
+        return price_rows(legs, float(floor_m))
+    lasting_m = np.ceil(lasting_radius_m(drag_m2pkg, legs[:, 13]) / _FLOOR_STEP_M) * _FLOOR_STEP_M
+    floors_m, options = np.fmax(lasting_m, floor_m), np.empty((len(legs), 2, 4))
+    for each_m in np.unique(floors_m).tolist():
+        options[floors_m == each_m] = price_rows(legs[floors_m == each_m], each_m)
+    return options
 
 
 def laps(legs: Floats) -> Floats:
@@ -54,6 +80,13 @@ def are_unlike(legs: Floats) -> Bools:
     return np.asarray(eccentric | (np.abs(np.log(legs[:, 6] / legs[:, 0])) > 0.4))
 
 
+def are_oval(legs: Floats, floor_m: float) -> Bools:
+    """Whether the shape counts: an ellipse can lower its apogee where no circle fits below it."""
+    sizes_m, e = legs[:, [0, 6]], legs[:, [1, 7]]
+    cramped = (e > 0.005) & (sizes_m * e > sizes_m * (1 - e) - floor_m)
+    return np.asarray((cramped | (e > 0.05)).any(axis=1))
+
+
 def frozen(elements: Floats, start_s: Floats, moment_s: Floats) -> Floats:
     """Two-body elements at `start_s` of a point that is where the real one is at `moment_s`."""
     size_m, e, inclination = elements[:, :3].T
@@ -63,7 +96,9 @@ def frozen(elements: Floats, start_s: Floats, moment_s: Floats) -> Floats:
     return np.column_stack([elements[:, :3], angles[:, :2], anomaly % (2 * np.pi)])
 
 
-def as_two_bodies(legs: Floats, share: float, floor_m: float) -> Estimate:
+def as_two_bodies(
+    legs: Floats, share: float, floor_m: float, *, thorough: bool = False
+) -> Estimate:
     """The two-body estimate, for the orbits as they lie when `share` of the window is over."""
     start_s, window_s = legs[:, 12], legs[:, 13]
     origin, target = (
@@ -72,7 +107,7 @@ def as_two_bodies(legs: Floats, share: float, floor_m: float) -> Estimate:
     )
     target[:, 3:] -= _turned_by_phasing(legs)
     pairing = Pairing.of(Points.from_elements(origin), Points.from_elements(target))
-    return transfers.estimate(pairing, 0.0, window_s, floor_m)
+    return transfers.estimate(pairing, 0.0, window_s, floor_m, thorough=thorough)
 
 
 def _turned_by_phasing(legs: Floats) -> Floats:
@@ -90,17 +125,22 @@ def _turned_by_phasing(legs: Floats) -> Floats:
     return np.column_stack([node, perigee, -node * np.cos(legs[:, 2])])
 
 
-def _priced(legs: Floats, floor_m: float) -> tuple[Floats, Floats]:
+def _priced(legs: Floats, floor_m: float, drag_m2pkg: Floats) -> tuple[Floats, Floats]:
     dv, used = np.full(len(legs), np.inf), legs[:, 13].copy()
     orbits, unlike = laps(legs), are_unlike(legs)
     rows = np.flatnonzero((orbits >= DRIFT_LAPS) & ~(unlike & (orbits < 30)))
-    dv[rows] = price_rows(legs[rows], float(floor_m))[:, 0, 0]
+    dv[rows] = drift_orbits(legs[rows], floor_m, drag_m2pkg[rows])[:, 0, 0]
     dv[rows] = np.minimum(dv[rows], _far_out_mps(legs[rows], dv[rows]))
     brief = (orbits > 0) & ((orbits < BRIEF_LAPS) | unlike | np.isinf(dv))
+    long = orbits >= BRIEF_LAPS
+    if len(rows := np.flatnonzero(brief & ~long)):
+        found = as_two_bodies(legs[rows], 0.5, floor_m, thorough=True)
+        dv[rows] = np.minimum(dv[rows], found.dv_mps)
     for share in _MOMENTS:
-        wanted = brief if share == 0.5 else unlike & (orbits >= BRIEF_LAPS)
-        if len(rows := np.flatnonzero(wanted)):
+        if len(rows := np.flatnonzero(long & (brief if share == 0.5 else unlike))):
             dv[rows] = np.minimum(dv[rows], as_two_bodies(legs[rows], share, floor_m).dv_mps)
+    if len(rows := np.flatnonzero(long & (unlike | are_oval(legs, floor_m)))):
+        dv[rows] = np.minimum(dv[rows], linear_theory.price_mps(legs[rows], floor_m, J2))
     return dv, used
 
 

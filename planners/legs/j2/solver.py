@@ -9,11 +9,11 @@ import numpy as np
 
 from planners.arrays import Floats
 from planners.legs.geometry import Pairing, Points
-from planners.legs.impulses import search
+from planners.legs.impulses import search, sooner
+from planners.legs.impulses.decay import drag_m2pkg
 from planners.legs.impulses.problem import LegProblem, cost
 from planners.legs.impulses.seeds import drift_seed, lap_seeds
 from planners.legs.j2 import estimates
-from planners.legs.j2.drift import price_rows
 from planners.legs.terms import LegRequest, LegSolution
 from planners.legs.two_body import transfers
 from scenarios.model import Orbit
@@ -21,6 +21,7 @@ from sim.dynamics.drift_orbits import bulge_dip_m
 from sim.dynamics.trajectory import Dynamics
 
 _RIVAL = 1.1  # The next best drift orbit is tried too, if its estimate is within this ratio.
+_MISJUDGED = 1.2  # A leg that exceeds its estimate by this ratio may be of another kind.
 _STEEP = 0.4  # Of the circular speed: a dearer leg may gain by climbing far out.
 _SPAN_LAPS = 8  # The length of the parts of a long window in which unlike orbits are tried.
 _MOST_SPANS = 100
@@ -49,23 +50,36 @@ def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
         return kept
     legs = np.array([[*astuple(ends[0])[:6], *astuple(ends[1])[:6], 0.0, 0.0]])
     legs[0, 13] = request.latest_s - request.earliest_s
-    orbits, unlike = estimates.laps(legs)[0], estimates.are_unlike(legs)[0]
-    seeds = _drifting(problem, legs, floor_m) if orbits >= estimates.DRIFT_LAPS else []
+    return _searched(dynamics, request, problem, legs, floor_m)
+
+
+def _searched(
+    dynamics: Dynamics, request: LegRequest, problem: LegProblem, legs: Floats, floor_m: float
+) -> LegSolution | None:
+    """The likely kinds of leg; the others if it comes out dear; then perhaps a shorter window."""
+    orbits, drag = estimates.laps(legs)[0], drag_m2pkg(request.body) * dynamics.surface_forces
+    unlike = bool(estimates.are_unlike(legs)[0] or estimates.are_oval(legs, floor_m)[0])
+    drifts = orbits >= estimates.DRIFT_LAPS
+    seeds = (
+        _drifting(problem, legs, estimates.drift_orbits(legs, floor_m, drag)[0]) if drifts else []
+    )
     steep = bool(seeds) and cost(seeds[0]) > _STEEP
     hard = not seeds or unlike or steep or orbits < 2 * estimates.BRIEF_LAPS
-    if hard:
-        seeds = _two_body(problem, legs, floor_m, steep) + seeds
-        seeds += lap_seeds(problem) if unlike or orbits < estimates.DRIFT_LAPS else []
+    by_laps = unlike or orbits < estimates.BRIEF_LAPS
+    seeds = (_two_body(problem, legs, floor_m, steep) if hard else []) + seeds
+    seeds += lap_seeds(problem) if by_laps else []
     found = search.best_leg(dynamics, request, problem, seeds, floor_m)
-    if found is None and not hard:
-        seeds = _two_body(problem, legs, floor_m, steep) + lap_seeds(problem)
-        found = search.best_leg(dynamics, request, problem, seeds, floor_m)
-    shorter = found and hard and search.shorter_window(request, problem, found.dv_mps)
-    sooner = solve(dynamics, shorter, floor_m) if shorter else None
-    if found and sooner and sooner.dv_mps < 1.02 * found.dv_mps:
-        seeds = [problem.from_schedule(sooner.burns)]
-        found = search.best_leg(dynamics, request, problem, seeds, floor_m, found.dv_mps) or found
-    return found
+    prices_mps = estimates.for_windows(legs[0], sooner.windows_s(request), floor_m, drag)
+    if not by_laps and sooner.is_dear(found, _MISJUDGED * prices_mps[-1]):
+        if found and problem.frame.decay:  # The drift orbit may have fallen faster than foreseen.
+            seeds = _drifting(problem, legs, estimates.drift_orbits(legs, floor_m, 2 * drag)[0])
+        else:
+            seeds = ([] if hard else _two_body(problem, legs, floor_m, steep)) + lap_seeds(problem)
+        to_beat_mps = found.dv_mps if found else math.inf
+        found = search.best_leg(dynamics, request, problem, seeds, floor_m, to_beat_mps) or found
+    shorter = sooner.shorter_window(request, found, prices_mps, hard=hard)
+    earlier = solve(dynamics, shorter, floor_m) if shorter else None
+    return sooner.cheapest_with(dynamics, request, problem, floor_m, found, earlier)
 
 
 def _warm(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolution | None:
@@ -82,8 +96,8 @@ def _warm(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
     return None
 
 
-def _drifting(problem: LegProblem, legs: Floats, floor_m: float) -> list[Floats]:
-    options, seeds = price_rows(legs, float(floor_m))[0], []
+def _drifting(problem: LegProblem, legs: Floats, options: Floats) -> list[Floats]:
+    seeds = []
     mine, theirs = np.sin(legs[0, [2, 8]]) + 1e-12
     origin = Orbit(*legs[0, :6].tolist())
     for dv_mps, size_m, inclination, bought in options.tolist():
@@ -126,8 +140,8 @@ def _two_body(problem: LegProblem, legs: Floats, floor_m: float, steep: bool) ->
         frame = problem.frame.for_slots._replace(start_s=0.0, j2=0.0)
         plain = problem._replace(frame=frame, start=frame.elements(request.origin, 0.0))
         there = problem.frame.at(problem.start, start_s * frame.rate_ps).true_longitude
-        lag = math.remainder(plain.start.true_longitude - there, math.tau)
-        offset = there - problem.start.true_longitude + (lag if start_s else 0.0)
+        ahead = math.remainder(plain.start.true_longitude - there, math.tau)
+        offset = there - problem.start.true_longitude + (ahead if start_s else 0.0)
         with np.errstate(all="ignore"):
             seeds += [
                 plain.from_schedule(each.burns) + np.array([offset, 0, 0, 0]) for each in options

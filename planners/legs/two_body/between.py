@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from planners.arrays import Bools, Floats, Ints, pick
+from planners.legs import linear_theory
 from planners.legs.geometry import Pairing
 from planners.legs.two_body import bielliptic, lambert, nodal, tangential
 from planners.legs.two_body.burns import Candidate
@@ -27,9 +28,9 @@ ClosedForm = Callable[[Pairing, Floats, Floats, Floats], Candidate]
 
 
 def estimate(
-    pairing: Pairing, start: Floats, window: Floats, floor: Floats
+    pairing: Pairing, start: Floats, window: Floats, floor: Floats, thorough: bool
 ) -> tuple[Floats, Floats]:
-    """The cost, and the time from `start` to the arrival. The solver seldom does worse."""
+    """The cost, and the time from `start` to the arrival. The solver seldom does much worse."""
     end = start + window
     with np.errstate(all="ignore"):
         found = nodal.on_nodes(pairing, start, end, floor, nodal.Design.all())
@@ -44,6 +45,7 @@ def estimate(
             (_reshaping_with_turn, shaped),
             (bielliptic.far_out, _is_steep(pairing)),
             (_some_arcs, hurried),
+            (_folded_arcs, ~near & (window < _BRIEF)),
         )
         for kind, wanted in kinds:
             if len(rows := np.flatnonzero(wanted)):
@@ -57,6 +59,14 @@ def estimate(
         cheaper = rough < dv[rows]
         dv[rows[cheaper]] = rough[cheaper]
         used[rows[cheaper]] = np.minimum(window[rows], np.maximum(ring.time, TAU) + 0.2)[cheaper]
+    # Closed forms fall short between ellipses, and where there is no time to wait for a node.
+    doubtful = (np.isinf(theory) | (window < _BRIEF)) & (pairing.mismatch >= _NEARLY_A_RING)
+    if len(rows := np.flatnonzero(doubtful & near & (20 * pairing.mismatch < dv))):
+        least = _by_near_circles(pairing(rows), start[rows], window[rows], 0.0, 0 * floor[rows])[0]
+        doubtful[rows] = dv[rows] > 1.5 * least  # Otherwise the leg on one circle is near enough.
+    if thorough and len(rows := np.flatnonzero(doubtful)):
+        linear = _by_linear_theory(pairing(rows), start[rows], window[rows], floor[rows])
+        theory[rows] = np.minimum(theory[rows], linear)
     return np.minimum(dv, theory), np.where(dv < theory, used, window)
 
 
@@ -115,6 +125,19 @@ def _optimized_between_circles(
     return np.where(sound, 1.03 * least + _SLIGHT_MPS / pairing.speed_mps, np.inf)
 
 
+def _by_linear_theory(pairing: Pairing, start: Floats, window: Floats, floor: Floats) -> Floats:
+    """Without a bulge any equator will do, so both orbits are given their ascending node on it."""
+    columns = []
+    for orbit, inclination in (
+        (pairing.origin, 1 + 0 * start),
+        (pairing.target, 1 + pairing.plane_angle),
+    ):
+        e, perigee = np.hypot(orbit.ex, orbit.ey), np.arctan2(orbit.ey, orbit.ex)
+        columns += [orbit.axis * pairing.unit_m, e, inclination, 0 * e, perigee, orbit.phase]
+    legs = np.column_stack([*columns, start / pairing.rate_ps, window / pairing.rate_ps])
+    return linear_theory.price_mps(legs, floor * pairing.unit_m, 0.0) / pairing.speed_mps
+
+
 def _reshaping_with_turn(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Candidate:
     """The optimizer folds a plane change into the other burns, and so saves a part of it."""
     found = tangential.reshaping(pairing, start, end, floor)
@@ -137,6 +160,13 @@ def _some_arcs(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> C
     leave, arrive = np.tile(start + _SPANS * (end - start), (1, 2, 1))
     extra = np.repeat([0.0, 1.0], _SPANS.shape[1])[:, None]
     return lambert.direct(pairing, leave, arrive, floor, extra)
+
+
+def _folded_arcs(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Candidate:
+    """Arcs that take the time that is best on one circle, flown early, midway or late."""
+    time = np.minimum(_as_ring(pairing, start, end - start, floor).time, end - start)
+    leave = start + np.repeat([0.0, 0.5, 1.0], 2)[:, None] * (end - start - time)
+    return lambert.folded(pairing, leave, leave + time, floor, np.tile([0.0, 1.0], 3)[:, None])
 
 
 def _as_ring(pairing: Pairing, start: Floats, window: Floats, floor: Floats) -> Arcs:

@@ -9,7 +9,7 @@ import numpy as np
 
 from planners.arrays import Floats, Ints
 from planners.legs.geometry import Pairing, Points
-from planners.legs.impulses import search, seeds
+from planners.legs.impulses import search, seeds, sooner
 from planners.legs.terms import Estimate, LegRequest, LegSolution
 from planners.legs.two_body import between
 from planners.legs.two_body.burns import Candidate, Impulse
@@ -20,12 +20,22 @@ from sim.schedule.actions import Burn
 _CHUNK = 4096
 _SOLVE_CHUNK = 256
 _NEGLIGIBLE_MPS = 1e-9
+# Beyond this eccentricity, or this share of the circular speed, a leg has many local optima.
+_ROUND, _DEAR = 0.05, 0.1
 
 
 def estimate(
-    pairing: Pairing, start_s: Floats | float, window_s: Floats | float, floor_m: float
+    pairing: Pairing,
+    start_s: Floats | float,
+    window_s: Floats | float,
+    floor_m: float,
+    *,
+    thorough: bool = True,
 ) -> Estimate:
-    """Exact on one circle and an estimate elsewhere. The arguments broadcast."""
+    """Exact on one circle and an estimate elsewhere. The arguments broadcast.
+
+    Unless it is `thorough`, it leaves out the linear theory, which takes most of the time.
+    """
     shape = np.broadcast(pairing.lead, start_s, window_s).shape
     # On one circle the price does not depend on when the window opens.
     start_s = 0.0 if pairing.on_one_circle.all() else start_s
@@ -37,7 +47,9 @@ def estimate(
     if len(rows):
         dv[rows], used[rows], *_ = cheapest_within(legs.lead[rows], window[rows], floor[rows])
     for rows in _chunks(np.flatnonzero(~ring & (window > 0)), _CHUNK):
-        dv[rows], used[rows] = between.estimate(legs(rows), start[rows], window[rows], floor[rows])
+        dv[rows], used[rows] = between.estimate(
+            legs(rows), start[rows], window[rows], floor[rows], thorough
+        )
     dv[legs.same_point & (window >= 0)] = 0.0
     values = (dv * legs.speed_mps, used / rate)
     return Estimate(*(np.broadcast_to(each.reshape(priced), shape) for each in values))
@@ -108,17 +120,15 @@ def _optimized(
     problem = search.posed(TWO_BODY, request, floor_m)
     if problem is None:
         return next(iter(options), None)
-    if options and (shorter := search.shorter_window(request, problem, options[0].dv_mps)):
-        sooner = solve([shorter], floor_m)[0]
-        shot = sooner and search.shooting_for(TWO_BODY, request, sooner.burns).closed(sooner.burns)
-        if shot and shot.lowest_m() >= floor_m:
-            options = sorted(
-                [*options, LegSolution.of(request, shot.burns)], key=lambda each: each.dv_mps
-            )
     to_beat_mps = options[0].dv_mps * (1 - 1e-5) if options else math.inf
     starts = [problem.from_schedule(each.burns) for each in options] + seeds.lap_seeds(problem)
     found = search.best_leg(TWO_BODY, request, problem, starts, floor_m, to_beat_mps)
-    return found or (options[0] if options else None)
+    found, pairing = found or next(iter(options), None), _laid_out([request])[0]
+    prices_mps = estimate(pairing, request.earliest_s, sooner.windows_s(request), floor_m).dv_mps
+    hard = pairing.eccentricity[0] > _ROUND or prices_mps[-1] > _DEAR * pairing.speed_mps[0]
+    shorter = sooner.shorter_window(request, found, prices_mps, hard=hard)
+    earlier = solve([shorter], floor_m)[0] if shorter else None
+    return sooner.cheapest_with(TWO_BODY, request, problem, floor_m, found, earlier)
 
 
 def _chunks(rows: Ints, size: int) -> list[Ints]:

@@ -5,6 +5,7 @@ import random
 from itertools import pairwise
 
 from planners.legs.geometry import Pairing
+from planners.legs.impulses.decay import drag_m2pkg
 from scenarios.earth import RADIUS_M
 from scenarios.model import Orbit
 from sim.dynamics.course import Course
@@ -50,7 +51,8 @@ def random_ends(family, seed):
 def estimate_mps(model, request):
     pairing = Pairing.of(model.points([request.origin]), model.points([request.target]))
     window_s = request.latest_s - request.earliest_s
-    return float(model.estimate(pairing, request.earliest_s, window_s).dv_mps[0])
+    drag = drag_m2pkg(request.body) * model.dynamics.surface_forces
+    return float(model.estimate(pairing, request.earliest_s, window_s, drag_m2pkg=drag).dv_mps[0])
 
 
 def flown_mps(model, request):

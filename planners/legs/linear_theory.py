@@ -1,0 +1,202 @@
+"""Prices many legs between neighbouring orbits, of any eccentricity and in any window.
+
+This is the optimizer's first step, done roughly. Burns are offered around the first lap and the
+last, and Gauss's equations on an orbit between the two say what each does. Under J2 a burn also
+changes how fast the node and the perigee turn. The least sum of sizes that closes all six gaps is
+approached from above by reweighted least squares.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.arrays import Floats
+from planners.legs.ellipses import mean_less_true, true_anomaly
+from scenarios.earth import MU_M3PS2
+from sim.dynamics.elements import secular_rates
+
+_OFFERS = 14  # In each of the two laps.
+_NUMBERS = np.arange(2 * _OFFERS)
+_ROUNDS, _MOST_PINS = 12, 3
+_SLIGHT = 0.1  # Of the cost: so small a breach of the floor is charged for, and not mended.
+_FARTHEST = 0.4  # No gap in size, shape or plane, nor the cost over the speed, may be greater.
+_MARGIN = 0.3  # Of the cost, for each unit by which the logarithm of the size strays on the way.
+_PROBE = 1e-6
+_CHUNK = 512
+
+
+class _Neighbours(NamedTuple):
+    """Two orbits as seen from one between them, whose semi-major axis and mu are 1.
+
+    The gaps are in mean motion, eccentricity and inclination; then in the node times the sine of
+    the inclination, the perigee times the eccentricity, and the phase, all at mid-window.
+    """
+
+    gaps: Floats
+    coupling: Floats  # The slopes of the last three gaps' rates against the first three gaps.
+    e: Floats
+    origin: Floats  # Its mean motion, and its eccentricity along and across the line of apses.
+    anomalies: Floats  # True: the origin's when the window opens, the target's when it closes.
+    perigees: Floats  # From the node, at those two moments.
+    window: Floats
+    floor: Floats
+
+
+def price_mps(legs: Floats, floor_m: Floats | float, j2: float) -> Floats:
+    """The delta-v of each leg; infinite where the theory fails, or its answer breaks the floor.
+
+    A row has the origin's six mean elements, the target's, the window's start and its length.
+    """
+    dv = np.full(len(legs), np.inf)
+    size_m = (legs[:, 0] + legs[:, 6]) / 2
+    with np.errstate(all="ignore"):
+        every = _neighbours(legs, size_m, floor_m, j2)
+        apart = np.abs(every.gaps[:, : 3 if j2 else 5]).max(axis=1)
+        near = np.flatnonzero((apart < _FARTHEST) & (every.window > math.pi))
+        for first in range(0, len(near), _CHUNK):
+            rows = near[first : first + _CHUNK]
+            dv[rows] = _cheapest(_Neighbours(*(field[rows] for field in every)), j2)
+    return np.asarray(dv * np.sqrt(MU_M3PS2 / size_m))
+
+
+def _wrapped(angle: Floats) -> Floats:
+    return np.asarray((angle + math.pi) % math.tau - math.pi)
+
+
+def _neighbours(legs: Floats, size_m: Floats, floor_m: Floats | float, j2: float) -> _Neighbours:
+    a, e, i, *angles = legs[:, :12].reshape(-1, 2, 6).T  # Each has a row for either end.
+    rate_ps, start_s, window_s = np.sqrt(MU_M3PS2 / size_m**3), legs[:, 12], legs[:, 13]
+    rates = np.array(secular_rates(a, e, np.cos(i), j2))
+    node, perigee, phase = angles + rates * (start_s + window_s / 2)
+    e_mean, i_mean, pace = e.mean(axis=0), i.mean(axis=0), (a / size_m) ** -1.5
+    cos, sin, node_gap = np.cos(i_mean), np.sin(i_mean), _wrapped(node[1] - node[0])
+    turn = _wrapped(perigee[1] - perigee[0] + cos * node_gap)
+    # Burns take the eccentricity vector along the chord, but the bulge takes it round the arc.
+    along, across = (1.0, turn / 2) if j2 else (np.cos(turn / 2), np.sin(turn / 2))
+    along, across = e * along, e * across * [[-1], [1]]
+    gaps = [each[1] - each[0] for each in (pace, along, i)]
+    gaps += [sin * node_gap, across[1] - across[0], _wrapped(phase[1] - phase[0] + cos * node_gap)]
+
+    probed = _PROBE * np.eye(3, 4, 1)[..., None]
+    nodes, perigees, phases = secular_rates(
+        size_m * (1 + probed[0]) ** (-2 / 3), e_mean + probed[1], np.cos(i_mean + probed[2]), j2
+    )
+    turning = np.array([sin * nodes, e_mean * (perigees + cos * nodes), phases + cos * nodes])
+    coupling = (turning[:, 1:] - turning[:, :1]) / (_PROBE * rate_ps)
+
+    sides = np.array([[-0.5], [0.5]])
+    true = true_anomaly(e, _wrapped(phase - perigee + (rates[2] - rates[1]) * sides * window_s))
+    apse = perigee[0] + (turn - cos * node_gap) / 2 + rates[1] * sides * window_s
+    return _Neighbours(
+        np.column_stack(gaps),
+        np.moveaxis(coupling, -1, 0),
+        e_mean,
+        np.column_stack([pace[0], e[0] if j2 else along[0], across[0] * (not j2)]),
+        (true + sides * turn).T,
+        apse.T,
+        window_s * rate_ps,
+        floor_m / size_m,
+    )
+
+
+def _cheapest(legs: _Neighbours, j2: float) -> Floats:
+    """The better of the two numbers of laps on either side of the phase that would come free."""
+    lead, free = legs.gaps[:, 5], np.zeros(len(legs.e))
+    if j2:  # The drift that closes the other gaps may gain many laps.
+        effects = _offers(legs, free)[1]
+        burns = _least_sum(effects[:, :5], legs.gaps[:, :5])
+        free = np.einsum("nck,nck->n", effects[:, 5], burns)
+    gain = free + (lead - free) % math.tau
+    least = _above_floor(legs, gain, j2, np.full(len(lead), _FARTHEST))
+    least = _above_floor(legs, gain - math.tau, j2, least)
+    return np.where(least < _FARTHEST, least, np.inf)
+
+
+def _above_floor(legs: _Neighbours, gain: Floats, j2: float, to_beat: Floats) -> Floats:
+    """The cost of gaining this much phase, or `to_beat` if that is less.
+
+    Where the path breaks the floor, its lowest point is pinned there, and it is solved again.
+    """
+    anomalies, effects = _offers(legs, gain)
+    wanted, least = np.column_stack([legs.gaps[:, :5], gain]), to_beat.copy()
+    rows = np.arange(len(gain))
+    for _ in range(_MOST_PINS + 1):
+        burns, shaping = _least_sum(effects, wanted), effects[:, [0, 1, 4]]
+        shaping[:, 2] *= not j2  # There the perigee turns, and the orbits are not nearly round.
+        changes = np.einsum("nrck,nck->rnk", shaping, burns).cumsum(axis=-1)
+        pace, along, across = legs.origin[rows].T[..., None] + changes
+        # Each arc is lowest at its start, but a long coast after the first lap passes its perigee.
+        coasting = (legs.window[rows, None] > 2 * math.tau) & (_NUMBERS == _OFFERS - 1)
+        angle = np.where(coasting, np.arctan2(across, along), anomalies[rows])
+        cos, sin, axis = np.cos(angle), np.sin(angle), pace ** (-2 / 3)
+        squeeze, nearness = 1 - along**2 - across**2, 1 + along * cos + across * sin
+        depth = np.log(legs.floor[rows, None] * nearness / (axis * squeeze))
+        dv = np.sqrt((burns**2).sum(axis=1)).sum(axis=1)
+        dv *= 1 + _MARGIN * np.abs(np.log(axis)).max(axis=1)
+        deepest = np.maximum(depth.max(axis=1), 0.0)
+        hopeful, slight = dv < least[rows], deepest < _SLIGHT * dv
+        least[rows] = np.fmin(least[rows], np.where(slight, dv + deepest, np.inf))
+        if not len(low := np.flatnonzero(hopeful & (deepest > _SLIGHT / 4 * dv))):
+            break
+        at = low, depth[low].argmax(axis=1)
+        slopes = [2 / 3 / pace[at]] + [
+            2 * part[at] / squeeze[at] + line[at] / nearness[at]
+            for part, line in ((along, cos), (across, sin))
+        ]
+        pin = np.einsum("rn,nrck->nck", slopes, shaping[low]) * (at[1][:, None, None] >= _NUMBERS)
+        pinned = np.einsum("nck,nck->n", pin, burns[low]) - deepest[low]
+        effects = np.concatenate([effects[low], pin[:, None]], axis=1)
+        wanted, rows = np.column_stack([wanted[low], pinned]), rows[low]
+    return least
+
+
+def _offers(legs: _Neighbours, gain: Floats) -> tuple[Floats, Floats]:
+    """The true anomalies of the offered burns, and their effects [leg, gap, component, offer]."""
+    e, window = legs.e[:, None], legs.window[:, None]
+    first, last = legs.anomalies[:, :1], legs.anomalies[:, 1:]
+
+    def mean(true: Floats) -> Floats:
+        return true + mean_less_true(e * np.cos(true), e * np.sin(true))
+
+    pace = np.maximum(1 + gain[:, None] / window, 0.1)
+    laps = np.round((pace * window - mean(last) + mean(first)) / math.tau)
+    steps = np.arange(_OFFERS) * np.minimum(
+        math.tau / _OFFERS, (last - first + math.tau * laps) / (2 * _OFFERS - 1)
+    )
+    early, late = first + steps, last - steps[:, ::-1]
+    since = np.hstack([mean(early) - mean(first), pace * window + mean(late) - mean(last)]) / pace
+    true = np.hstack([early, late])
+    latitude = true + np.repeat(legs.perigees, _OFFERS, axis=1)
+    cos, sin, momentum = np.cos(true), np.sin(true), np.sqrt(1 - e * e)
+    nearness = 1 + e * cos  # The semi-latus rectum over the radius.
+    effects = np.zeros((len(e), 6, 3, 2 * _OFFERS))
+    effects[:, 0, 0], effects[:, 0, 1] = -3 * e * sin / momentum, -3 * nearness / momentum
+    effects[:, 1, 0], effects[:, 1, 1] = momentum * sin, momentum * (cos + (e + cos) / nearness)
+    effects[:, 2, 2] = momentum / nearness * np.cos(latitude)
+    effects[:, 3, 2] = momentum / nearness * np.sin(latitude)
+    effects[:, 4, 0], effects[:, 4, 1] = -momentum * cos, momentum * sin * (1 + 1 / nearness)
+    effects[:, 5] = (e / (1 + momentum))[..., None] * effects[:, 4]
+    effects[:, 5, 0] -= 2 * momentum**2 / nearness
+    drifts = legs.coupling @ effects[:, :3].reshape(len(e), 3, -1)
+    effects[:, 3:] += drifts.reshape(len(e), 3, 3, -1) * (window / 2 - since)[:, None, None]
+    return true, effects
+
+
+def _least_sum(effects: Floats, wanted: Floats) -> Floats:
+    """Burns [leg, component, offer] whose effects add up to `wanted`, and whose sizes are small."""
+    count, gaps = wanted.shape
+    table = effects.reshape(count, gaps, -1)
+    norms = np.linalg.norm(table, axis=2, keepdims=True)
+    table, goal = np.nan_to_num(table / norms), wanted[..., None] / norms
+    weights, ridge = np.ones((count, 1, effects.shape[-1])), 1e-12 * np.eye(gaps)
+    for _ in range(_ROUNDS):
+        weighted = table * np.tile(weights, 3)
+        multipliers = np.linalg.solve(weighted @ table.mT + ridge, goal)
+        primer = (multipliers.mT @ table).reshape(count, 3, -1)
+        burns, squares = weights * primer, np.einsum("nck,nck->nk", primer, primer)[:, None]
+        weights = weights * squares**0.8  # The power 0.5 is sure to converge, but slowly.
+        weights = np.nan_to_num(weights / weights.max(axis=2, keepdims=True)) + 1e-6
+    return np.asarray(burns)
