@@ -1,6 +1,6 @@
 """Guidance by impulses under J2 or the full model.
 
-After each burn the rest of the leg is flown on trial from the true state, and all the burns that
+After each burn the miss is foretold from the true state, and all the burns that
 remain take one step of the leg's own closing. Trims follow the burn before a long coast, and a
 homing burn comes shortly before the meeting.
 """
@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from planners.guidance.nominal import NearNominal, Nominal, nominal
 from planners.guidance.rerouting import DEAR, Navigator, arrives, period_s
 from planners.guidance.targeting import AimPoint
 from sim.schedule.actions import Burn
@@ -18,12 +19,14 @@ from sim.stress.guidance import Order, Sortie
 
 _NONE = (0.0, 0.0, 0.0)
 _MOST_TRIMS = 4
+_DOUBT = 3  # A foretold miss within so many tolerances is checked by a flight.
 _WORTH_A_TRIM_MPS = 0.05  # What it would cost to remove the miss on arrival instead.
 
 
 def orders(navigator: Navigator, sortie: Sortie) -> Iterator[Order]:
     """The burns of one leg, each chosen when the one before it has been made."""
-    rest = list(_departure(navigator, sortie))
+    burns, plan = _departure(navigator, sortie)
+    rest = list(burns)
     now_s, lap_s, trims = sortie.ready_s, period_s(sortie), 0
     homing_s = None  # Until the craft is found to be off course.
     while rest:
@@ -33,42 +36,50 @@ def orders(navigator: Navigator, sortie: Sortie) -> Iterator[Order]:
         if not rest or now_s == homing_s or now_s == rest[-1].t_s:
             continue
         shooting = navigator.shooting(sortie, now_s, sortie.target, rest[-1].t_s)
-        added = []
+        steering, added = NearNominal(plan, shooting) if plan else shooting, []
         if homing_s is None:
-            if arrives(sortie, shooting.shot(rest).paths[-1], rest[-1].t_s):
+            near = not plan or steering.shot(rest).miss_m < _DOUBT * sortie.tolerances.position_m
+            if near and arrives(sortie, shooting.shot(rest).paths[-1], rest[-1].t_s):
                 continue
             added.append(homing_s := _homing_s(now_s, rest, lap_s))
         if rest[0].t_s - now_s > lap_s and trims < _MOST_TRIMS:
             added.append(now_s + lap_s / 20)
-        shot = shooting.shot(_with_empty(rest, added))
+        shot = steering.shot(_with_empty(rest, added))
         trimming = shot.burns[0].t_s == now_s + lap_s / 20
         trims = trims + 1 if trimming else 0
         if trimming and shot.miss_m * math.tau / lap_s < _WORTH_A_TRIM_MPS:
             rest, trims = list(shot.burns[1:]), _MOST_TRIMS
         elif shot.burns[0].t_s == homing_s:
-            rest = list((shooting.closed(shot.burns) or shot).burns)
+            rest = list((steering.closed(shot.burns) or shot).burns)
         else:
-            rest = list(shooting.corrected(shot) or shot.burns)
+            rest = list(steering.corrected(shot) or shot.burns)
     yield from _final_approach(navigator, sortie, now_s)
 
 
-def _departure(navigator: Navigator, sortie: Sortie) -> Sequence[Burn]:
-    """The planned burns; after a short delay, the same closed again; otherwise a new route."""
+def _departure(navigator: Navigator, sortie: Sortie) -> tuple[Sequence[Burn], Nominal | None]:
+    """The planned burns; after a short delay, the same closed again; otherwise a new route.
+
+    With them comes the planned path, if the craft can be steered by that.
+    """
     planned = sortie.burns
-    if planned is None:
-        return navigator.from_elsewhere(sortie)
-    if not planned or sortie.ready_s <= planned[0].t_s + sortie.tolerances.time_s:
-        return planned
+    if not planned:
+        return navigator.from_elsewhere(sortie) if planned is None else (), None
+    # Under drag the path depends on the mass, which differs from run to run.
+    shared = not navigator.dynamics.surface_forces and len({b.t_s for b in planned}) == len(planned)
+    plan = nominal(navigator.dynamics, sortie.ends, planned) if shared and sortie.ends else None
+    if sortie.ready_s <= planned[0].t_s + sortie.tolerances.time_s:
+        return planned, plan
     now_s, meet_s, lap_s = sortie.ready_s, planned[-1].t_s, period_s(sortie)
     if now_s < min(planned[0].t_s + lap_s / 8, meet_s - lap_s / 8):
         moved = [replace(burn, t_s=max(burn.t_s, now_s)) for burn in planned]
         moved = _with_empty(moved, [_homing_s(now_s, moved, lap_s)])
         shooting = navigator.shooting(sortie, now_s, sortie.target, meet_s)
+        steering = NearNominal(plan, shooting) if plan else shooting
         allowed_mps = DEAR * sum(burn.size_mps for burn in planned) + navigator.catch_up_mps
-        burns = shooting.corrected(shooting.shot(moved))
+        burns = steering.corrected(steering.shot(moved))
         if burns and sum(burn.size_mps for burn in burns) <= allowed_mps:
-            return burns
-    return navigator.after_delay(sortie, planned)
+            return burns, plan
+    return navigator.after_delay(sortie, planned), None
 
 
 def _homing_s(now_s: float, burns: Sequence[Burn], lap_s: float) -> float:

@@ -138,13 +138,27 @@ class Shooting(NamedTuple):
             end, slopes = _linearized(frame, start, anchors, vectors)
             counted = frame.for_slots.mean_at(self.problem.goal, goal.time) if self.problem else end
             miss = difference(end, nearest_lap(goal, counted.mean_longitude))
-        if not (np.isfinite(slopes).all() and np.isfinite(miss).all()):
-            return ()
-        vectors += _correction(slopes, miss, vectors, evenly=bool(shot.burns[0].duration_s))
-        if not np.abs(vectors).max() < 3:
-            return ()
-        rows = zip(shot.burns, (vectors * frame.speed_mps).tolist(), strict=True)
-        return tuple(replace(burn, dv_mps=(x, y, z)) for burn, (x, y, z) in rows)
+        far = abs(miss[5]) > _FAR_RAD and not shot.burns[0].duration_s
+        return steered(shot.burns, slopes, miss, frame.speed_mps, phase_only=far)
+
+
+def steered(
+    burns: Sequence[Burn], slopes: Floats, miss: Floats, speed_mps: float, *, phase_only: bool
+) -> tuple[Burn, ...]:
+    """The burns that remove a miss to first order; none if that takes absurd ones."""
+    if not (np.isfinite(slopes).all() and np.isfinite(miss).all()):
+        return ()
+    vectors = np.array([burn.dv_mps for burn in burns]) / speed_mps
+    if phase_only:
+        levers = slopes[5].reshape(-1, 3)
+        best = int((levers**2).sum(axis=1).argmax())
+        vectors[best] -= miss[5] * levers[best] / (levers[best] @ levers[best])
+    else:
+        vectors += _correction(slopes, miss, vectors, evenly=bool(burns[0].duration_s))
+    if not np.abs(vectors).max() < 3:
+        return ()
+    rows = zip(burns, (vectors * speed_mps).tolist(), strict=True)
+    return tuple(replace(burn, dv_mps=(x, y, z)) for burn, (x, y, z) in rows)
 
 
 def _linearized(
@@ -174,12 +188,6 @@ def _correction(slopes: Floats, miss: Floats, vectors: Floats, *, evenly: bool) 
 
     It is the cheapest, or else is spread `evenly`, for an engine that cannot give much at once.
     """
-    if abs(miss[5]) > _FAR_RAD and not evenly:
-        levers = slopes[5].reshape(-1, 3)
-        best = int((levers**2).sum(axis=1).argmax())
-        change = np.zeros_like(vectors)
-        change[best] = -miss[5] * levers[best] / (levers[best] @ levers[best])
-        return change
     norms = np.maximum(np.linalg.norm(slopes, axis=1), 1e-3)
     table, wanted = slopes / norms[:, None], -miss / norms
     sizes = np.linalg.norm(vectors, axis=1) * (not evenly)

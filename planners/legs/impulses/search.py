@@ -18,7 +18,7 @@ from sim.dynamics.trajectory import Body, Dynamics
 from sim.schedule.actions import Burn
 
 MOST_BURNS = 8
-_ANY_CRAFT = Body(1.0, math.inf)  # It has no area, and so feels gravity alone.
+ANY_CRAFT = Body(1.0, math.inf)  # It has no area, and so feels gravity alone.
 _MOST_LIFTS = 5
 _CLEARANCE_M = 200.0  # Added when the floor is lifted, and doubled each time.
 
@@ -87,7 +87,7 @@ def shooting_for(dynamics: Dynamics, request: LegRequest, burns: Sequence[Burn])
     origin, target = dynamics.slot(request.origin), dynamics.slot(request.target)
     # In two-body motion a closed leg stays closed, and may be relied on to the window's end.
     meet_s = leg.arrive_s if dynamics.j2 else request.latest_s
-    return Shooting(dynamics, origin, target, request.body or _ANY_CRAFT, leg.depart_s, meet_s)
+    return Shooting(dynamics, origin, target, request.body or ANY_CRAFT, leg.depart_s, meet_s)
 
 
 def closed(
