@@ -39,3 +39,8 @@ def zoom(
         best, step = pick(grid, columns), (high - low) / (points - 1)
         low, high = np.maximum(first, best - step), np.minimum(last, best + step)
     return best, pick(costs, columns)
+
+
+def chunks(rows: Ints, size: int) -> list[Ints]:
+    """The rows in batches, to bound the memory that work on them takes."""
+    return [rows[start : start + size] for start in range(0, len(rows), size)]

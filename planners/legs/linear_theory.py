@@ -9,11 +9,11 @@ approached from above by reweighted least squares.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from planners.arrays import Floats
+from planners.arrays import Floats, chunks
 from planners.legs.ellipses import mean_less_true, true_anomaly
 from scenarios.earth import MU_M3PS2
 from sim.dynamics.elements import secular_rates
@@ -25,7 +25,9 @@ _SLIGHT = 0.1  # Of the cost: so small a breach of the floor is charged for, and
 _FARTHEST = 0.4  # No gap in size, shape or plane, nor the cost over the speed, may be greater.
 _MARGIN = 0.3  # Of the cost, for each unit by which the logarithm of the size strays on the way.
 _PROBE = 1e-6
-_CHUNK = 512
+_LONG = 16 * math.tau
+_RATE_STEP = 0.03  # Of the rate, or of the greatest other gap if that is more.
+_CHUNK = 128
 
 
 class _Neighbours(NamedTuple):
@@ -44,6 +46,9 @@ class _Neighbours(NamedTuple):
     window: Floats
     floor: Floats
 
+    def __call__(self, index: Any) -> _Neighbours:
+        return _Neighbours(*(field[index] for field in self))
+
 
 def price_mps(legs: Floats, floor_m: Floats | float, j2: float) -> Floats:
     """The delta-v of each leg; infinite where the theory fails, or its answer breaks the floor.
@@ -56,9 +61,8 @@ def price_mps(legs: Floats, floor_m: Floats | float, j2: float) -> Floats:
         every = _neighbours(legs, size_m, floor_m, j2)
         apart = np.abs(every.gaps[:, : 3 if j2 else 5]).max(axis=1)
         near = np.flatnonzero((apart < _FARTHEST) & (every.window > math.pi))
-        for first in range(0, len(near), _CHUNK):
-            rows = near[first : first + _CHUNK]
-            dv[rows] = _cheapest(_Neighbours(*(field[rows] for field in every)), j2)
+        if len(near):
+            dv[near] = _cheapest(every(near), j2)
     return np.asarray(dv * np.sqrt(MU_M3PS2 / size_m))
 
 
@@ -104,22 +108,50 @@ def _neighbours(legs: Floats, size_m: Floats, floor_m: Floats | float, j2: float
 
 def _cheapest(legs: _Neighbours, j2: float) -> Floats:
     """The better of the two numbers of laps on either side of the phase that would come free."""
-    lead, free = legs.gaps[:, 5], np.zeros(len(legs.e))
-    if j2:  # The drift that closes the other gaps may gain many laps.
-        effects = _offers(legs, free)[1]
-        burns = _least_sum(effects[:, :5], legs.gaps[:, :5])
-        free = np.einsum("nck,nck->n", effects[:, 5], burns)
-    gain = free + (lead - free) % math.tau
-    least = _above_floor(legs, gain, j2, np.full(len(lead), _FARTHEST))
-    least = _above_floor(legs, gain - math.tau, j2, least)
+    free, every = np.zeros(len(legs.e)), np.arange(len(legs.e))
+    for rows in chunks(
+        every if j2 else every[:0], _CHUNK
+    ):  # The drift that turns the orbit gains laps.
+        effects = _offers(legs(rows), free[rows])[1]
+        burns = _least_sum(effects[:, :5], legs.gaps[rows, :5])
+        free[rows] = np.einsum("nck,nck->n", effects[:, 5], burns)
+    nearer = _wrapped(legs.gaps[:, 5] - free)
+    least = _gaining(legs, free + nearer, j2, np.full(len(free), _FARTHEST))
+    # The bulge's own drift leaves little to choose between laps, in a long window.
+    rows = np.flatnonzero((legs.window < _LONG) | (least == _FARTHEST) | (not j2))
+    farther = free + nearer - np.copysign(math.tau, nearer)
+    least[rows] = _gaining(legs(rows), farther[rows], j2, least[rows])
     return np.where(least < _FARTHEST, least, np.inf)
 
 
-def _above_floor(legs: _Neighbours, gain: Floats, j2: float, to_beat: Floats) -> Floats:
+def _gaining(legs: _Neighbours, gain: Floats, j2: float, to_beat: Floats) -> Floats:
     """The cost of gaining this much phase, or `to_beat` if that is less.
 
-    Where the path breaks the floor, its lowest point is pinned there, and it is solved again.
+    Without a bulge, only the rate of gain counts in a long window. It is rounded up, so that the
+    many windows that a search asks about share a few solutions.
     """
+    long = (legs.window > _LONG) & (not j2)
+    size = np.maximum(np.abs(legs.gaps[:, :5]).max(axis=1), 1e-4)
+    rate = size * np.sinh(
+        _RATE_STEP * np.ceil(np.arcsinh(np.abs(gain) / legs.window / size) / _RATE_STEP)
+    )
+    gain = np.where(long, np.copysign(rate, gain) * 4 * _LONG, gain)
+    legs = legs._replace(
+        window=np.where(long, 4 * _LONG, legs.window),
+        anomalies=np.where(long[:, None], 0.0, legs.anomalies),
+    )
+    keys = np.column_stack([legs.gaps[:, :5], legs.e, legs.perigees[:, 0], legs.floor, gain])
+    keys = np.column_stack([keys.round(9) + 0.0, np.where(long, -1, np.arange(len(gain)))])
+    rows_as_bytes = np.ascontiguousarray(keys).view(f"V{keys.shape[1] * 8}").ravel()
+    _, firsts, which = np.unique(rows_as_bytes, return_index=True, return_inverse=True)
+    least = np.where(long, _FARTHEST, to_beat)
+    for rows in chunks(firsts, _CHUNK):
+        least[rows] = _above_floor(legs(rows), gain[rows], j2, least[rows])
+    return np.minimum(least[firsts][which], to_beat)
+
+
+def _above_floor(legs: _Neighbours, gain: Floats, j2: float, to_beat: Floats) -> Floats:
+    """Where the path breaks the floor, its lowest point is pinned there, and it is solved again."""
     anomalies, effects = _offers(legs, gain)
     wanted, least = np.column_stack([legs.gaps[:, :5], gain]), to_beat.copy()
     rows = np.arange(len(gain))
@@ -190,13 +222,15 @@ def _least_sum(effects: Floats, wanted: Floats) -> Floats:
     count, gaps = wanted.shape
     table = effects.reshape(count, gaps, -1)
     norms = np.linalg.norm(table, axis=2, keepdims=True)
-    table, goal = np.nan_to_num(table / norms), wanted[..., None] / norms
+    table, goal = table / norms, wanted[..., None] / norms
     weights, ridge = np.ones((count, 1, effects.shape[-1])), 1e-12 * np.eye(gaps)
     for _ in range(_ROUNDS):
-        weighted = table * np.tile(weights, 3)
+        weighted = (table.reshape(effects.shape) * weights[:, None]).reshape(table.shape)
         multipliers = np.linalg.solve(weighted @ table.mT + ridge, goal)
         primer = (multipliers.mT @ table).reshape(count, 3, -1)
         burns, squares = weights * primer, np.einsum("nck,nck->nk", primer, primer)[:, None]
-        weights = weights * squares**0.8  # The power 0.5 is sure to converge, but slowly.
-        weights = np.nan_to_num(weights / weights.max(axis=2, keepdims=True)) + 1e-6
+        weights = weights * np.sqrt(
+            squares * np.sqrt(squares)
+        )  # The power 0.5 is sure to converge, but slowly.
+        weights = weights / weights.max(axis=2, keepdims=True) + 1e-6
     return np.asarray(burns)

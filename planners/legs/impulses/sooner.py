@@ -18,6 +18,7 @@ from sim.dynamics.trajectory import Dynamics
 
 # In orbits. Every window draws on the same ladder, so that long ones agree with each other.
 _LADDER = 1.06 * 2 ** np.arange(0, 18, 0.5)
+MOST_NESTED = 2
 _MOST_RUNGS = 12
 _ALIKE = 1.03  # Estimates within this ratio cannot be told apart.
 _LEVEL = 1.12  # The same, for hard legs, whose estimates are rougher.

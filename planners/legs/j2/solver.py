@@ -22,13 +22,19 @@ from sim.dynamics.trajectory import Dynamics
 
 _RIVAL = 1.1  # The next best drift orbit is tried too, if its estimate is within this ratio.
 _MISJUDGED = 1.2  # A leg that exceeds its estimate by this ratio may be of another kind.
+_CAUTIONS = 1.3, 2, 4  # If a drift orbit falls too fast, those for so much more drag are tried.
 _STEEP = 0.4  # Of the circular speed: a dearer leg may gain by climbing far out.
 _SPAN_LAPS = 8  # The length of the parts of a long window in which unlike orbits are tried.
 _MOST_SPANS = 100
 
 
-def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolution | None:
-    """Burns that close the rendezvous in numerical flight; None where nothing fits."""
+def solve(
+    dynamics: Dynamics, request: LegRequest, floor_m: float, nested: int = sooner.MOST_NESTED
+) -> LegSolution | None:
+    """Burns that close the rendezvous in numerical flight; None where nothing fits.
+
+    At most `nested` shorter windows, one within another, are solved too.
+    """
     same = Pairing.of(Points.of([request.origin]), Points.of([request.target])).same_point.all()
     there = same and request.origin.osculating == request.target.osculating
     held = request.fixed_arrival and request.latest_s > request.earliest_s
@@ -50,19 +56,22 @@ def solve(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
         return kept
     legs = np.array([[*astuple(ends[0])[:6], *astuple(ends[1])[:6], 0.0, 0.0]])
     legs[0, 13] = request.latest_s - request.earliest_s
-    return _searched(dynamics, request, problem, legs, floor_m)
+    return _searched(dynamics, request, problem, legs, floor_m, nested)
 
 
 def _searched(
-    dynamics: Dynamics, request: LegRequest, problem: LegProblem, legs: Floats, floor_m: float
+    dynamics: Dynamics,
+    request: LegRequest,
+    problem: LegProblem,
+    legs: Floats,
+    floor_m: float,
+    nested: int,
 ) -> LegSolution | None:
     """The likely kinds of leg; the others if it comes out dear; then perhaps a shorter window."""
     orbits, drag = estimates.laps(legs)[0], drag_m2pkg(request.body) * dynamics.surface_forces
     unlike = bool(estimates.are_unlike(legs)[0] or estimates.are_oval(legs, floor_m)[0])
     drifts = orbits >= estimates.DRIFT_LAPS
-    seeds = (
-        _drifting(problem, legs, estimates.drift_orbits(legs, floor_m, drag)[0]) if drifts else []
-    )
+    seeds = _drifting(problem, legs, floor_m, drag) if drifts else []
     steep = bool(seeds) and cost(seeds[0]) > _STEEP
     hard = not seeds or unlike or steep or orbits < 2 * estimates.BRIEF_LAPS
     by_laps = unlike or orbits < estimates.BRIEF_LAPS
@@ -70,15 +79,20 @@ def _searched(
     seeds += lap_seeds(problem) if by_laps else []
     found = search.best_leg(dynamics, request, problem, seeds, floor_m)
     prices_mps = estimates.for_windows(legs[0], sooner.windows_s(request), floor_m, drag)
-    if not by_laps and sooner.is_dear(found, _MISJUDGED * prices_mps[-1]):
-        if found and problem.frame.decay:  # The drift orbit may have fallen faster than foreseen.
-            seeds = _drifting(problem, legs, estimates.drift_orbits(legs, floor_m, 2 * drag)[0])
-        else:
-            seeds = ([] if hard else _two_body(problem, legs, floor_m, steep)) + lap_seeds(problem)
+
+    def retried(found: LegSolution | None, seeds: list[Floats]) -> LegSolution | None:
         to_beat_mps = found.dv_mps if found else math.inf
-        found = search.best_leg(dynamics, request, problem, seeds, floor_m, to_beat_mps) or found
+        return search.best_leg(dynamics, request, problem, seeds, floor_m, to_beat_mps) or found
+
+    for caution in _CAUTIONS if problem.frame.decay and drifts else ():
+        higher = estimates.drift_orbits(legs, floor_m, caution * drag)[0, 0, 0]
+        if higher > prices_mps[-1] and sooner.is_dear(found, higher):
+            found = retried(found, _drifting(problem, legs, floor_m, caution * drag))
+    if not by_laps and sooner.is_dear(found, _MISJUDGED * prices_mps[-1]):
+        untried = [] if hard else _two_body(problem, legs, floor_m, steep)
+        found = retried(found, untried + lap_seeds(problem))
     shorter = sooner.shorter_window(request, found, prices_mps, hard=hard)
-    earlier = solve(dynamics, shorter, floor_m) if shorter else None
+    earlier = solve(dynamics, shorter, floor_m, nested - 1) if shorter and nested else None
     return sooner.cheapest_with(dynamics, request, problem, floor_m, found, earlier)
 
 
@@ -96,8 +110,8 @@ def _warm(dynamics: Dynamics, request: LegRequest, floor_m: float) -> LegSolutio
     return None
 
 
-def _drifting(problem: LegProblem, legs: Floats, options: Floats) -> list[Floats]:
-    seeds = []
+def _drifting(problem: LegProblem, legs: Floats, floor_m: float, drag: float) -> list[Floats]:
+    options, seeds = estimates.drift_orbits(legs, floor_m, drag)[0], []
     mine, theirs = np.sin(legs[0, [2, 8]]) + 1e-12
     origin = Orbit(*legs[0, :6].tolist())
     for dv_mps, size_m, inclination, bought in options.tolist():

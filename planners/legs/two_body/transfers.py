@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planners.arrays import Floats, Ints
+from planners.arrays import Floats, Ints, chunks
 from planners.legs.geometry import Pairing, Points
 from planners.legs.impulses import search, seeds, sooner
 from planners.legs.terms import Estimate, LegRequest, LegSolution
@@ -46,7 +46,7 @@ def estimate(
     rows = np.flatnonzero(ring & (window >= 0))
     if len(rows):
         dv[rows], used[rows], *_ = cheapest_within(legs.lead[rows], window[rows], floor[rows])
-    for rows in _chunks(np.flatnonzero(~ring & (window > 0)), _CHUNK):
+    for rows in chunks(np.flatnonzero(~ring & (window > 0)), _CHUNK):
         dv[rows], used[rows] = between.estimate(
             legs(rows), start[rows], window[rows], floor[rows], thorough
         )
@@ -55,17 +55,19 @@ def estimate(
     return Estimate(*(np.broadcast_to(each.reshape(priced), shape) for each in values))
 
 
-def solve(requests: Sequence[LegRequest], floor_m: float) -> list[LegSolution | None]:
+def solve(
+    requests: Sequence[LegRequest], floor_m: float, nested: int = sooner.MOST_NESTED
+) -> list[LegSolution | None]:
     """Burns that close each rendezvous; None where nothing fits.
 
     Between different orbits the closed forms are optimized further, unless the theory of near
-    circles shows that little could be gained.
+    circles shows that little could be gained. At most `nested` shorter windows are solved too.
     """
     options = kinds(requests, floor_m)
     legs, start, window = _laid_out(requests)
     dv = np.array([each[0].dv_mps if each else math.inf for each in options]) / legs.speed_mps
     return [
-        next(iter(found), None) if enough else _optimized(request, found, floor_m)
+        next(iter(found), None) if enough else _optimized(request, found, floor_m, nested)
         for request, found, enough in zip(
             requests, options, between.is_good_enough(legs, start, window, dv), strict=True
         )
@@ -98,7 +100,7 @@ def kinds(requests: Sequence[LegRequest], floor_m: float) -> list[list[LegSoluti
         first = Impulse(start[rows], radial, along, 0 * along)
         offer(rows, Candidate(dv, [first, first._replace(time=first.time + time, along=-along)]))
     with np.errstate(all="ignore"):
-        for rows in _chunks(np.flatnonzero(~legs.on_one_circle & ~legs.same_point), _SOLVE_CHUNK):
+        for rows in chunks(np.flatnonzero(~legs.on_one_circle & ~legs.same_point), _SOLVE_CHUNK):
             for some, found in between.candidates(
                 legs(rows), start[rows], window[rows], floor[rows]
             ):
@@ -114,7 +116,7 @@ def _laid_out(requests: Sequence[LegRequest]) -> tuple[Pairing, Floats, Floats]:
 
 
 def _optimized(
-    request: LegRequest, options: Sequence[LegSolution], floor_m: float
+    request: LegRequest, options: Sequence[LegSolution], floor_m: float, nested: int
 ) -> LegSolution | None:
     """The best leg that is found from the closed forms, or else the best of those."""
     problem = search.posed(TWO_BODY, request, floor_m)
@@ -127,12 +129,8 @@ def _optimized(
     prices_mps = estimate(pairing, request.earliest_s, sooner.windows_s(request), floor_m).dv_mps
     hard = pairing.eccentricity[0] > _ROUND or prices_mps[-1] > _DEAR * pairing.speed_mps[0]
     shorter = sooner.shorter_window(request, found, prices_mps, hard=hard)
-    earlier = solve([shorter], floor_m)[0] if shorter else None
+    earlier = solve([shorter], floor_m, nested - 1)[0] if shorter and nested else None
     return sooner.cheapest_with(TWO_BODY, request, problem, floor_m, found, earlier)
-
-
-def _chunks(rows: Ints, size: int) -> list[Ints]:
-    return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
 def _solution(table: Floats, rate_ps: float, speed_mps: float, request: LegRequest) -> LegSolution:
