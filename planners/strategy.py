@@ -7,7 +7,7 @@ To add one, write a module in `planners/strategies` that defines a `Strategy`, a
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -79,11 +79,6 @@ class Strategy:
     def _search(self, fleet: Fleet, options: Options) -> Plan:
         with stage(f"Planning {self.name}"), deadline.within(options.time_limit_s):
             return self.search(fleet, options)
-
-
-def plans_of(strategies: Iterable[Strategy], fleet: Fleet, options: Options) -> Iterator[Plan]:
-    """The plans of those strategies that find one, each made only when it is asked for."""
-    return filter(None, (each.plan_or_none(fleet, options) for each in strategies))
 
 
 def need(what: str, is_met: Callable[[Fleet], object]) -> Need:
