@@ -8,13 +8,14 @@ from typing import NamedTuple
 from planners import deadline, request
 from planners.assembly.draft import Draft
 from planners.assembly.finish import finish
-from planners.bounds.life import lasts_s, life_bound_s
+from planners.bounds.life import life_bound_s
 from planners.plan import Options, Plan, noted
 from planners.problem.fleet import Fleet
 from planners.problem.margins import tightened
 from planners.strategies import campaign
 from scenarios.model import YEAR_S, Craft, Scenario
 from sim.validation.judge import fly
+from sim.validation.life import lasts_s
 
 HORIZON_S = 30 * YEAR_S
 SEARCHERS = ("auto", "campaign")  # The strategies whose life is that of `longest`.

@@ -87,6 +87,11 @@ class Craft:
     use_kgps: float = 0.0  # and as a plain draw; on a depot, boil-off.
     designator: str | None = None  # The international one, such as "2017-003A", for exports.
 
+    @property
+    def has_use(self) -> bool:
+        """Whether its own tank drains by station-keeping or boil-off."""
+        return bool(self.use_mps2 or self.use_kgps)
+
     def trades_cargo_with(self, partner: Craft) -> bool:
         """Return True if a transfer with `partner` uses the cargo tank, and False for its own."""
         if self.cargo_kg is None:
@@ -250,7 +255,7 @@ class Scenario:
     @cached_property
     def has_use(self) -> bool:
         """Whether any tank drains by station-keeping or boil-off."""
-        return any(craft.use_mps2 or craft.use_kgps for craft in self.craft)
+        return any(craft.has_use for craft in self.craft)
 
     @cached_property
     def aim(self) -> Aim:

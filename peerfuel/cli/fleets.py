@@ -13,6 +13,7 @@ from scenarios.errors import InputError
 from scenarios.limits import MAX_DURATION_S, MAX_MASS_KG, MAX_RADIUS_KM, MAX_SPEED_MPS
 
 _MASS = options.Number(min=0, max=MAX_MASS_KG)
+_DAYS = options.Number(min=0, min_open=True, max=MAX_DURATION_S / 86400)
 _DEFAULTS = {
     "dry_mass_kg": options.Number(min=1e-3, max=MAX_MASS_KG),
     "isp_s": options.Number(min=1, max=MAX_SPEED_MPS / 10),
@@ -31,7 +32,6 @@ def _levels(ctx: click.Context, param: click.Parameter, text: str | None) -> lis
 
 
 def _fleet_options(command: options.Command) -> options.Command:
-    days = options.Number(min=0, min_open=True, max=MAX_DURATION_S / 86400)
     return options.together(
         click.option(
             "--fleet",
@@ -47,13 +47,13 @@ def _fleet_options(command: options.Command) -> options.Command:
         ),
         click.option(
             "--dynamics",
-            type=click.Choice(["two-body", "j2", "full"], case_sensitive=False),
+            type=options.DYNAMICS,
             default="two-body",
             show_default=True,
             help="The force model to write into the scenario.",
         ),
         click.option(
-            "--duration-days", type=days, required=True, metavar="D", help="The deadline."
+            "--duration-days", type=_DAYS, required=True, metavar="D", help="The deadline."
         ),
         click.option(
             "-o", "--output", type=options.PATH, required=True, help="The scenario to write."
@@ -85,7 +85,7 @@ def _fleet_options(command: options.Command) -> options.Command:
 @click.option("--epoch", metavar="UTC", help="Time 0. Default: the median epoch of the sets.")
 @click.option(
     "--max-age-days",
-    type=options.Number(min=0, min_open=True, max=MAX_DURATION_S / 86400),
+    type=_DAYS,
     default=14,
     show_default=True,
     metavar="D",

@@ -18,16 +18,20 @@ if TYPE_CHECKING:
     from scenarios.model import DynamicsName
     from sim.validation.result import Result
 
+_flight_options = options.together(
+    options.dynamics,
+    options.as_json,
+    options.out,
+    options.picture_format,
+    options.everything,
+    options.tolerances,
+)
+
 
 @click.command()
 @options.scenario
 @options.schedule
-@options.dynamics
-@options.as_json
-@options.out
-@options.picture_format
-@options.everything
-@options.tolerances
+@_flight_options
 def validate(
     scenario_source: str,
     schedule_source: str,
@@ -51,12 +55,7 @@ def validate(
 @options.scenario
 @options.schedule
 @click.option("--at", metavar="TIME", help="Show the fleet at this moment, such as 7.5orbits.")
-@options.dynamics
-@options.as_json
-@options.out
-@options.picture_format
-@options.everything
-@options.tolerances
+@_flight_options
 def replay(
     scenario_source: str,
     schedule_source: str,

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
+DYNAMICS = click.Choice(["two-body", "j2", "full"], case_sensitive=False)
 
 
 class Number(click.FloatRange):
@@ -35,9 +36,7 @@ class Number(click.FloatRange):
 scenario = click.argument("scenario_source", metavar="SCENARIO")
 schedule = click.argument("schedule_source", metavar="SCHEDULE")
 dynamics = click.option(
-    "--dynamics",
-    type=click.Choice(["two-body", "j2", "full"], case_sensitive=False),
-    help="Fly under these forces, whatever the scenario says.",
+    "--dynamics", type=DYNAMICS, help="Fly under these forces, whatever the scenario says."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 out = click.option("--out", type=PATH, metavar="DIR", help="Write the result and pictures here.")

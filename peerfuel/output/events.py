@@ -14,6 +14,7 @@ from sim.engine.ledger import Entry
 from sim.engine.trace import History, Move, Trace
 from sim.schedule.actions import target
 from sim.validation.finding import distance
+from sim.validation.views import state_after
 
 _PARTS = 6  # A leg of many burns is told in about this many lines.
 # The order of one action's events within an instant.
@@ -36,7 +37,7 @@ class Event:
 
 @dataclass(frozen=True)
 class ReplayState:
-    """One craft at one moment. The position and the velocity are true ones, not mean."""
+    """One craft in `replay --at`, whose JSON has these keys. Its state is osculating, not mean."""
 
     craft: str
     doing: str
@@ -66,11 +67,9 @@ def snapshot(trace: Trace, t_s: float) -> list[ReplayState]:
     after_s = t_s + trace.tolerances.time_s
     fleet, owners = [], slot_owners(trace)
     for craft, history in trace.craft.items():
-        path = history.arc_at(after_s).path
-        position, velocity = path.state(t_s) if path else (None, None)
+        position, velocity, level_kg, cargo_kg = state_after(trace, craft, t_s)
         altitude_km = (math.hypot(*position) - RADIUS_M) / 1e3 if position else None
-        fuel_kg = _finite(history.fuel_at(after_s))
-        cargo_kg = history.cargo.level_at(after_s) if history.cargo else None
+        fuel_kg = _finite(level_kg)
         doing = _doing(trace, history, after_s, owners)
         fleet.append(ReplayState(craft, doing, fuel_kg, altitude_km, position, velocity, cargo_kg))
     return fleet

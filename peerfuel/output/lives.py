@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from peerfuel.output.clock import TimeScale
-from sim.validation.life import alone_s
+from sim.validation.life import lasts_s
 from sim.validation.result import Result, trace_of
 
 
@@ -22,7 +22,7 @@ def lives(result: Result) -> list[SatelliteLife]:
     """The life of each satellite that has a rate of use and is not lost."""
     by_id = trace_of(result).scenario.by_id
     return [
-        SatelliteLife(craft, alone_s(by_id[craft]), life_s)
+        SatelliteLife(craft, lasts_s(by_id[craft]), life_s)
         for craft, life_s in result.life_s.items()
         if craft not in result.lost
     ]

@@ -29,6 +29,11 @@ def dynamics_words(name: str) -> str:
     return _DYNAMICS.get(name, name)
 
 
+def dynamics_line(name: str) -> str:
+    """The sentence that says which forces a verdict holds for."""
+    return f"Flown under {dynamics_words(name)}."
+
+
 def fleet_words(scenario: Scenario) -> str:
     """Such as "12 satellites, 1 servicer"."""
     kinds = {

@@ -88,7 +88,7 @@ def lifetime(scenario: Scenario, **settings: Unpack[Settings]) -> Lifetime:
     """
     with planning(settings) as options:
         scenario = check_scenario(scenario)
-        if not any(each.use_mps2 or each.use_kgps for each in scenario.satellites):
+        if not any(each.has_use for each in scenario.satellites):
             fix = "Give them use_mps_per_year or use_kg_per_year, as in the example share12"
             raise InputError(Problem(scenario.file, "satellites", "none uses any fuel", fix))
         variants = _variants(scenario)

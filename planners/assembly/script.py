@@ -10,7 +10,6 @@ from planners.assembly.draft import Draft, Egress, Give, Ingress, Step, Trip
 from planners.assembly.itinerary import Passage, instants
 from planners.legs.terms import LegRequest
 from scenarios.model import Launch
-from sim.dynamics.drain import Drain
 from sim.schedule.actions import Action, Burn, Enter, Exit, Leg
 from sim.schedule.order import Phase
 
@@ -104,7 +103,7 @@ class Script:
         flight = self._flights[step]
         # Only in a tank that drains does it matter when within the leg each burn comes.
         spends = [Spend(flight.depart_s, step.craft, flight.dv_mps, step)]
-        if any(Drain.of(fleet.craft[step.craft])):
+        if fleet.craft[step.craft].has_use:
             spends = [Spend(b.t_s, step.craft, b.size_mps, step) for b in flight.burns] or spends
         return [
             (flight.depart_s, Phase.DEPART, Departure(flight.depart_s, flight)),

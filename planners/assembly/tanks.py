@@ -44,7 +44,7 @@ class Tanks:
         self.spent: list[Quantity] = []  # Adds up to all that is burnt, used and spilt.
         self.burnt_kg = 0.0  # Only if the amounts are numbers,
         self.failures: list[Failure] = []  # and so are these.
-        self._drains = {n: Drain.of(c) for n, c in enumerate(fleet.craft) if any(Drain.of(c))}
+        self._drains = {n: Drain.of(c) for n, c in enumerate(fleet.craft) if c.has_use}
         self._clock_s = dict.fromkeys(self._drains, fleet.now_s)
         self._most_kg = fleet.fuel_kg.tolist()  # No depot holds more.
         self._refilled = {give.receiver for give in amounts}

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from planners.bounds.life import Stock, lasts_s, least_handling_kg, pools
+from planners.bounds.life import Stock, least_handling_kg, pools
 from planners.plan import Plan, with_remark
 from scenarios.model import Craft, Scenario
 from sim.dynamics.drain import Drain
 from sim.dynamics.rocket import burnt_share, mass_ratio
+from sim.validation.life import lasts_s
 
 _TELLING_GAP = 0.5  # A bound further off than this says more about itself than about the plan.
 

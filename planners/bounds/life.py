@@ -1,4 +1,4 @@
-"""How long tanks last: each on its own, and all of them pooled, which no plan can outlast."""
+"""How long the fleet would last with all its fuel pooled, which no plan can outlast."""
 
 from __future__ import annotations
 
@@ -10,18 +10,7 @@ from typing import NamedTuple
 from scenarios.model import Craft, Launch, Scenario
 from sim.dynamics.drain import Drain
 from sim.dynamics.rocket import burnt_share
-
-
-def lasts_s(craft: Craft, fuel_kg: float | None = None, mark_kg: float | None = None) -> float:
-    """How long station-keeping takes to bring `fuel_kg` down to `mark_kg`.
-
-    By default, that is from what the craft starts with down to its reserve.
-    """
-    return Drain.of(craft).lasts_s(
-        craft.fuel_kg if fuel_kg is None else fuel_kg,
-        craft.reserve_kg if mark_kg is None else mark_kg,
-        craft.dry_mass_kg + (craft.cargo_kg or 0.0),
-    )
+from sim.validation.life import lasts_s
 
 
 class Stock(NamedTuple):

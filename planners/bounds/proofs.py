@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from planners.bounds.life import Stock, lasts_s, life_bound_s, pools, starting_together
+from planners.bounds.life import Stock, life_bound_s, pools, starting_together
 from planners.errors import NoPlanError, listed
 from scenarios.model import Scenario
 from scenarios.times import in_mission_units
+from sim.validation.life import lasts_s
 
 _DOUBT_KG = 1e-3  # More than the validator forgives.
 _DOUBT = 1e-5

@@ -9,13 +9,13 @@ from dataclasses import replace
 from functools import cache, partial
 
 from planners import deadline
-from planners.bounds.life import lasts_s
 from planners.diagnosis import remedies
 from planners.diagnosis.remedies import Lever, Switch
 from planners.errors import NoPlanError, OutOfTime, listed, listed_shortfalls
 from scenarios.io.progress import bar
 from scenarios.model import Scenario
 from scenarios.times import in_mission_units
+from sim.validation.life import lasts_s
 
 Attempt = Callable[[Scenario], bool]  # Whether a plan is found; raises OutOfTime.
 _Probe = Callable[[], str | None]

@@ -8,11 +8,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from planners.bounds.life import lasts_s, life_bound_s
+from planners.bounds.life import life_bound_s
 from planners.errors import listed
 from scenarios import times
 from scenarios.limits import MAX_DURATION_S
 from scenarios.model import DAY_S, Craft, Operations, Scenario
+from sim.validation.life import lasts_s
 
 
 class Lever(NamedTuple):

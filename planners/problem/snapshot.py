@@ -18,7 +18,7 @@ from scenarios.times import in_mission_units
 from sim.dynamics.drain import Drain
 from sim.engine.ledger import Entry
 from sim.engine.trace import History, Trace
-from sim.schedule.actions import Action, Enter, Leg, Lost, Schedule, actors, span_s
+from sim.schedule.actions import Action, Leg, Lost, Schedule, actors, span_s, target
 from sim.schedule.intentions import intended_places
 from sim.schedule.targets import slot, slot_orbit
 from sim.tolerances import Tolerances
@@ -41,10 +41,7 @@ def destinations(scenario: Scenario, schedule: Schedule) -> dict[int, Place]:
 def has_begun(action: Action, at_s: float, lost: Collection[str]) -> bool:
     """What starts in the very instant of a loss counts only if it does not need the lost craft."""
     start_s = span_s(action)[0]
-    partner = (
-        action.to if isinstance(action, Leg) else action.at if isinstance(action, Enter) else ""
-    )
-    needs_lost = any(craft in lost for craft in (*actors(action), partner))
+    needs_lost = any(craft in lost for craft in (*actors(action), target(action)))
     return start_s < at_s - _INSTANT_S or (start_s <= at_s + _INSTANT_S and not needs_lost)
 
 

@@ -99,6 +99,14 @@ class TankLog:
         return max(entry.change_kg, -drawn_kg(drain, entry.before_kg, elapsed_s, entry.carried_kg))
 
 
+def totals_kg(*tanks: TankLog) -> dict[str, float]:
+    """The fuel moved by each kind of line. Dockings, entries and exits count under "burn"."""
+    sums = dict.fromkeys(("burn", "use", "give", "receive", "delivery"), 0.0)
+    for entry in (entry for tank in tanks for entry in tank.ledger):
+        sums["burn" if entry.is_burn else entry.kind] += abs(entry.change_kg)
+    return sums
+
+
 def drawn_kg(drain: Drain, level_kg: float, elapsed_s: float, carried_kg: float) -> float:
     """What a drain takes in `elapsed_s` from a tank that does not run dry, even an endless one."""
     scale, offset_kg = drain.linear(elapsed_s, carried_kg)

@@ -47,7 +47,7 @@ class Tank:
         self.level_kg = log.start_kg  # As last booked.
         self.other: Tank | None = None
         self.flows: tuple[Flow, ...] = ()  # Transfers under way, which are yet to be booked.
-        drains = not log.cargo and (log.craft.use_mps2 or log.craft.use_kgps)
+        drains = not log.cargo and log.craft.has_use
         self._drain = Drain.of(log.craft) if drains else None
         self._booked_s, self._until_s = 0.0, trace.scenario.duration_s
         self._overdrawn_kg = 0.0

@@ -7,10 +7,17 @@ from sim.dynamics.drain import Drain
 from sim.engine.trace import History, Trace
 
 
-def alone_s(craft: Craft) -> float:
-    """Its life if it is never refueled and never burns; infinite without a rate of use."""
-    carried_kg = craft.dry_mass_kg + (craft.cargo_kg or 0.0)
-    return Drain.of(craft).lasts_s(craft.fuel_kg, craft.reserve_kg, carried_kg)
+def lasts_s(craft: Craft, fuel_kg: float | None = None, mark_kg: float | None = None) -> float:
+    """How long station-keeping takes to bring `fuel_kg` down to `mark_kg`.
+
+    By default, that is from what the craft starts with down to its reserve, which is its life if
+    it is never refueled and never burns. Without a rate of use, the answer is infinite.
+    """
+    return Drain.of(craft).lasts_s(
+        craft.fuel_kg if fuel_kg is None else fuel_kg,
+        craft.reserve_kg if mark_kg is None else mark_kg,
+        craft.dry_mass_kg + (craft.cargo_kg or 0.0),
+    )
 
 
 def life_s(history: History, end_s: float) -> float:
@@ -25,5 +32,5 @@ def life_s(history: History, end_s: float) -> float:
 def lives_s(trace: Trace) -> dict[str, float]:
     """The life of each satellite that has a rate of use."""
     scenario = trace.scenario
-    users = (each for each in scenario.satellites if each.use_mps2 or each.use_kgps)
+    users = (each for each in scenario.satellites if each.has_use)
     return {each.id: life_s(trace.craft[each.id], scenario.duration_s) for each in users}

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scenarios.errors import InputError, Problem, quoted, suggest
 from sim.dynamics.vectors import Vector
+from sim.engine.ledger import totals_kg
 from sim.engine.trace import Trace
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ class CraftState(NamedTuple):
 
 
 def state_of(trace: Trace, craft: str, t_s: float) -> CraftState:
-    """The craft just after everything that happens at `t_s`."""
+    """As `state_after`, but raises InputError for an unknown id or a time outside the mission."""
     if not isinstance(craft, str) or craft not in trace.craft:
         fix = suggest(str(craft), trace.craft)
         raise InputError(Problem("", "craft", f"unknown id {quoted(craft)}", fix))
@@ -37,6 +38,11 @@ def state_of(trace: Trace, craft: str, t_s: float) -> CraftState:
     if not 0 <= t_s <= last_s + trace.tolerances.time_s:
         fix = f"Give seconds from 0 to {last_s:.10g}"
         raise InputError(Problem("", "t_s", "this is no time within the mission", fix))
+    return state_after(trace, craft, t_s)
+
+
+def state_after(trace: Trace, craft: str, t_s: float) -> CraftState:
+    """The craft just after everything that happens at `t_s`."""
     history, after_s = trace.craft[craft], t_s + trace.tolerances.time_s
     path = history.arc_at(after_s).path
     position, velocity = path.state(t_s) if path else (None, None)
@@ -70,9 +76,7 @@ def craft_rows(trace: Trace) -> Records:
     rows = []
     for name, history in trace.craft.items():
         entries = [entry for tank in history.tanks for entry in tank.ledger]
-        sums_kg = dict.fromkeys(("burn", "use", "give", "receive", "delivery"), 0.0)
-        for entry in entries:
-            sums_kg["burn" if entry.is_burn else entry.kind] += abs(entry.change_kg)
+        sums_kg = totals_kg(*history.tanks)
         rows.append(
             {
                 "craft": name,

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from peerfuel.output.clock import TimeScale
 from peerfuel.output.text.table import number
 from peerfuel.output.wording import clock_of, counted
-from sim.engine.ledger import TankLog
+from sim.engine.ledger import TankLog, totals_kg
 from sim.engine.trace import Trace
 from sim.validation.result import Result, trace_of
 
@@ -29,7 +29,7 @@ def tank_columns(trace: Trace, tanks: Sequence[TankLog]) -> dict[str, list[str]]
 
     Launches and station-keeping have a column only in a scenario that has them.
     """
-    flows = [_flows(tank) for tank in tanks]
+    flows = [totals_kg(tank) for tank in tanks]
     kinds = {"Received": "receive", "Given": "give", "Burnt": "burn"}
     kinds = ({"Delivered": "delivery"} if trace.scenario.deliveries else {}) | kinds
     kinds |= {"Used": "use"} if trace.scenario.has_use else {}
@@ -84,7 +84,8 @@ def balances(trace: Trace) -> dict[str, str]:
 
 def _balance(tanks: Sequence[TankLog], spilt_kg: float) -> str:
     limited = [tank for tank in tanks if math.isfinite(tank.start_kg)]
-    totals, boundless = _flows(*limited), _flows(*(t for t in tanks if math.isinf(t.start_kg)))
+    totals = totals_kg(*limited)
+    boundless = totals_kg(*(t for t in tanks if math.isinf(t.start_kg)))
     # A tank without a name trades with any, so fuel can pass from one kind's sum to another's.
     passed_kg = sum(each["receive"] - each["give"] for each in (totals, boundless)) + spilt_kg
     sources = {
@@ -115,10 +116,3 @@ def launch_words(result: Result) -> str:
     refused = f"; {refused_kg:.2f} kg more did not fit" * (refused_kg > result.tolerances.fuel_kg)
     launches = counted(count, "launch", "launches")
     return f"Delivered: {result.delivered_kg:.2f} kg by {launches}{refused}."
-
-
-def _flows(*tanks: TankLog) -> dict[str, float]:
-    sums: dict[str, float] = defaultdict(float)
-    for entry in (entry for tank in tanks for entry in tank.ledger):
-        sums["burn" if entry.is_burn else entry.kind] += abs(entry.change_kg)
-    return sums

@@ -8,8 +8,8 @@ from peerfuel.output.burns import MOST_BURNS
 from peerfuel.output.clock import exact_time
 from peerfuel.output.events import ReplayState, events
 from peerfuel.output.text.table import number, table
-from peerfuel.output.text.verdict import dynamics_line, headline, totals_text, violations_text
-from peerfuel.output.wording import clock_of
+from peerfuel.output.text.verdict import headline, totals_text, violations_text
+from peerfuel.output.wording import clock_of, dynamics_line
 from sim.validation.result import Result, trace_of
 
 
@@ -53,7 +53,8 @@ def snapshot_text(fleet: Sequence[ReplayState], t_s: float, result: Result) -> s
     ]
     late = ", after the mission's end" * (t_s > result.deadline_s + result.tolerances.time_s)
     title = f"The fleet at {clock_of(result).text(t_s)} ({t_s:.1f} s{late})"
-    return _with_verdict(f"{title}\n{table(header, rows, '<<')}\n\n{dynamics_line(result)}", result)
+    text = f"{title}\n{table(header, rows, '<<')}\n\n{dynamics_line(result.dynamics)}"
+    return _with_verdict(text, result)
 
 
 def _with_verdict(text: str, result: Result) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from peerfuel.output.clock import TimeScale
 from peerfuel.output.text.table import Table, number, table
-from peerfuel.output.wording import counted, dynamics_words, listed
+from peerfuel.output.wording import counted, dynamics_line, listed
 from peerfuel.studies.stress.study import Spread, Study
 from scenarios.errors import printable
 from scenarios.times import span_words
@@ -78,7 +78,7 @@ def settings(study: Study) -> str:
         f"{100 * given.gauge_error:g}%, meter {100 * given.meter_error:g}%, pumping "
         f"{100 * given.pumping_error:g}%. Chances: failed docking "
         f"{100 * given.docking_failure_chance:g}%, loss of each craft {100 * given.loss_chance:g}%."
-        f"{years} Flown under {dynamics_words(study.dynamics)}."
+        f"{years} {dynamics_line(study.dynamics)}"
     )
 
 
@@ -124,7 +124,7 @@ def study_text(study: Study, *, everything: bool = False) -> str:
         hint = " Add --run N to replay one run." * bool(study.failures)
         blocks.append(textwrap.fill(settings(study) + hint, 100, break_on_hyphens=False))
     else:
-        blocks.append(f"Flown under {dynamics_words(study.dynamics)}.")
+        blocks.append(dynamics_line(study.dynamics))
     return "\n\n".join(blocks)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from peerfuel.output.clock import TimeScale
 from peerfuel.output.text.table import number, table
-from peerfuel.output.wording import dynamics_words
+from peerfuel.output.wording import dynamics_line
 from peerfuel.studies.comparison import Row
 from peerfuel.studies.sweep import Point
 from peerfuel.studies.tradeoff import Tradeoff
@@ -57,7 +57,7 @@ def _study_table(columns: dict[str, list[str]], first_sides: str, scenario: Scen
     sides = first_sides.ljust(len(shown) - 1, ">") + "<"
     return (
         f"{table(list(shown), zip(*shown.values(), strict=True), sides)}\n\n"
-        f"Flown under {dynamics_words(scenario.dynamics)}. "
+        f"{dynamics_line(scenario.dynamics)} "
         "Away is the time out of their slots, summed over the satellites."
     )
 

@@ -19,7 +19,7 @@ from peerfuel.output.text.table import table
 from peerfuel.output.wording import (
     away_words,
     clock_of,
-    dynamics_words,
+    dynamics_line,
     engine_words,
     fault_counts,
     listed,
@@ -98,14 +98,9 @@ def totals_text(result: Result) -> str:
         life_words(lives(result), clock),
         away_words(result),
         engine_words(result),
-        dynamics_line(result),
+        dynamics_line(result.dynamics),
     ]
     return "\n".join(filter(None, lines))
-
-
-def dynamics_line(result: Result) -> str:
-    """Says which forces the verdict holds for."""
-    return f"Flown under {dynamics_words(result.dynamics)}."
 
 
 def _plan_lines(result: Result) -> list[str]:

@@ -15,7 +15,7 @@ from planners.guidance.pilot import Pilot
 from scenarios.model import Uncertainty
 from sim.stress.runs import Outcome, Runs
 from sim.validation.judge import verdict
-from sim.validation.life import alone_s
+from sim.validation.life import lasts_s
 from sim.validation.result import Result, trace_of, with_trace
 
 _ACTIONS_PER_BATCH = 400  # Worth sending to a worker, yet done within a second.
@@ -92,7 +92,7 @@ def stress(
         lost=planned.lost,
         life_s=life_s,
         life_quantiles_s=life_quantiles_s,
-        alone_s=min(map(alone_s, flights.plan.scenario.satellites)) if life_s else None,
+        alone_s=min(map(lasts_s, flights.plan.scenario.satellites)) if life_s else None,
     )
 
 

@@ -69,7 +69,7 @@ def unchecked(trace: Trace) -> dict[str, str]:
         reason = "an action could not be flown, so its fuel and path are unknown"
         reasons = dict.fromkeys((*FUEL_RULES, "capacity", "min-altitude"), reason)
     lost = [each for each in craft if trace.craft[each.id].lost_s is not None]
-    if spared := [c for c in lost if c.kind != "depot" and (c.use_mps2 or c.use_kgps)]:
+    if spared := [c for c in lost if c.kind != "depot" and c.has_use]:
         reasons["runs-dry"] = f"{spared[0].id} is declared lost, and used no fuel after that"
     if excused := [each for each in lost if each.required_kg]:
         reasons["required-fuel"] = f"{excused[0].id} is declared lost, and was not held to it"
