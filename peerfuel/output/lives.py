@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from peerfuel.output.clock import TimeScale
+from peerfuel.output.time_scale import TimeScale
 from sim.validation.life import lasts_s
 from sim.validation.result import Result, trace_of
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
-from peerfuel.output.clock import TimeScale
 from peerfuel.output.plots.colors import DARK_GREEN, RED
 from peerfuel.output.text.table import number
+from peerfuel.output.time_scale import TimeScale
 from peerfuel.output.wording import (
     away_words,
     clock_of,

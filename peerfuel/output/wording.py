@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from itertools import islice
 
-from peerfuel.output.clock import TimeScale
+from peerfuel.output.time_scale import TimeScale
 from scenarios.model import Scenario
 from scenarios.times import span_words
 from sim.validation.result import Result

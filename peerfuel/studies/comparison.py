@@ -10,7 +10,7 @@ from typing import Any, Unpack, get_args
 
 from peerfuel import api
 from peerfuel.settings import Settings, planning
-from peerfuel.studies.figures import Tabular, away_s, failure_words, verdict_words
+from peerfuel.studies.tabular import Tabular, away_s, failure_words, verdict_words
 from planners import custom, deadline, request
 from planners.custom import Planner
 from planners.errors import NoPlanError

@@ -10,7 +10,7 @@ from typing import Unpack
 
 from peerfuel import api
 from peerfuel.settings import Settings, planning
-from peerfuel.studies.figures import Tabular, away_s
+from peerfuel.studies.tabular import Tabular, away_s
 from planners import deadline, workers
 from planners import lifetime as search
 from planners.errors import NoPlanError, listed

@@ -11,7 +11,7 @@ from typing import Unpack
 
 from peerfuel import api
 from peerfuel.settings import Settings, planning
-from peerfuel.studies.figures import Tabular, away_s, failure_words, verdict_words
+from peerfuel.studies.tabular import Tabular, away_s, failure_words, verdict_words
 from peerfuel.studies.variants import values_from, variant
 from planners import custom, deadline, lifetime, request, workers
 from planners.custom import Planner

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from peerfuel.output.clock import TimeScale
 from peerfuel.output.plots.colors import AMBER, BLUE, INK, MUTED, RED
 from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.titles import titled
+from peerfuel.output.time_scale import TimeScale
 from peerfuel.studies.comparison import Row
 from scenarios.model import Scenario
 

@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from peerfuel.output.clock import TimeScale
 from peerfuel.output.plots.colors import BLUE, GREEN, INK, MUTED
 from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.titles import titled
 from peerfuel.output.text.stress import headline
+from peerfuel.output.time_scale import TimeScale
 from peerfuel.output.wording import listed
 from peerfuel.studies.stress.study import Spread, Study
 from scenarios.model import DAY_S

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from peerfuel.output.clock import TimeScale
 from peerfuel.output.plots.colors import INK, SERIES
 from peerfuel.output.plots.style import LABEL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.titles import titled
+from peerfuel.output.time_scale import TimeScale
 from peerfuel.output.wording import listed
 from peerfuel.studies.sweep import Point
 from scenarios.model import Scenario

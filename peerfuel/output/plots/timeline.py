@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from peerfuel.output.plots.grouping import MOST_ROWS, Group, by_plane, row_groups
 from peerfuel.output.plots.life import NAMES_IN, draw_lives
 from peerfuel.output.plots.panels import captions, fleet
-from peerfuel.output.plots.panels.clock import draw_clock
+from peerfuel.output.plots.panels.canvas import Canvas, row_name, width_in
 from peerfuel.output.plots.panels.fuel import draw_fuel
 from peerfuel.output.plots.panels.rows import RowsPanel
-from peerfuel.output.plots.panels.sheet import Canvas, row_name, width_in
+from peerfuel.output.plots.panels.time_axis import draw_clock
 from peerfuel.output.plots.style import SMALL_PT, house_style, new_figure, plain, style_axes
 from peerfuel.output.plots.tanks import tank_groups
 from sim.validation.result import Result, trace_of

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from peerfuel.output.clock import TimeScale, exact_time
 from peerfuel.output.events import events
 from peerfuel.output.lives import SatelliteLife
 from peerfuel.output.text.accounts import tank_columns, tank_name, time_columns
 from peerfuel.output.text.table import Table, number
+from peerfuel.output.time_scale import TimeScale, exact_time
 from peerfuel.output.wording import cause_numbers
 from scenarios.model import YEAR_S
 from sim.engine.trace import Trace

@@ -6,8 +6,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from peerfuel.output.clock import TimeScale
 from peerfuel.output.text.table import number
+from peerfuel.output.time_scale import TimeScale
 from peerfuel.output.wording import clock_of, counted
 from sim.engine.ledger import TankLog, totals_kg
 from sim.engine.trace import Trace

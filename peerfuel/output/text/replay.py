@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from peerfuel.output.burns import MOST_BURNS
-from peerfuel.output.clock import exact_time
 from peerfuel.output.events import ReplayState, events
 from peerfuel.output.text.table import number, table
 from peerfuel.output.text.verdict import headline, totals_text, violations_text
+from peerfuel.output.time_scale import exact_time
 from peerfuel.output.wording import clock_of, dynamics_line
 from sim.validation.result import Result, trace_of
 

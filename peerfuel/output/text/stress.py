@@ -6,8 +6,8 @@ import math
 import textwrap
 from collections.abc import Sequence
 
-from peerfuel.output.clock import TimeScale
 from peerfuel.output.text.table import Table, number, table
+from peerfuel.output.time_scale import TimeScale
 from peerfuel.output.wording import counted, dynamics_line, listed
 from peerfuel.studies.stress.study import Spread, Study
 from scenarios.errors import printable

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from peerfuel.output.clock import TimeScale
 from peerfuel.output.text.table import number, table
+from peerfuel.output.time_scale import TimeScale
 from peerfuel.output.wording import dynamics_line
 from peerfuel.studies.comparison import Row
 from peerfuel.studies.sweep import Point

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.looks import LOOKS
-from peerfuel.output.plots.panels.sheet import Canvas, width_in
+from peerfuel.output.plots.panels.canvas import Canvas, width_in
 from peerfuel.output.plots.style import LABEL_PT, SMALL_PT, TITLE_PT, plain
 from peerfuel.output.wording import cause_numbers, clock_of, counted, dynamics_words, verdict_words
 from scenarios.times import span_words

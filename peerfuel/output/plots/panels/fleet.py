@@ -15,7 +15,7 @@ from peerfuel.output.plots import colors
 from peerfuel.output.plots.curves import headcount, time_grid
 from peerfuel.output.plots.grouping import Group, is_satellite
 from peerfuel.output.plots.looks import AWAY, LOOKS, ON_A_LEG
-from peerfuel.output.plots.panels.sheet import Canvas, dress, margin_text, marks
+from peerfuel.output.plots.panels.canvas import Canvas, dress, margin_text, marks
 from peerfuel.output.plots.style import SMALL_PT
 from peerfuel.output.wording import counted
 from sim.engine.trace import Trace

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.curves import fuel_spread, tank_at_fault, time_grid
-from peerfuel.output.plots.panels.sheet import Canvas, Corner, fitted, margin_text, marks
+from peerfuel.output.plots.panels.canvas import Canvas, Corner, fitted, margin_text, marks
 from peerfuel.output.plots.style import SMALL_PT
 from peerfuel.output.plots.tanks import TankGroup
 from peerfuel.output.wording import brief_kg, listed

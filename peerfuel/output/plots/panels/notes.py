@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from matplotlib.axes import Axes
 
-from peerfuel.output.plots.panels.sheet import Canvas, width_in
+from peerfuel.output.plots.panels.canvas import Canvas, width_in
 
 NOTE_PT = 7.0
 Extent = tuple[float, float]  # From left to right.

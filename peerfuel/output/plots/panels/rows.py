@@ -12,9 +12,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.grouping import Group
 from peerfuel.output.plots.looks import LOOKS
-from peerfuel.output.plots.panels.fuel import RESERVE_DASHES, mark_launches
-from peerfuel.output.plots.panels.notes import NOTE_PT, Notes
-from peerfuel.output.plots.panels.sheet import (
+from peerfuel.output.plots.panels.canvas import (
     ID_CHARS,
     Canvas,
     Corner,
@@ -24,6 +22,8 @@ from peerfuel.output.plots.panels.sheet import (
     row_name,
     width_in,
 )
+from peerfuel.output.plots.panels.fuel import RESERVE_DASHES, mark_launches
+from peerfuel.output.plots.panels.notes import NOTE_PT, Notes
 from peerfuel.output.plots.panels.transfers import Transfers
 from peerfuel.output.plots.style import SMALL_PT, plain
 from peerfuel.output.wording import brief_kg, cause_numbers

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from peerfuel.output.plots import colors
+from peerfuel.output.plots.panels.canvas import ID_CHARS, Canvas, Corner, marks
 from peerfuel.output.plots.panels.notes import Notes
-from peerfuel.output.plots.panels.sheet import ID_CHARS, Canvas, Corner, marks
 from peerfuel.output.plots.style import plain
 from sim.engine.trace import Pumping
 

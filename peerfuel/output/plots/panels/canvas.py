@@ -13,13 +13,13 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import offset_copy
 
 from peerfuel.output.burns import BurnRun, drawn_runs
-from peerfuel.output.clock import TimeScale
 from peerfuel.output.lives import SatelliteLife, lives
 from peerfuel.output.plots.colors import INK
 from peerfuel.output.plots.curves import fuel_curve
 from peerfuel.output.plots.looks import Look
 from peerfuel.output.plots.stretches import Stretch, horizon_s, stretches
 from peerfuel.output.plots.style import SMALL_PT, plain
+from peerfuel.output.time_scale import TimeScale
 from peerfuel.output.wording import clock_of
 from scenarios.model import Craft
 from sim.engine.ledger import TankLog

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from peerfuel.output.plots import colors
 from peerfuel.output.plots.dates import upper_scale
-from peerfuel.output.plots.panels.sheet import Canvas
+from peerfuel.output.plots.panels.canvas import Canvas
 from peerfuel.output.plots.style import LABEL_PT, SMALL_PT
 
 
