@@ -10,7 +10,7 @@ from typing import Any, Unpack, get_args
 
 from peerfuel import api
 from peerfuel.settings import Settings, planning
-from peerfuel.studies.tabular import Tabular, away_s, failure_words, verdict_words
+from peerfuel.studies.tabular import Tabular, away_s, failure_words, verdict_cell
 from planners import custom, deadline, request
 from planners.custom import Planner
 from planners.errors import NoPlanError
@@ -157,7 +157,7 @@ def _row(name: str, scenario: Scenario, result: Result) -> Row:
     lowest_kg = min(finals.values())
     return Row(
         name=name,
-        verdict=verdict_words(result),
+        verdict=verdict_cell(result),
         valid=result.valid,
         burnt_kg=result.burnt_kg,
         lowest_kg=lowest_kg,

@@ -11,7 +11,7 @@ from typing import Unpack
 
 from peerfuel import api
 from peerfuel.settings import Settings, planning
-from peerfuel.studies.tabular import Tabular, away_s, failure_words, verdict_words
+from peerfuel.studies.tabular import Tabular, away_s, failure_words, verdict_cell
 from peerfuel.studies.variants import values_from, variant
 from planners import custom, deadline, lifetime, request, workers
 from planners.custom import Planner
@@ -142,7 +142,7 @@ def _point(
 
 def _measured(value: float, name: str, scenario: Scenario, found: Plan) -> Point:
     result = api.simulate(scenario, found)
-    point = Point(value, name, verdict_words(result), lost=tuple(result.lost))
+    point = Point(value, name, verdict_cell(result), lost=tuple(result.lost))
     if not result.valid:
         return point
     finals = [result.final_fuel_kg[each.id] for each in scenario.satellites]

@@ -65,7 +65,7 @@ def _cell(value: object) -> str:
     return escape(printable("" if value is None else str(value))).replace("$", "<span>$</span>")
 
 
-def verdict_words(result: Result) -> str:
+def verdict_cell(result: Result) -> str:
     """A verdict short enough for a table's cell, which still names those that are lost."""
     causes = dict.fromkeys(fault.rule for fault in result.violations if fault.follows is None)
     words = "valid" if result.valid else f"invalid: {', '.join(causes)}"

@@ -19,7 +19,7 @@ _MOST_ROUNDS = 8
 _LIGHTER = 0.98  # A leg is made again if the craft turns out lighter than this.
 _SAME_MASS = 1e-7
 _UNLOADING = 0.8  # What is kept of a load for which no leg was found.
-_Pricing = Callable[[Fleet, Sequence[Passage], Mapping[Trip, float], Flights], Outcomes]
+_PriceFlights = Callable[[Fleet, Sequence[Passage], Mapping[Trip, float], Flights], Outcomes]
 
 
 def by_estimates(draft: Draft, margin_kg: float = 0.0) -> Amounts | Failure:
@@ -38,7 +38,7 @@ def by_burns(draft: Draft, margin_kg: float = 0.0) -> Amounts | Failure:
 
 
 def _agreed(
-    draft: Draft, price: _Pricing, aimed_kg: dict[Trip, float], margin_kg: float, *, drag: bool
+    draft: Draft, price: _PriceFlights, aimed_kg: dict[Trip, float], margin_kg: float, *, drag: bool
 ) -> Amounts | Failure:
     fleet, ways = draft.fleet, passages(draft)
     if isinstance(ways, Failure):
@@ -73,7 +73,7 @@ def _agreed(
 
 def _reprice(
     fleet: Fleet,
-    price: _Pricing,
+    price: _PriceFlights,
     pending: Sequence[Passage],
     aimed_kg: dict[Trip, float],
     flights: Flights,

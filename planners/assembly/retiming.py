@@ -23,7 +23,7 @@ class PriceCurve(NamedTuple):
     burnt_kg: Sequence[float]
 
 
-class _Span(NamedTuple):
+class _Engagement(NamedTuple):
     """A time for which a craft is needed: as it was, and as it will be."""
 
     step: Step
@@ -40,7 +40,7 @@ def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]
     """
     fleet, program = draft.fleet, Program()
     costs: list[Quantity] = []
-    spans: dict[Step, _Span] = {}
+    spans: dict[Step, _Engagement] = {}
     least_kg = sum(min(curve.burnt_kg) for curve in curves.values())
     reluctance = _RELUCTANCE * (least_kg + 1e-3) * _UNIT_S / fleet.deadline_s / len(draft.steps)
     for step in draft.steps:
@@ -48,7 +48,7 @@ def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]
         low_s, high_s = _room(fleet, step)
         first = program.variable(min(low_s, first_s) / _UNIT_S)
         last = program.variable(high=min(max(high_s, last_s), fleet.deadline_s) / _UNIT_S)
-        spans[step] = _Span(step, step.span_s, first, last)
+        spans[step] = _Engagement(step, step.span_s, first, last)
         if isinstance(step, Trip):
             program.at_least(last - first, 0.0)
             if step in curves:
@@ -57,8 +57,8 @@ def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]
             program.at_least(last - first, (last_s - first_s) / _UNIT_S)
             program.at_least(first - last, (first_s - last_s) / _UNIT_S)
             costs.append(program.size(first - first_s / _UNIT_S) * reluctance)
-    for diary in _diaries(spans):
-        for one, other in pairwise(diary):
+    for own in _engagements_by_craft(spans):
+        for one, other in pairwise(own):
             program.at_least(other.first - one.last, _pause_s(fleet, one, other) / _UNIT_S)
     if (found := program.minimize(costs)) is None:
         return {}
@@ -68,16 +68,16 @@ def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]
     }
 
 
-def _diaries(spans: Mapping[Step, _Span]) -> list[list[_Span]]:
+def _engagements_by_craft(spans: Mapping[Step, _Engagement]) -> list[list[_Engagement]]:
     """For each craft, in order, the spans for which it is needed."""
-    diaries: dict[int, list[_Span]] = defaultdict(list)
+    by_craft: dict[int, list[_Engagement]] = defaultdict(list)
     starts_s: dict[frozenset[int | None], list[float]] = defaultdict(list)
     for step in spans:
         if isinstance(step, Give):
             starts_s[frozenset(_partners(step))].append(step.start_s)
     for step, span in spans.items():
         craft, partner = _partners(step)
-        diaries[craft].append(span)
+        by_craft[craft].append(span)
         if partner is None:
             continue
         if not isinstance(step, Give):
@@ -85,12 +85,12 @@ def _diaries(spans: Mapping[Step, _Span]) -> list[list[_Span]]:
             # serves even where rounded times say otherwise.
             served_s = [t_s for t_s in starts_s[frozenset((craft, partner))] if t_s > span.was_s[0]]
             arrive_s = min([span.was_s[1], *served_s])
-            span = _Span(step, (arrive_s, arrive_s), span.last, span.last)
-        diaries[partner].append(span)
-    return [sorted(diary, key=lambda span: span.was_s) for diary in diaries.values()]
+            span = _Engagement(step, (arrive_s, arrive_s), span.last, span.last)
+        by_craft[partner].append(span)
+    return [sorted(own, key=lambda span: span.was_s) for own in by_craft.values()]
 
 
-def _pause_s(fleet: Fleet, one: _Span, other: _Span) -> float:
+def _pause_s(fleet: Fleet, one: _Engagement, other: _Engagement) -> float:
     """The time to keep between two spans: what docking needs, or what there was for it."""
     operations, needed_s = fleet.operations, 0.0
     if isinstance(one.step, Give) and not isinstance(other.step, Give):

@@ -51,7 +51,7 @@ class Pumped(NamedTuple):
 
 
 TankEvent = Departure | Spend | Pumped | Launch
-_Moment = tuple[float, Phase, Step | TankEvent]
+_Timed = tuple[float, Phase, Step | TankEvent]
 
 
 class Script:
@@ -70,12 +70,12 @@ class Script:
             if name in fleet.index:
                 self._arrived_s[fleet.index[name]] = arrived_s
                 self._docked[fleet.index[name]] = {fleet.index.get(p, -1) for p in partners}
-        moments: list[_Moment] = [(each.t_s, Phase.LOSE, each) for each in fleet.launches]
+        moments: list[_Timed] = [(each.t_s, Phase.LOSE, each) for each in fleet.launches]
         for step in draft.steps:
             moments += self._moments(step)
         instant = instants(moment[0] for moment in moments)
 
-        def order(moment: _Moment) -> tuple[int, Phase, int]:
+        def order(moment: _Timed) -> tuple[int, Phase, int]:
             """Of those that arrive together, a host comes before its visitor."""
             t_s, phase, what = moment
             visits = isinstance(what, Trip | Ingress) and what.host is not None
@@ -87,7 +87,7 @@ class Script:
             if (host := fleet.home_host(craft)) is not None and not self._are_docked(craft, host):
                 self._dock(craft, host, fleet.true_scenario.duration_s, None)
 
-    def _moments(self, step: Step) -> list[_Moment]:
+    def _moments(self, step: Step) -> list[_Timed]:
         fleet = self._fleet
         if isinstance(step, Ingress):
             return [(step.t_s, Phase.ARRIVE, step)]

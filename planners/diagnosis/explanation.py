@@ -60,7 +60,9 @@ def _observations(scenario: Scenario) -> Iterator[str]:
 
 
 def _remedies(scenario: Scenario, attempt: Attempt) -> list[str]:
-    probes: list[_Probe] = [partial(_pulled, each, attempt) for each in remedies.levers(scenario)]
+    probes: list[_Probe] = [
+        partial(_least_change, each, attempt) for each in remedies.levers(scenario)
+    ]
     probes.append(partial(_floor, scenario, attempt))
     probes += [partial(_first_enough, group, attempt) for group in remedies.switches(scenario)]
     found, finished = _findings(probes)
@@ -90,7 +92,7 @@ def _three_figures(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def _pulled(lever: Lever, attempt: Attempt) -> str | None:
+def _least_change(lever: Lever, attempt: Attempt) -> str | None:
     """The words for nearly the smallest change that is enough.
 
     It steps outwards, since too much can fail as well: fuel has mass, and tanks drain with time.
@@ -137,6 +139,6 @@ def _time_and_fuel(scenario: Scenario, attempt: Attempt) -> str | None:
     count = _three_figures(
         min(time.furthest, max(20 * scenario.period_s / scenario.duration_s, 3) * time.fails_at)
     )
-    pulled = (_pulled(each, attempt) for each in remedies.more_fuel(time.eased(count)))
-    fuel = next(filter(None, pulled), None)
+    changes = (_least_change(each, attempt) for each in remedies.more_fuel(time.eased(count)))
+    fuel = next(filter(None, changes), None)
     return fuel and f"time and {fuel}, together with {time.words(count).removeprefix('time: ')}"

@@ -32,7 +32,7 @@ _SHARE_OF_PAIRS = 0.6  # Of `few_pairs`; only so many of the nearest are offered
 _BATCH = 40
 
 
-class _Meetings(NamedTuple):
+class _MeetingPoints(NamedTuple):
     offset_rad: Floats  # Of the point, ahead of the host's slot.
     meet_s: Floats
     stay_s: Floats
@@ -77,8 +77,8 @@ STRATEGY = Strategy(
 )
 
 
-def _meetings(fleet: Fleet, pairs: Pairs) -> _Meetings:
-    found = _Meetings(*(np.zeros(len(pairs.mover)) for _ in _Meetings._fields))
+def _meetings(fleet: Fleet, pairs: Pairs) -> _MeetingPoints:
+    found = _MeetingPoints(*(np.zeros(len(pairs.mover)) for _ in _MeetingPoints._fields))
     found.spent_kg[:] = np.inf
     pairing = fleet.between(pairs.host, pairs.mover)
     able = fleet.can_move[pairs.mover] & fleet.can_move[pairs.host]
@@ -98,7 +98,7 @@ def _meetings(fleet: Fleet, pairs: Pairs) -> _Meetings:
     return found
 
 
-def _search(fleet: Fleet, pairs: Pairs, lead: Floats) -> _Meetings:
+def _search(fleet: Fleet, pairs: Pairs, lead: Floats) -> _MeetingPoints:
     """A grid over the point and the time, which then closes in on its best cell."""
     lacking_kg = fleet.required_kg[pairs.host] - pairs.host_kg
     spare_kg = pairs.mover_kg - fleet.keep_kg[pairs.mover] + fleet.operations.transfer_loss_kg
@@ -120,7 +120,7 @@ def _search(fleet: Fleet, pairs: Pairs, lead: Floats) -> _Meetings:
         times = time[:, None] + time_step * np.linspace(-1, 1, 5)
         share_step, time_step = share_step / 2.5, time_step / 2.5
     chosen = (pick(each, best) for each in (offsets, meet_s))
-    return _Meetings(
+    return _MeetingPoints(
         next(chosen), next(chosen), stay_s, pick(fuel.spent_kg, best), pick(fuel.amount_kg, best)
     )
 
@@ -145,7 +145,7 @@ def _priced(
     return exchange(fleet, pairs, "required", *legs)
 
 
-def _add_meeting(draft: Draft, pairs: Pairs, meetings: _Meetings, row: int) -> None:
+def _add_meeting(draft: Draft, pairs: Pairs, meetings: _MeetingPoints, row: int) -> None:
     fleet, mover, host = draft.fleet, int(pairs.mover[row]), int(pairs.host[row])
     # The point is what its name says, to the last digit.
     offset_deg = round(float(np.degrees(meetings.offset_rad[row])), 9)

@@ -46,7 +46,7 @@ def _plan(real: Fleet, options: Options) -> Plan:
         raised = copy.copy(real)
         raised.aim = "lowest"
         vars(raised).pop("pooled", None)
-    search = _Search(raised.pooled, options)
+    search = _RelaySearch(raised.pooled, options)
     try:
         search.begin()
         cut = "" if search.run() else _CUT
@@ -85,7 +85,7 @@ def _rivals(fleet: Fleet, options: Options, best: Plan | None) -> Iterator[Plan]
             yield found
 
 
-class _Search:
+class _RelaySearch:
     def __init__(self, fleet: Fleet, options: Options) -> None:
         self._fleet, self._options = fleet, options
         self._grid = Grid(fleet, min(max(240, 5 * len(fleet.satellites)), 600))

@@ -18,14 +18,14 @@ from scenarios.limits import MAX_DURATION_S, MAX_RADIUS_KM
 from scenarios.model import DAY_S
 
 FleetTable = str | os.PathLike[str] | Sequence[Mapping[str, Any]]  # A file, or its rows.
-_Days = Annotated[float, Field(gt=0, le=MAX_DURATION_S / DAY_S)]
+_PositiveDays = Annotated[float, Field(gt=0, le=MAX_DURATION_S / DAY_S)]
 _Listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 
 
 class FleetOptions(Spec):
     """What both commands take."""
 
-    duration_days: _Days
+    duration_days: _PositiveDays
     fleet: Any = None  # A path, or rows as dicts.
     fuel_kg: Annotated[list[Kilograms], Field(min_length=1), _Listed] | None = None
     dynamics: ForceModel = "two-body"
@@ -41,7 +41,7 @@ class ImportOptions(FleetOptions):
 
     orbits: str
     match: Annotated[list[Id], _Listed] = Field(default_factory=list)
-    max_age_days: _Days = 14.0
+    max_age_days: _PositiveDays = 14.0
     no_strays: bool = False
 
 

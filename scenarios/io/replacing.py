@@ -28,11 +28,11 @@ _TEXT_FORMS = (
 )
 
 
-class _Kind(NamedTuple):
+class _FileKind(NamedTuple):
     form: str
     names: tuple[str, ...] = ()  # The keys of JSON or the columns of a table, which tell its job.
 
-    def is_like(self, other: _Kind) -> bool:
+    def is_like(self, other: _FileKind) -> bool:
         """Names must mostly agree, not wholly, since releases and users add some."""
         mine, theirs = _plain_names(self.names), _plain_names(other.names)
         mostly = mine == theirs or 4 * len(mine & theirs) > len(mine) + len(theirs)
@@ -58,49 +58,51 @@ def check_replaceable(path: Path, content: str | bytes) -> None:
                 return
             found = _kind(head, lambda: head + stream.read(_MOST_BYTES))
     except OSError as error:
-        found = _Kind(f"something that cannot be read ({error.strerror})")
+        found = _FileKind(f"something that cannot be read ({error.strerror})")
     if not found.is_like(_kind(data[:_HEAD_BYTES], lambda: data)):
         cause = f"this is another kind of file, and would be lost: it holds {found}"
         raise InputError(Problem(str(path), "", cause, "Choose another path, or move it away"))
 
 
-def _kind(head: bytes, whole: Callable[[], bytes]) -> _Kind:
+def _kind(head: bytes, whole: Callable[[], bytes]) -> _FileKind:
     if head.startswith(b"PK\x03\x04"):
         return _workbook_kind(whole())
     if head.startswith(b"\x89PNG"):
-        return _Kind("a PNG picture")
+        return _FileKind("a PNG picture")
     if head.startswith(b"%PDF"):
-        return _Kind("a PDF plot" if re.search(b"Matplotlib|peerfuel", whole()) else "a PDF file")
+        return _FileKind(
+            "a PDF plot" if re.search(b"Matplotlib|peerfuel", whole()) else "a PDF file"
+        )
     text = head.decode(json.detect_encoding(head), errors="replace").lstrip("\ufeff")
     if "\0" in text:
-        return _Kind("binary data")
+        return _FileKind("binary data")
     if re.match(r'\s*(?:\{|\[\s*[\[\]{"\d])', text):
         return _json_kind(whole())
     for pattern, form in _TEXT_FORMS:
         if re.search(pattern, text):
-            return _Kind(form)
+            return _FileKind(form)
     line = re.split(r"[\r\n]", text.strip(), maxsplit=1)[0]
     header = max((next(csv.reader([line], delimiter=mark), []) for mark in ",;\t|"), key=len)
-    return _Kind("a table", tuple(header)) if len(header) > 1 else _Kind("other text")
+    return _FileKind("a table", tuple(header)) if len(header) > 1 else _FileKind("other text")
 
 
-def _json_kind(data: bytes) -> _Kind:
+def _json_kind(data: bytes) -> _FileKind:
     try:
         document = json.loads(data)
     except (ValueError, RecursionError):
-        return _Kind("JSON with a mistake in it")
+        return _FileKind("JSON with a mistake in it")
     first = document[0] if isinstance(document, list) and document else document
     names = tuple(first) if isinstance(first, dict) else ()
-    return _Kind("JSON" if first is document else "a JSON list", names)
+    return _FileKind("JSON" if first is document else "a JSON list", names)
 
 
-def _workbook_kind(data: bytes) -> _Kind:
+def _workbook_kind(data: bytes) -> _FileKind:
     from scenarios.io.archives import first_rows  # openpyxl is slow to import.
 
     rows = first_rows(data)
     if len(rows) == 1:
-        return _Kind("a workbook", tuple(rows[0]))
-    return _Kind("a workbook of several sheets" if rows else "an archive")
+        return _FileKind("a workbook", tuple(rows[0]))
+    return _FileKind("a workbook of several sheets" if rows else "an archive")
 
 
 def _plain_names(names: Iterable[str]) -> set[str]:

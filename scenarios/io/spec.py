@@ -93,7 +93,7 @@ class _Placed(OrbitSpec):
     elements: ElementKind | None = Field(None, description="Default: that of the top level")
 
 
-class _Tank(_Placed):
+class _TankKeys(_Placed):
     fuel_kg: Kilograms | None = None
     capacity_kg: Kilograms | None = None
     reserve_kg: Kilograms | None = Field(None, description="Never go below this")
@@ -113,7 +113,7 @@ class _Tank(_Placed):
     )
 
 
-class _Vehicle(_Tank):
+class _Vehicle(_TankKeys):
     dry_mass_kg: Annotated[float, Field(ge=1e-3, le=MAX_MASS_KG)] | None = None
     isp_s: Annotated[float, Field(ge=1, le=MAX_SPEED_MPS / 10)] | None = None
     exhaust_velocity_mps: Annotated[float, Field(ge=10, le=MAX_SPEED_MPS)] | None = None
@@ -153,7 +153,7 @@ class ServicerSpec(DefaultsSpec, _Named):
     """A tanker."""
 
 
-class DepotSpec(_Tank, _Named):
+class DepotSpec(_TankKeys, _Named):
     """A store of fuel that never moves; unlimited unless it has fuel_kg."""
 
     foreign_keys: ClassVar[Mapping[str, tuple[str, str]]] = {

@@ -40,10 +40,10 @@ def cautions(trace: Trace) -> tuple[Caution, ...]:
     return tuple(Caution(kind=kind, craft=craft, message=text) for kind, craft, text in found)
 
 
-_Found = Iterator[tuple[str, str | None, str]]
+_Warnings = Iterator[tuple[str, str | None, str]]
 
 
-def _losses(trace: Trace) -> _Found:
+def _losses(trace: Trace) -> _Warnings:
     for craft, history in trace.craft.items():
         if history.lost_s is not None:
             yield (
@@ -54,7 +54,7 @@ def _losses(trace: Trace) -> _Found:
             )
 
 
-def _oblateness(trace: Trace) -> _Found:
+def _oblateness(trace: Trace) -> _Warnings:
     """Estimates from a sample of its legs what a two-body plan would cost under J2."""
     legs = [move for move in trace.moves if move.firings and isinstance(move.reached, Orbit)]
     if trace.scenario.dynamics != "two-body" or not legs:
@@ -77,7 +77,7 @@ def _oblateness(trace: Trace) -> _Found:
         yield "j2-cost", None, text
 
 
-def _loose_tolerances(trace: Trace) -> _Found:
+def _loose_tolerances(trace: Trace) -> _Warnings:
     usual = asdict(Tolerances())
     for name, value in asdict(trace.tolerances).items():
         if value > usual[name]:
@@ -85,7 +85,7 @@ def _loose_tolerances(trace: Trace) -> _Found:
             yield "loose-tolerance", None, text
 
 
-def _free_rides(trace: Trace) -> _Found:
+def _free_rides(trace: Trace) -> _Warnings:
     """Each arrival forgives a small miss, and many such add up to a flight for nothing."""
     limits = trace.tolerances
     for craft, history in trace.craft.items():
@@ -101,7 +101,7 @@ def _free_rides(trace: Trace) -> _Found:
             yield "forgiven-misses", craft, text
 
 
-def _low_paths(trace: Trace) -> _Found:
+def _low_paths(trace: Trace) -> _Warnings:
     floor_m = trace.scenario.min_altitude_m
     for craft, history in trace.craft.items():
         lowest_m = min((move.lowest_m for move in history.moves), default=0.0)
@@ -121,7 +121,7 @@ def _low_paths(trace: Trace) -> _Found:
             yield "low-orbit", craft, f"The orbit of {craft} itself dips below the floor."
 
 
-def _low_tanks(trace: Trace) -> _Found:
+def _low_tanks(trace: Trace) -> _Warnings:
     for craft, history in trace.craft.items():
         reserve_kg = history.craft.reserve_kg
         if history.craft.fuel_kg < reserve_kg and history.fuel_kg < reserve_kg:
@@ -129,7 +129,7 @@ def _low_tanks(trace: Trace) -> _Found:
             yield "below-reserve", craft, text
 
 
-def _undelivered(trace: Trace) -> _Found:
+def _undelivered(trace: Trace) -> _Warnings:
     for depot in trace.scenario.depots:
         launches = [entry for entry in trace.craft[depot.id].ledger if entry.kind == "delivery"]
         short = [e for e in launches if e.wanted_kg - e.change_kg > trace.tolerances.fuel_kg]
@@ -143,7 +143,7 @@ def _undelivered(trace: Trace) -> _Found:
             yield "undelivered", depot.id, text
 
 
-def _waste(trace: Trace) -> _Found:
+def _waste(trace: Trace) -> _Warnings:
     if not trace.moves and not trace.pumpings:
         yield "empty", None, "The schedule does nothing."
     dealings: dict[str, list[Pumping]] = defaultdict(list)
@@ -173,7 +173,7 @@ def _gain_kg(tank: TankLog) -> float:
     return sum(entry.change_kg for entry in tank.ledger if entry.action is not None)
 
 
-def _crowded_ports(trace: Trace) -> _Found:
+def _crowded_ports(trace: Trace) -> _Warnings:
     operations = trace.scenario.operations
     turnaround_s = operations.undock_s + operations.dock_s
     latest: dict[str, Pumping] = {}
@@ -192,7 +192,7 @@ def _crowded_ports(trace: Trace) -> _Found:
                 )
 
 
-def _taken_ports(trace: Trace) -> _Found:
+def _taken_ports(trace: Trace) -> _Warnings:
     dock_s, slack_s = trace.scenario.operations.dock_s, trace.tolerances.time_s
     timed: dict[str, list[Pumping]] = defaultdict(list)
     for pumping in sorted(trace.pumpings, key=lambda each: each.end_s) if dock_s else ():

@@ -146,14 +146,14 @@ def _ephemerides(trace: Trace, ids: list[str], basis: Basis, sampling: Sampling)
 
 
 def _parameters(trace: Trace, ids: list[str], basis: Basis, sampling: Sampling) -> list[Message]:
-    def text(stay: opm.Residence, advance: Callable[[int], object]) -> str:
+    def text(residence: opm.Residence, advance: Callable[[int], object]) -> str:
         advance(1)
-        return opm.opm_text(stay, basis)
+        return opm.opm_text(residence, basis)
 
     return [
-        Message(craft, 1, partial(text, stay))
+        Message(craft, 1, partial(text, residence))
         for craft in ids
-        if (stay := opm.stay_of(trace.craft[craft], sampling.start_s, sampling.end_s))
+        if (residence := opm.residence_of(trace.craft[craft], sampling.start_s, sampling.end_s))
     ]
 
 

@@ -27,8 +27,8 @@ class Residence(NamedTuple):
     burns: list[FlownBurn]
 
 
-def stay_of(history: History, start_s: float, end_s: float) -> Residence | None:
-    """The craft's stay between two times; None if it is outside throughout."""
+def residence_of(history: History, start_s: float, end_s: float) -> Residence | None:
+    """The craft's residence between two times; None if it is outside throughout."""
     entry_s = next((arc.start_s for arc in history.arcs if arc.path), math.inf)
     start_s = max(start_s, entry_s)
     burns = [
@@ -45,19 +45,19 @@ def stay_of(history: History, start_s: float, end_s: float) -> Residence | None:
     return Residence(history, start_s, path.state(start_s), mass_kg, burns)
 
 
-def opm_text(stay: Residence, basis: Basis) -> str:
-    """The message of one stay."""
-    craft = stay.history.craft
-    start, *stamps = basis.stamps([stay.start_s, *(burn.t_s for burn in stay.burns)])
+def opm_text(residence: Residence, basis: Basis) -> str:
+    """The message of one residence."""
+    craft = residence.history.craft
+    start, *stamps = basis.stamps([residence.start_s, *(burn.t_s for burn in residence.burns)])
     lines = [*ccsds.header("OPM", craft, basis), "", *ccsds.metadata(craft, basis)]
     lines += ["", f"EPOCH = {start}"]
-    position, velocity = basis.turned(stay.state).tolist()
+    position, velocity = basis.turned(residence.state).tolist()
     for key, value in zip(_STATE_KEYS, position + velocity, strict=True):
         lines.append(_number(key, value / 1e3, "km/s" if "DOT" in key else "km"))
     if orbit := osculating_orbit(position, velocity):
         lines += _elements(orbit)
-    if 0 < stay.mass_kg < math.inf:
-        lines += ["", _number("MASS", stay.mass_kg, "kg")]
+    if 0 < residence.mass_kg < math.inf:
+        lines += ["", _number("MASS", residence.mass_kg, "kg")]
         if craft.area_m2 is not None:
             lines += [
                 _number("SOLAR_RAD_AREA", craft.area_m2, "m**2"),
@@ -65,9 +65,9 @@ def opm_text(stay: Residence, basis: Basis) -> str:
                 _number("DRAG_AREA", craft.area_m2, "m**2"),
                 _number("DRAG_COEFF", craft.drag_coefficient),
             ]
-    for burn, stamp in zip(stay.burns, stamps, strict=True):
+    for burn, stamp in zip(residence.burns, stamps, strict=True):
         lines += _manoeuvre(burn, stamp)
-    if stay.burns:
+    if residence.burns:
         lines += ["", _number("USER_DEFINED_EXHAUST_VELOCITY_MPS", craft.exhaust_velocity_mps)]
     return "\n".join(lines) + "\n"
 

@@ -33,7 +33,7 @@ def fuel_curve(tank: TankLog, end_s: float, runs: Sequence[BurnRun] = ()) -> Cur
         if entry.t_s <= entry.start_s + 1e-3:
             changes.append((entry.t_s, entry.change_kg, 0.0))
             continue
-        for (from_s, from_kg), (to_s, to_kg) in pairwise(_course(tank, entry, end_s)):
+        for (from_s, from_kg), (to_s, to_kg) in pairwise(_change_curve(tank, entry, end_s)):
             rate = (to_kg - from_kg) / (to_s - from_s)
             changes += [(from_s, 0.0, rate), (to_s, 0.0, -rate)]
     corners, rate = [(0.0, tank.start_kg)], 0.0
@@ -50,7 +50,7 @@ def fuel_curve(tank: TankLog, end_s: float, runs: Sequence[BurnRun] = ()) -> Cur
     return [corner for corner in corners if bisect(ends, corner[0]) % 2 == 0]
 
 
-def _course(tank: TankLog, entry: Entry, end_s: float) -> Curve:
+def _change_curve(tank: TankLog, entry: Entry, end_s: float) -> Curve:
     """The change so far, over the time that it takes. A drain curves, and stops at empty."""
     span_s = entry.t_s - entry.start_s
     steps = math.ceil(_DRAIN_STEPS * span_s / end_s) if entry.kind == "use" else 1

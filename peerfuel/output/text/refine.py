@@ -13,7 +13,7 @@ from scenarios.times import mission_unit
 _MOST_ROWS = 200
 _SHOWN_KG = 0.0005
 
-_Row = tuple[float, tuple[str, ...]]  # How much it changed, and its cells.
+_ChangeRow = tuple[float, tuple[str, ...]]  # How much it changed, and its cells.
 
 
 def refinement_text(found: Refinement, scenario: Scenario, *, everything: bool = False) -> str:
@@ -74,7 +74,7 @@ def refinement_text(found: Refinement, scenario: Scenario, *, everything: bool =
     return "\n\n".join(filter(None, [f"{headline}\n{found.remark} {burnt}", *blocks]))
 
 
-def _block(header: Sequence[str], rows: Sequence[_Row], align: str, everything: bool) -> str:
+def _block(header: Sequence[str], rows: Sequence[_ChangeRow], align: str, everything: bool) -> str:
     """A table; of a long one, the rows that changed most."""
     if everything or len(rows) <= _MOST_ROWS:
         return table(header, [cells for _, cells in rows], align) if rows else ""

@@ -61,7 +61,7 @@ def tried(leg: PoweredLeg, program: ThrustProgram, delays_s: Floats | None = Non
         times_s = _in_turn(starts_s, burns[:, 4], leg.start_s)
         burns[:, 0] = times_s[:-1]
         flown = leg.flown(burns, times_s[-1])
-        return flown[-1], _lags(leg, flown, longitudes)[0], float(times_s[-1])
+        return flown[-1], _longitude_lags(leg, flown, longitudes)[0], float(times_s[-1])
 
     searching = delays_s is None
     delays_s = np.zeros(len(lit)) if delays_s is None else delays_s
@@ -102,7 +102,7 @@ def _passing(leg: PoweredLeg, t_s: float, state: Floats, ahead: float) -> Floats
     return np.append(elements[0], (t_s - leg.start_s + waited_s + wait_s) / leg.unit_s)
 
 
-def _lags(leg: PoweredLeg, flown: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
+def _longitude_lags(leg: PoweredLeg, flown: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
     """How far true states are behind `longitudes`, in angle and in time."""
     elements, true_longitudes = leg.elements(flown)
     behind = np.unwrap((longitudes - true_longitudes + np.pi) % math.tau - np.pi)
@@ -130,7 +130,7 @@ def _marched(leg: PoweredLeg, burns: Floats, planned_s: Floats, longitudes: Floa
             body._replace(mass_kg=left * body.mass_kg),
         )
         next_one = leg.dynamics.fly(t_s, state, body, (), times_s[-1])
-        late_s = _lags(leg, next_one, longitudes[after : after + 1])[1][0]
+        late_s = _longitude_lags(leg, next_one, longitudes[after : after + 1])[1][0]
         delays_s[after:] = times_s[-1] + late_s - planned_s[after]
     return delays_s
 

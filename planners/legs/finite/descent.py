@@ -43,7 +43,7 @@ class Linearised:
         self.effect = self.weights @ self.answers[:, :6]
 
 
-class _Point(NamedTuple):
+class _Iterate(NamedTuple):
     program: ThrustProgram
     states: Floats
     cost: float
@@ -79,12 +79,12 @@ class _Descent:
         self.freedom = 3.0
         self.point = self._flown(program)
 
-    def _flown(self, program: ThrustProgram) -> _Point:
+    def _flown(self, program: ThrustProgram) -> _Iterate:
         leg, offered = self._leg, self._offered
         states = gauss.fly(leg.start, program.edges, program.throttle, leg.physics)[0]
         surcharge = program.surcharge[offered] @ np.diff(states[:, RUNNING])[offered]
         cost = states[-1, RUNNING] + surcharge + self._dip_price * states[-1, DIP]
-        return _Point(program, states, cost, states[-1, :6] - self._goal)
+        return _Iterate(program, states, cost, states[-1, :6] - self._goal)
 
     def step(self) -> tuple[float, float]:
         """Take a step that lowers the cost and the miss together. Return the gain and the miss."""
@@ -118,7 +118,7 @@ class _Descent:
 
     def _try(
         self, linear: Linearised, choice: Choice, multipliers: Floats, scale: float
-    ) -> tuple[_Point, float, float, Floats]:
+    ) -> tuple[_Iterate, float, float, Floats]:
         """The best point, its gain, the gain that was hoped for, and the multipliers."""
         here, tolerance = self.point, 1e-2 * _CLOSED * scale
         miss = linear.weights @ here.miss

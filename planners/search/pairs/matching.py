@@ -49,7 +49,7 @@ def max_weight_matching(
     chosen = []
     with bar("Matching", len(edges), "pair") as progress:
         for part in np.split(edges[order], np.flatnonzero(np.diff(group[order])) + 1):
-            graph = _Graph(one[part], other[part], weight[part], part, true_weights)
+            graph = _WeightedGraph(one[part], other[part], weight[part], part, true_weights)
             chosen.append(part[graph.match()])
             progress.update(len(part))
     return np.sort(np.concatenate(chosen))
@@ -75,7 +75,7 @@ def _price_changes(slack: Floats) -> Floats:
     return np.asarray((reach[columns] - own[columns] - reach) / 2)
 
 
-class _Graph:
+class _WeightedGraph:
     def __init__(
         self, one: Ints, other: Ints, weight: Floats, names: Ints, true_weights: TrueWeights | None
     ) -> None:

@@ -15,10 +15,10 @@ _SURPLUS_CREDIT = 0.25  # Fuel to spare in one tree is worth less than a lack of
 _LACK_PENALTY = 20.0
 
 
-def cost(pricer: Pricer, forest: Forest, tops: Iterable[int]) -> float:
-    """In kilograms, for a search to lower. `tops` are the roots."""
+def cost(pricer: Pricer, forest: Forest, tree_roots: Iterable[int]) -> float:
+    """The cost of the trees under `tree_roots`, in kilograms, which the search lowers."""
     fleet, demand, total = pricer.fleet, pricer.demand, 0.0
-    for root in tops:
+    for root in tree_roots:
         need_kg, need = pricer.root_need(forest, root)
         lack_kg = min(_UNFLYABLE, need_kg - float(pricer.grid.supply.fuel_kg[root]))
         resting = not forest[root] and fleet.start[root] in (None, fleet.home[root])

@@ -27,7 +27,7 @@ _PLACEHOLDERS = ("0", "#", "?", "@", "general")
 _PLAIN_FORMAT = "Give the cell a plain number format"
 
 
-class _Section(NamedTuple):
+class _FormatSection(NamedTuple):
     """The part of a format that serves one range of values."""
 
     condition: re.Match[str] | None
@@ -67,7 +67,7 @@ def shows_whole_span(seconds: float, code: str) -> bool:
     return "am/pm" not in bare and "a/p" not in bare and seconds < (86400 if "h" in bare else 3600)
 
 
-def _section_for(number: float, sections: tuple[_Section, ...]) -> _Section:
+def _section_for(number: float, sections: tuple[_FormatSection, ...]) -> _FormatSection:
     if not any(section.condition for section in sections):  # Positive; negative; zero.
         index = 0 if number > 0 else 1 if number < 0 else 2
         return sections[index if index < len(sections) else 0]
@@ -79,7 +79,7 @@ def _section_for(number: float, sections: tuple[_Section, ...]) -> _Section:
 
 
 @lru_cache(maxsize=1024)
-def _sections(code: str) -> tuple[_Section, ...]:
+def _sections(code: str) -> tuple[_FormatSection, ...]:
     groups: list[list[str]] = [[]]
     for token in _TOKEN.findall(code or "General"):
         if token == ";":
@@ -91,18 +91,20 @@ def _sections(code: str) -> tuple[_Section, ...]:
     return tuple(map(_section, groups[:3]))
 
 
-def _section(tokens: list[str]) -> _Section:
+def _section(tokens: list[str]) -> _FormatSection:
     condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
     places = [index for index, token in enumerate(tokens) if token.lower() in _PLACEHOLDERS]
     if not places:
-        return _Section(condition, "", "", "", 1.0)
+        return _FormatSection(condition, "", "", "", 1.0)
     first, end = places[0], places[-1] + 1
     thousands = 0
     while tokens[end : end + 1] in ([","], ["."]):  # Each comma after the digits divides.
         thousands, end = thousands + (tokens[end] == ","), end + 1
     before, after = ("".join(map(_literal, part)) for part in (tokens[:first], tokens[end:]))
     scale = 100.0 ** tokens.count("%") / 1000.0**thousands
-    return _Section(condition, before.removesuffix("."), after, "".join(tokens[first:end]), scale)
+    return _FormatSection(
+        condition, before.removesuffix("."), after, "".join(tokens[first:end]), scale
+    )
 
 
 def _literal(token: str) -> str:

@@ -34,14 +34,14 @@ def write(figure: Figure, x_in: float, y_in: float, text: str, size: float, **lo
     figure.text(x, y, shown, {"size": size, "color": colors.INK} | look)
 
 
-def draw_heading(figure: Figure, sheet: Canvas) -> None:
+def draw_heading(figure: Figure, canvas: Canvas) -> None:
     """The scenario's name, the verdict, its dynamics and the main figures."""
-    result, top_in = sheet.result, figure.get_figheight()
+    result, top_in = canvas.result, figure.get_figheight()
     write(figure, EDGE_IN, top_in - 0.34, result.scenario, TITLE_PT, weight="bold")
     verdict = f"{verdict_words(result)}, under {dynamics_words(result.dynamics)}"
     color = colors.DARK_GREEN if result.valid else colors.RED
     write(figure, EDGE_IN, top_in - 0.58, verdict, LABEL_PT + 1, weight="bold", color=color)
-    finals = [result.final_fuel_kg[each.id] for each in sheet.trace.scenario.satellites]
+    finals = [result.final_fuel_kg[each.id] for each in canvas.trace.scenario.satellites]
     away_s = sum(result.away_s.values())
     facts = [
         *([f"strategy {result.plan.strategy}"] if result.plan else []),
@@ -49,7 +49,7 @@ def draw_heading(figure: Figure, sheet: Canvas) -> None:
         f"{result.burnt_kg:,.2f} kg burnt",
         *([f"{result.used_kg:,.0f} kg used"] if result.used_kg else []),
         f"lowest final fuel {min(finals):z,.2f} kg",
-        f"ends at {sheet.clock.text(result.end_s)}",
+        f"ends at {canvas.clock.text(result.end_s)}",
         *([f"{span_words(away_s)} out of slot"] if away_s else []),
     ]
     write(figure, EDGE_IN, top_in - 0.79, "  ·  ".join(facts), LABEL_PT, color=colors.MUTED)

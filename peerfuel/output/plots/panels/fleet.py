@@ -54,19 +54,19 @@ def notable(result: Result, trace: Trace) -> list[Group]:
     return groups
 
 
-def draw_activity(axes: Axes, sheet: Canvas) -> None:
+def draw_activity(axes: Axes, canvas: Canvas) -> None:
     """How many craft are away from home and why, with a tick for each violation."""
-    x = time_grid(sheet.end_s) / sheet.clock.unit_s
+    x = time_grid(canvas.end_s) / canvas.clock.unit_s
     below = np.zeros(len(x))
     for kind in AWAY:
-        count = headcount(sheet.stretches.values(), [kind], sheet.end_s)
+        count = headcount(canvas.stretches.values(), [kind], canvas.end_s)
         if count.any():
             above, look = below + np.append(count, count[-1]), LOOKS[kind]
             area = axes.fill_between(x, below, above, step="post", lw=0, label=look.meaning)
             dress(area, look)
             below = above
     top = max(1.0, below.max())
-    faults = sheet.result.violations
+    faults = canvas.result.violations
     axes.set_ylim(0, top * (1.35 if faults else 1.08))
     axes.set_yticks(
         [
@@ -77,7 +77,7 @@ def draw_activity(axes: Axes, sheet: Canvas) -> None:
     )
     for first, height, size, fill in ((True, 1.26, 7, colors.RED), (False, 1.11, 4.5, "white")):
         times = [fault.t_s for fault in faults if (fault.follows is None) == first]
-        points = [(x, top * height) for x in {round(sheet.x(t_s), 2) for t_s in times}]
+        points = [(x, top * height) for x in {round(canvas.x(t_s), 2) for t_s in times}]
         label = "Violation: first cause" if first else "Violation that follows"
         marks(axes, sorted(points), label, marker="v", ms=size, color=colors.RED, mfc=fill)
         if times:
@@ -85,21 +85,21 @@ def draw_activity(axes: Axes, sheet: Canvas) -> None:
             margin_text(axes, 1, top * height, text, 8, color=colors.RED, size=SMALL_PT - 0.5)
 
 
-def draw_transfers(axes: Axes, sheet: Canvas) -> None:
+def draw_transfers(axes: Axes, canvas: Canvas) -> None:
     """The transfers done so far."""
-    ends = sorted(sheet.x(each.end_s) for each in sheet.trace.pumpings if each.together)
-    x, done = [0.0, *ends, sheet.x(sheet.end_s)], [*range(len(ends) + 1), len(ends)]
+    ends = sorted(canvas.x(each.end_s) for each in canvas.trace.pumpings if each.together)
+    x, done = [0.0, *ends, canvas.x(canvas.end_s)], [*range(len(ends) + 1), len(ends)]
     axes.step(x, done, where="post", color=colors.GREEN, lw=1.4)
     axes.set_ylim(0, max(1, len(ends)) * 1.1)
     axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
     margin_text(axes, 1, len(ends), f"{len(ends):,} in all", 8, color=colors.DARK_GREEN)
 
 
-def draw_planes(axes: Axes, sheet: Canvas, planes: Sequence[Group]) -> None:
+def draw_planes(axes: Axes, canvas: Canvas, planes: Sequence[Group]) -> None:
     """A strip for each plane, darker when more of its satellites are on a leg."""
     shares = np.array(
         [
-            headcount((sheet.stretches[craft] for craft in plane.craft), ON_A_LEG, sheet.end_s)
+            headcount((canvas.stretches[craft] for craft in plane.craft), ON_A_LEG, canvas.end_s)
             * (100 / len(plane.craft))
             for plane in planes
         ]
@@ -109,7 +109,7 @@ def draw_planes(axes: Axes, sheet: Canvas, planes: Sequence[Group]) -> None:
         cmap=LinearSegmentedColormap.from_list("flight", [colors.BAND, colors.SKY, "#003b5c"]),
         vmin=0,
         vmax=max(1.0, shares.max()),
-        extent=(0, sheet.x(sheet.end_s), len(planes) - 0.5, -0.5),
+        extent=(0, canvas.x(canvas.end_s), len(planes) - 0.5, -0.5),
         aspect="auto",
         # With more planes than pixels, some would otherwise not be drawn at all.
         interpolation="nearest" if len(planes) < 300 else "hanning",
@@ -118,7 +118,7 @@ def draw_planes(axes: Axes, sheet: Canvas, planes: Sequence[Group]) -> None:
     named = range(0, len(planes), math.ceil(len(planes) / _MOST_PLANE_NAMES))
     axes.set_yticks(named, [planes[row].name for row in named])
     if len(planes) <= 3 * _MOST_PLANE_NAMES:
-        axes.hlines(np.arange(len(planes) - 1) + 0.5, *sheet.limits, color="white", lw=0.8)
+        axes.hlines(np.arange(len(planes) - 1) + 0.5, *canvas.limits, color="white", lw=0.8)
     scale = axes.figure.colorbar(image, cax=axes.inset_axes((1.012, 0.0, 0.01, 1.0)))
     scale.set_label("On a leg, %", size=SMALL_PT, color=colors.MUTED)
     scale.ax.tick_params(labelsize=SMALL_PT, labelcolor=colors.MUTED, length=2)

@@ -27,41 +27,41 @@ _MOST_CURVES, _MOST_LEVELS = 80, 4
 _ROLES = {"Gains fuel": colors.GREEN, "Loses fuel": colors.PURPLE, "No change": colors.FAINT}
 
 
-def draw_fuel(axes: Axes, sheet: Canvas, group: TankGroup, height_in: float) -> None:
+def draw_fuel(axes: Axes, canvas: Canvas, group: TankGroup, height_in: float) -> None:
     """Named curves while the names fit, then curves by role, then only their spread."""
     tanks = group.tanks
-    curves = [sheet.curve(tank) for tank in tanks]
-    top_kg = _limits(axes, sheet, tanks, max(kg for curve in curves for _, kg in curve)) or 1.0
+    curves = [canvas.curve(tank) for tank in tanks]
+    top_kg = _limits(axes, canvas, tanks, max(kg for curve in curves for _, kg in curve)) or 1.0
     launched = any(entry.kind == "delivery" for tank in tanks for entry in tank.ledger)
     axes.set_ylim(-0.04 * top_kg, (1.12 if launched else 1.06) * top_kg)
     axes.yaxis.set_major_locator(MaxNLocator(max(2, round(height_in * 3.2)), steps=[1, 2, 5, 10]))
     if len(tanks) * _LINE_IN <= height_in:
-        ends = _named(axes, sheet, group, curves)
+        ends = _named(axes, canvas, group, curves)
     # Draining tanks have no role, since each of them gains and loses by turns.
-    elif len(curves) <= _MOST_CURVES and not sheet.trace.scenario.has_use:
+    elif len(curves) <= _MOST_CURVES and not canvas.trace.scenario.has_use:
         ends = _by_role(axes, curves)
     else:
-        ends = _spread(axes, sheet, tanks)
-    _end_labels(axes, sheet, ends, height_in)
-    mark_launches(axes, sheet, tanks, lambda entry: entry.after_kg)
-    _faults(axes, sheet, tanks)
+        ends = _spread(axes, canvas, tanks)
+    _end_labels(axes, canvas, ends, height_in)
+    mark_launches(axes, canvas, tanks, lambda entry: entry.after_kg)
+    _faults(axes, canvas, tanks)
 
 
 def mark_launches(
-    axes: Axes, sheet: Canvas, tanks: Sequence[TankLog], height_of: Callable[[Entry], float]
+    axes: Axes, canvas: Canvas, tanks: Sequence[TankLog], height_of: Callable[[Entry], float]
 ) -> None:
     """A mark for each launch, in another colour if the depot could not take it all."""
     points: dict[bool, list[Corner]] = {True: [], False: []}
     for entry in (entry for tank in tanks for entry in tank.ledger if entry.kind == "delivery"):
-        fits = entry.wanted_kg - entry.change_kg <= sheet.trace.tolerances.fuel_kg
-        points[fits].append((sheet.x(entry.t_s), height_of(entry)))
+        fits = entry.wanted_kg - entry.change_kg <= canvas.trace.tolerances.fuel_kg
+        points[fits].append((canvas.x(entry.t_s), height_of(entry)))
     size = 6.5 if len(points[True]) + len(points[False]) < 100 else 3
     look = {"marker": "^", "ms": size, "mew": 0, "zorder": 6}
     marks(axes, points[True], "Launch", color=colors.INK, **look)
     marks(axes, points[False], "Launch that does not all fit", color=colors.AMBER, **look)
 
 
-def _named(axes: Axes, sheet: Canvas, group: TankGroup, curves: list[list[Corner]]) -> list[End]:
+def _named(axes: Axes, canvas: Canvas, group: TankGroup, curves: list[list[Corner]]) -> list[End]:
     ends = []
     for place, (tank, curve) in enumerate(zip(group.tanks, curves, strict=True)):
         turn, shade = divmod(place, len(colors.SERIES))
@@ -69,7 +69,7 @@ def _named(axes: Axes, sheet: Canvas, group: TankGroup, curves: list[list[Corner
         dashes, width = "--" if turn else "-", 1.3 if len(curve) < 300 else 0.7
         axes.plot(*zip(*curve, strict=True), color=color, ls=dashes, lw=width, gid="fuel")
         if tank.craft.required_kg and not tank.cargo:
-            goal = sheet.x(sheet.result.deadline_s), tank.craft.required_kg
+            goal = canvas.x(canvas.result.deadline_s), tank.craft.required_kg
             marks(axes, [goal], "", marker=5, ms=6, color=color, zorder=6)
         name = fitted(tank.craft.id, _NAME_IN, SMALL_PT - 0.5)
         ends.append((tank.final_kg, name, color, dashes))
@@ -98,9 +98,9 @@ def _figures(named: dict[str, float]) -> list[End]:
     return [(kg, f"{name} {brief_kg(kg)}", colors.INK, "-") for name, kg in named.items()]
 
 
-def _spread(axes: Axes, sheet: Canvas, tanks: Sequence[TankLog]) -> list[End]:
-    x = time_grid(sheet.end_s) / sheet.clock.unit_s
-    lowest, low, median, high, highest = fuel_spread(tanks, sheet.end_s)
+def _spread(axes: Axes, canvas: Canvas, tanks: Sequence[TankLog]) -> list[End]:
+    x = time_grid(canvas.end_s) / canvas.clock.unit_s
+    lowest, low, median, high, highest = fuel_spread(tanks, canvas.end_s)
     shade = partial(axes.fill_between, x, color=colors.PURPLE, linewidth=0)
     shade(lowest, highest, alpha=0.18, label="Fuel: lowest to highest")
     shade(low, high, alpha=0.4, label="Fuel: middle 80%")
@@ -109,7 +109,7 @@ def _spread(axes: Axes, sheet: Canvas, tanks: Sequence[TankLog]) -> list[End]:
     return _figures({"lowest": min(finals), "median": median[-1], "highest": max(finals)})
 
 
-def _limits(axes: Axes, sheet: Canvas, tanks: Sequence[TankLog], most_kg: float) -> float:
+def _limits(axes: Axes, canvas: Canvas, tanks: Sequence[TankLog], most_kg: float) -> float:
     """Draws the limits, and gives the highest level that the panel has to show."""
     reserves = {each.reserve_kg for each in tanks if each.reserve_kg}
     # A tank far larger than its contents would flatten the curves.
@@ -124,29 +124,29 @@ def _limits(axes: Axes, sheet: Canvas, tanks: Sequence[TankLog], most_kg: float)
             axes.axhline(level_kg, color=colors.MUTED, lw=0.9, dashes=dashes, label=label)
             owners = [t.craft.id for t in tanks if getattr(t, f"{label.lower()}_kg") == level_kg]
             if len(owners) < len(tanks):
-                _name_owners(axes, sheet, label, level_kg, owners)
-    points = [(sheet.x(sheet.result.deadline_s), kg) for kg in sorted(required)]
+                _name_owners(axes, canvas, label, level_kg, owners)
+    points = [(canvas.x(canvas.result.deadline_s), kg) for kg in sorted(required)]
     marks(axes, points, "Required at the end", marker=5, ms=6, color=colors.INK, zorder=5)
     return max(most_kg, *reserves, *sizes, *required, 0.0)
 
 
-def _name_owners(axes: Axes, sheet: Canvas, label: str, level_kg: float, ids: list[str]) -> None:
+def _name_owners(axes: Axes, canvas: Canvas, label: str, level_kg: float, ids: list[str]) -> None:
     """Without this, other craft's curves would seem to break a limit that is not theirs."""
     text = f"{label} of {listed([*(fitted(each, _NAME_IN) for each in ids[:3]), *ids[3:]], 3)}"
     # Reserves lie close together, so each label takes its own stretch of the width.
-    place = sheet.x(sheet.end_s) * (0.04 + 0.24 * (len(axes.texts) % 4))
+    place = canvas.x(canvas.end_s) * (0.04 + 0.24 * (len(axes.texts) % 4))
     beyond = "top" if label == "Reserve" else "bottom"  # Where its owners' curves do not run.
     axes.text(place, level_kg, text, size=7, color=colors.MUTED, va=beyond)
 
 
-def _end_labels(axes: Axes, sheet: Canvas, ends: list[End], height_in: float) -> None:
+def _end_labels(axes: Axes, canvas: Canvas, ends: list[End], height_in: float) -> None:
     """Names in the margin, pushed apart, each with a thread back to its curve."""
     bottom, top = axes.get_ylim()
     line = (top - bottom) * _LINE_IN / height_in
     ends = sorted(ends, key=lambda end: end[0])
     heights = _spaced([kg for kg, *_ in ends], line, bottom + line / 2, top - line / 2)
-    start = sheet.x(sheet.end_s)
-    bend, stop = (sheet.limits[1] + sheet.across(inches) for inches in (0.1, 0.28))
+    start = canvas.x(canvas.end_s)
+    bend, stop = (canvas.limits[1] + canvas.across(inches) for inches in (0.1, 0.28))
     for (kg, text, color, dashes), y in zip(ends, heights, strict=True):
         axes.plot([start, bend], [kg, y], color=color, lw=0.4, clip_on=False)
         axes.plot([bend, stop], [y, y], color=color, ls=dashes, lw=1.3, clip_on=False)
@@ -170,9 +170,9 @@ def _mean(values: list[float]) -> float:
     return math.fsum(values) / len(values)
 
 
-def _faults(axes: Axes, sheet: Canvas, tanks: Sequence[TankLog]) -> None:
+def _faults(axes: Axes, canvas: Canvas, tanks: Sequence[TankLog]) -> None:
     shown, points = set(map(id, tanks)), []
-    for fault in (each for each in sheet.result.violations if each.follows is None):
-        if (found := tank_at_fault(fault, sheet.trace)) and id(found[0]) in shown:
-            points.append((sheet.x(fault.t_s), found[1]))
+    for fault in (each for each in canvas.result.violations if each.follows is None):
+        if (found := tank_at_fault(fault, canvas.trace)) and id(found[0]) in shown:
+            points.append((canvas.x(fault.t_s), found[1]))
     marks(axes, points, "", marker="v", ms=8, color=colors.RED, mec="white", mew=0.6, zorder=6)

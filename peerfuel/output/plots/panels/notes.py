@@ -16,8 +16,8 @@ Extent = tuple[float, float]  # From left to right.
 class Notes:
     """`heights` holds, for each craft, the height at which its notes stand."""
 
-    def __init__(self, sheet: Canvas, heights: Mapping[str, float]) -> None:
-        self._sheet, self._heights = sheet, heights
+    def __init__(self, canvas: Canvas, heights: Mapping[str, float]) -> None:
+        self._canvas, self._heights = canvas, heights
         self._taken: dict[str, list[Extent]] = defaultdict(list)
 
     def reserve(self, craft: str, span: Extent) -> None:
@@ -29,10 +29,10 @@ class Notes:
 
     def sides(self, x: float, text: str) -> Iterator[Extent]:
         """The spans that `text` could take beside `x` without leaving the panel."""
-        sheet = self._sheet
-        gap, width = sheet.across(0.085), sheet.across(width_in(text, NOTE_PT) + 0.02)
+        canvas = self._canvas
+        gap, width = canvas.across(0.085), canvas.across(width_in(text, NOTE_PT) + 0.02)
         for left in (x + gap, x - gap - width):
-            if sheet.limits[0] <= left and left + width <= sheet.limits[1]:
+            if canvas.limits[0] <= left and left + width <= canvas.limits[1]:
                 yield left, left + width
 
     def write(self, axes: Axes, craft: str, span: Extent, text: str, **look: str) -> None:

@@ -35,8 +35,8 @@ _MOST_TICKS = 80
 class RowsPanel:
     """The panel of rows for `groups`, each group under its name if `headed`."""
 
-    def __init__(self, sheet: Canvas, groups: Sequence[Group], *, headed: bool) -> None:
-        self.sheet, self.trace = sheet, sheet.trace
+    def __init__(self, canvas: Canvas, groups: Sequence[Group], *, headed: bool) -> None:
+        self.canvas, self.trace = canvas, canvas.trace
         self.roomy = sum(len(group.craft) for group in groups) <= _MOST_ROOMY
         self.row_in, self.bar = (0.34, 0.42) if self.roomy else (0.165, 0.72)
         self.y: dict[str, float] = {}
@@ -54,7 +54,7 @@ class RowsPanel:
         # A note that stood higher on a resting tank would seem to belong to the row above.
         low = {craft for craft in self._with_tanks if not self.trace.craft[craft].moves}
         self._above = {c: y - (0.15 if c in low else 0.44) * self.roomy for c, y in self.y.items()}
-        self._notes = Notes(sheet, self._above)
+        self._notes = Notes(canvas, self._above)
 
     @property
     def height_in(self) -> float:
@@ -69,7 +69,7 @@ class RowsPanel:
             self._tanks(axes)
         self._bars(axes)
         self._events(axes)
-        transfers = Transfers(self.sheet, self.y, roomy=self.roomy)
+        transfers = Transfers(self.canvas, self.y, roomy=self.roomy)
         transfers.draw(axes)
         self._violations(axes)
         self._destinations(axes)
@@ -82,7 +82,7 @@ class RowsPanel:
             look = {"size": NOTE_PT + 0.5, "weight": "bold", "color": colors.MUTED, "zorder": 9}
             axes.text(0, y, text, look, va="center", bbox={"color": colors.BAND, "pad": 0.5})
         margin_text(axes, 1, self.span[0], "Fuel, kg", 8, color=colors.MUTED, va="top")
-        faulty = {fault.craft for fault in self.sheet.result.violations if fault.follows is None}
+        faulty = {fault.craft for fault in self.canvas.result.violations if fault.follows is None}
         for craft, y in self.y.items():
             history = self.trace.craft[craft]
             color = colors.RED if craft in faulty else colors.INK
@@ -95,10 +95,10 @@ class RowsPanel:
 
     def _bars(self, axes: Axes) -> None:
         boxes: dict[str, list[list[Corner]]] = defaultdict(list)
-        hair = self.sheet.across(0.015)  # So that a short stretch is still seen.
+        hair = self.canvas.across(0.015)  # So that a short stretch is still seen.
         for craft, y in self.y.items():
-            for stretch in self.sheet.stretches[craft]:
-                left, right = self.sheet.x(stretch.start_s), self.sheet.x(stretch.end_s)
+            for stretch in self.canvas.stretches[craft]:
+                left, right = self.canvas.x(stretch.start_s), self.canvas.x(stretch.end_s)
                 in_tank = stretch.kind == "home" and craft in self._with_tanks
                 if in_tank or (right - left < hair and LOOKS[stretch.kind].idle):
                     continue
@@ -118,9 +118,9 @@ class RowsPanel:
     def _tanks(self, axes: Axes) -> None:
         """Each satellite's fuel within its row, all on one scale, against its reserve."""
         tanks = [self.trace.craft[craft].tank for craft in self._with_tanks]
-        curves = [self.sheet.curve(tank) for tank in tanks]
+        curves = [self.canvas.curve(tank) for tank in tanks]
         scale = 0.9 / (max((kg for curve in curves for _, kg in curve), default=0.0) or 1.0)
-        end, areas, reserves = self.sheet.x(self.sheet.end_s), [], []
+        end, areas, reserves = self.canvas.x(self.canvas.end_s), [], []
         for tank, curve in zip(tanks, curves, strict=True):
             floor = self.y[tank.craft.id] + 0.45
             areas.append([(0, floor), *((x, floor - scale * kg) for x, kg in curve), (end, floor)])
@@ -135,9 +135,9 @@ class RowsPanel:
         lines.set_linestyle((0, RESERVE_DASHES))
         axes.add_collection(lines, autolim=False)
         alone = [
-            (self.sheet.x(life.alone_s), self.y[life.craft] + 0.27)
-            for life in self.sheet.lives
-            if life.craft in self.y and life.alone_s < self.sheet.end_s
+            (self.canvas.x(life.alone_s), self.y[life.craft] + 0.27)
+            for life in self.canvas.lives
+            if life.craft in self.y and life.alone_s < self.canvas.end_s
         ]
         look = {"marker": "x", "ms": 4.5 if self.roomy else 3.5, "mew": 0.9, "zorder": 3}
         marks(axes, alone, "End of life without refueling", color=colors.MUTED, **look)
@@ -146,16 +146,16 @@ class RowsPanel:
         points: dict[str, list[Corner]] = defaultdict(list)
         for craft, y in self.y.items():
             history = self.trace.craft[craft]
-            impulses = [run for run in self.sheet.runs(craft) if not run.thrust_s]
+            impulses = [run for run in self.canvas.runs(craft) if not run.thrust_s]
             # Ticks that are too close together would black out the row.
             if len(impulses) <= _MOST_TICKS:
-                points["burn"] += [(self.sheet.x(run.start_s), y) for run in impulses]
+                points["burn"] += [(self.canvas.x(run.start_s), y) for run in impulses]
             for entry in (each for each in history.ledger if each.kind in ("entry", "exit")):
-                points[entry.kind].append((self.sheet.x(entry.t_s), y))
+                points[entry.kind].append((self.canvas.x(entry.t_s), y))
             if history.lost_s is not None:
-                points["lost"].append((self.sheet.x(history.lost_s), y))
+                points["lost"].append((self.canvas.x(history.lost_s), y))
         tanks = [self.trace.craft[craft].tank for craft in self.y]
-        mark_launches(axes, self.sheet, tanks, lambda entry: self.y[entry.craft])
+        mark_launches(axes, self.canvas, tanks, lambda entry: self.y[entry.craft])
         tall_pt = self.bar * self.row_in * 72 + (5 if self.roomy else 2)
         ink = {"color": colors.INK, "zorder": 4}
         marks(axes, points["burn"], "Burn", marker="|", ms=tall_pt, mew=1.1, **ink)
@@ -164,23 +164,23 @@ class RowsPanel:
         marks(axes, points["lost"], "Failure", marker="X", ms=9, mec="white", mew=0.6, **ink)
 
     def _violations(self, axes: Axes) -> None:
-        numbers = cause_numbers(self.sheet.result)
+        numbers = cause_numbers(self.canvas.result)
         # In roomy rows the marks stand on the bar, and so hide nothing of what went wrong.
         heights = {craft: y + 0.08 * self.roomy for craft, y in self._above.items()}
         effects: list[Corner] = []
         causes: dict[str, list[tuple[float, int]]] = defaultdict(list)
-        for index, fault in enumerate(self.sheet.result.violations):
+        for index, fault in enumerate(self.canvas.result.violations):
             if fault.craft in self.y and index in numbers:
-                causes[fault.craft].append((self.sheet.x(fault.t_s), numbers[index]))
+                causes[fault.craft].append((self.canvas.x(fault.t_s), numbers[index]))
             elif fault.craft in self.y:
-                effects.append((self.sheet.x(fault.t_s), heights[fault.craft]))
+                effects.append((self.canvas.x(fault.t_s), heights[fault.craft]))
         red = {"marker": "v", "color": colors.RED, "zorder": 7}
         points = [(x, heights[craft]) for craft, row in causes.items() for x, _ in row]
         marks(axes, points, "Violation: first cause", ms=10, mec="white", mew=0.6, **red)
         marks(axes, effects, "Violation that follows", ms=5.5, mfc="white", **(red | {"zorder": 6}))
-        half = self.sheet.across(0.075)
-        for fault in self.sheet.result.violations:
-            x = self.sheet.x(fault.t_s)
+        half = self.canvas.across(0.075)
+        for fault in self.canvas.result.violations:
+            x = self.canvas.x(fault.t_s)
             self._notes.reserve(fault.craft, (x - half, x + half))
         for craft, row in causes.items():
             for x, text in self._clusters(row):
@@ -191,7 +191,7 @@ class RowsPanel:
         """One label for marks that are too close to have one each."""
         clusters: list[list[tuple[float, int]]] = []
         for cause in sorted(causes):
-            if clusters and cause[0] - clusters[-1][-1][0] < self.sheet.across(0.45):
+            if clusters and cause[0] - clusters[-1][-1][0] < self.canvas.across(0.45):
                 clusters[-1].append(cause)
             else:
                 clusters.append([cause])
@@ -203,16 +203,16 @@ class RowsPanel:
     def _destinations(self, axes: Axes) -> None:
         """Each leg's is written on its longest bar, if it fits."""
         faults = defaultdict(list)
-        for fault in self.sheet.result.violations:
-            faults[fault.craft].append(self.sheet.x(fault.t_s))
+        for fault in self.canvas.result.violations:
+            faults[fault.craft].append(self.canvas.x(fault.t_s))
         for craft, y in self.y.items():
-            bars = (each for each in self.sheet.stretches[craft] if LOOKS[each.kind].ink)
+            bars = (each for each in self.canvas.stretches[craft] if LOOKS[each.kind].ink)
             by_length = sorted(bars, key=lambda each: each.end_s - each.start_s)
             for stretch in {each.action: each for each in by_length}.values():
-                left, right = self.sheet.x(stretch.start_s), self.sheet.x(stretch.end_s)
+                left, right = self.canvas.x(stretch.start_s), self.canvas.x(stretch.end_s)
                 text, middle = plain(stretch.label, ID_CHARS + 3), (left + right) / 2
-                half = self.sheet.across(width_in(text, NOTE_PT) / 2 + 0.07)
-                reach = half + self.sheet.across(0.3)
+                half = self.canvas.across(width_in(text, NOTE_PT) / 2 + 0.07)
+                reach = half + self.canvas.across(0.3)
                 hidden = not self.roomy and any(abs(x - middle) < reach for x in faults[craft])
                 if 2 * half < right - left and not hidden:
                     look = {"size": NOTE_PT, "color": LOOKS[stretch.kind].ink, "zorder": 4}

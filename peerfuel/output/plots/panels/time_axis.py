@@ -13,26 +13,26 @@ from peerfuel.output.plots.panels.canvas import Canvas
 from peerfuel.output.plots.style import LABEL_PT, SMALL_PT
 
 
-def draw_clock(panels: Sequence[Axes], sheet: Canvas) -> None:
+def draw_time_axis(panels: Sequence[Axes], canvas: Canvas) -> None:
     """Give the stacked `panels` their two scales of time and the deadline."""
-    deadline = sheet.x(sheet.result.deadline_s)
-    panels[0].set_xticks(_round_numbers(sheet.x(sheet.end_s)))
-    panels[0].set_xlim(sheet.limits)
+    deadline = canvas.x(canvas.result.deadline_s)
+    panels[0].set_xticks(_round_numbers(canvas.x(canvas.end_s)))
+    panels[0].set_xlim(canvas.limits)
     for axes in panels:
         axes.tick_params(labelbottom=axes is panels[-1])
         axes.axvline(deadline, color=colors.INK, lw=1.1, dashes=(4, 2), zorder=3, label="Deadline")
-        if sheet.end_s > sheet.result.deadline_s + sheet.result.tolerances.time_s:
-            axes.axvspan(deadline, sheet.limits[1], color=colors.RED, alpha=0.06, lw=0, zorder=0)
-    unit, epoch, period_s = sheet.clock.unit, sheet.trace.scenario.epoch, sheet.result.period_s
+        if canvas.end_s > canvas.result.deadline_s + canvas.result.tolerances.time_s:
+            axes.axvspan(deadline, canvas.limits[1], color=colors.RED, alpha=0.06, lw=0, zorder=0)
+    unit, epoch, period_s = canvas.clock.unit, canvas.trace.scenario.epoch, canvas.result.period_s
     orbits = f"orbits of {period_s / 60:,.1f} min"
     label = f"Time, {orbits if unit == 'orbits' else unit}"
     panels[-1].set_xlabel(label, color=colors.INK, size=LABEL_PT)
-    title, marks = upper_scale(epoch, sheet.end_s)
+    title, marks = upper_scale(epoch, canvas.end_s)
     if unit == "days" and epoch is None:
-        counts = _round_numbers(sheet.end_s / period_s)
+        counts = _round_numbers(canvas.end_s / period_s)
         title, marks = orbits.capitalize(), {count * period_s: f"{count:,g}" for count in counts}
     upper = panels[0].secondary_xaxis("top")
-    upper.set_xticks([sheet.x(t_s) for t_s in marks], list(marks.values()))
+    upper.set_xticks([canvas.x(t_s) for t_s in marks], list(marks.values()))
     upper.spines["top"].set_color(colors.FAINT)
     upper.tick_params(color=colors.FAINT, labelcolor=colors.MUTED, labelsize=SMALL_PT, length=3)
     upper.set_xlabel(title, color=colors.MUTED, size=SMALL_PT, labelpad=4)

@@ -22,10 +22,10 @@ _MOST_LINKS, _MOST_LINKS_OVER_TANKS = 100, 16
 class Transfers:
     """`rows` holds the height of each craft that has a row."""
 
-    def __init__(self, sheet: Canvas, rows: Mapping[str, float], *, roomy: bool) -> None:
-        self.sheet, self.rows, self.roomy = sheet, rows, roomy
-        self.shown = [p for p in sheet.trace.pumpings if p.giver in rows or p.receiver in rows]
-        most = _MOST_LINKS_OVER_TANKS if sheet.trace.scenario.has_use else _MOST_LINKS
+    def __init__(self, canvas: Canvas, rows: Mapping[str, float], *, roomy: bool) -> None:
+        self.canvas, self.rows, self.roomy = canvas, rows, roomy
+        self.shown = [p for p in canvas.trace.pumpings if p.giver in rows or p.receiver in rows]
+        most = _MOST_LINKS_OVER_TANKS if canvas.trace.scenario.has_use else _MOST_LINKS
         self.crowded = len(self.shown) > most
         self._crossings: dict[str, list[float]] = defaultdict(list)  # Where links pass a row.
 
@@ -54,7 +54,7 @@ class Transfers:
 
     def write_amounts(self, axes: Axes, notes: Notes) -> None:
         """The amount of each transfer, in the fullest words that there is clear room for."""
-        deadline = self.sheet.x(self.sheet.result.deadline_s)
+        deadline = self.canvas.x(self.canvas.result.deadline_s)
         if len(self.shown) > _MOST_LINKS:
             return
         for pumping in (each for each in self.shown if each.together):
@@ -83,13 +83,13 @@ class Transfers:
                 notes.write(axes, craft, side, text, color=colors.DARK_GREEN)
 
     def _moment(self, pumping: Pumping) -> float:
-        return self.sheet.x((pumping.start_s + pumping.end_s) / 2)
+        return self.canvas.x((pumping.start_s + pumping.end_s) / 2)
 
     def _link(self, x: float, giver: float, receiver: float) -> list[Corner]:
         """Bowed, so that it neither hides another of the same instant nor touches a third row."""
         rows = abs(receiver - giver)
-        bow = self.sheet.across(min(0.3, 0.08 * math.sqrt(rows)) if rows > 1.5 else 0.0)
-        side = 1 if x - bow < self.sheet.limits[0] else -1
+        bow = self.canvas.across(min(0.3, 0.08 * math.sqrt(rows)) if rows > 1.5 else 0.0)
+        side = 1 if x - bow < self.canvas.limits[0] else -1
 
         def at(y: float) -> Corner:
             share = (y - giver) / (receiver - giver)
