@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def check_siblings() -> None:
-    """Name the file that hides one of them, since the failure would otherwise be a riddle."""
+    """Name the user's file that hides one of those packages, which Python's error would not."""
     ours = Path(__file__).resolve().parent.parent
     for name in ("planners", "scenarios", "sim"):
         spec = find_spec(name)

@@ -1,1 +1,1 @@
-"""Transfers, pair costs, matching and the strategies that propose schedules."""
+"""Everything that proposes schedules: leg models, searches, strategies and their assembly."""

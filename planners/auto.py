@@ -105,7 +105,7 @@ def _plans(outcomes: dict[str, Plan | NoPlanError]) -> list[Plan]:
 
 
 def _failure(outcomes: dict[str, Plan | NoPlanError]) -> NoPlanError:
-    """The last strategy is the widest, so it speaks for them all."""
+    """The error of the last strategy, which is the most general, with any known shortfalls."""
     errors = [each for each in outcomes.values() if isinstance(each, NoPlanError)]
     if isinstance(errors[-1], OutOfTime):
         return errors[-1]

@@ -24,7 +24,7 @@ DYNAMICS = click.Choice(["two-body", "j2", "full"], case_sensitive=False)
 
 
 class Number(click.FloatRange):
-    """Click's own range lets NaN through."""
+    """A finite number within a range. Click's own range lets NaN through."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         number = super().convert(value, param, ctx)
@@ -106,7 +106,7 @@ def load_both(
 
 
 def output_folder(given: Path | None, scenario_source: str) -> Path:
-    """Refuses now what would otherwise fail only after the work is done."""
+    """The folder to write in. Raises InputError before the work if a file is in its way."""
     folder = given or Path("out") / Path(scenario_source).stem
     if any(each.is_file() for each in (folder, *folder.parents)):
         raise InputError(Problem(str(folder), "", "a file is in the way", "Give a folder"))

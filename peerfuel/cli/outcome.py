@@ -43,7 +43,7 @@ def elapsed_s() -> float:
 
 
 def _echo(text: str, err: bool) -> None:
-    """A reader such as `head` may leave early. The files and the exit status are still owed."""
+    """Print, and go on if a reader such as `head` has left: files and status are still due."""
     try:
         click.echo(text, nl=False, err=err)
     except BrokenPipeError:

@@ -20,7 +20,7 @@ _DRAWING_S = 2.0
 
 
 def planner_name(text: str) -> str:
-    """Our strategies' names are read in any case; a user's module and function are not."""
+    """A planner's name as typed: ours in any case, and a user's MODULE:FUNCTION exactly."""
     return text.strip() if ":" in text else text.strip().lower()
 
 

@@ -26,6 +26,7 @@ class _WithoutNull(GenerateJsonSchema):
 
 
 def schema_text(kind: str) -> str:
+    """The JSON Schema of a file whose `kind` is "scenario" or "schedule"."""
     spec = ScenarioSpec if kind == "scenario" else ScheduleSpec
     schema: dict[str, Any] = spec.model_json_schema(schema_generator=_WithoutNull)
     if spec is ScenarioSpec:  # The reader asks for these itself, to go on checking without them.

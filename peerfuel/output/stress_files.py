@@ -17,7 +17,7 @@ from sim.validation.result_json import json_text
 
 
 def write_study(study: Study, planned: Result, folder: Path) -> list[Path]:
-    """The report is that of the plan itself, with a section on its runs."""
+    """Write stress.json, fan.png, and the plan's own report with a section on its runs."""
     written = stored, picture, report = [
         folder / name for name in ("stress.json", "fan.png", "report.html")
     ]

@@ -26,7 +26,7 @@ class TimeScale:
 
     @property
     def spans(self) -> TimeScale:
-        """The clock for parts of the mission, such as the time out of a slot."""
+        """The scale for parts of the mission, such as the time out of a slot."""
         return TimeScale("hours", 3600.0) if self.unit == "orbits" else TimeScale("days", DAY_S)
 
     def figure(self, t_s: float | None, extra_digits: int = 0) -> str:

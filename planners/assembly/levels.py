@@ -45,7 +45,7 @@ def raise_levels(
         found = program.minimize([*gains, *tie_break], rows)
         if found is None:
             return best
-        # A gauge with a price holds its level down. It stays there while the rest rise on.
+        # A gauge with a positive dual price limits its level. It is held while the rest rise.
         best, held = found, found.prices > 1e-5
         for fuel, scale, each in rising:
             program.at_least(fuel, scale * found.of(heights[each]) - 1e-9)

@@ -69,7 +69,7 @@ def retimed(draft: Draft, curves: Mapping[Trip, PriceCurve]) -> dict[Step, Step]
 
 
 def _engagements_by_craft(spans: Mapping[Step, _Engagement]) -> list[list[_Engagement]]:
-    """For each craft, in order, the spans for which it is needed."""
+    """For each craft, in order, the times for which it is needed."""
     by_craft: dict[int, list[_Engagement]] = defaultdict(list)
     starts_s: dict[frozenset[int | None], list[float]] = defaultdict(list)
     for step in spans:

@@ -55,7 +55,11 @@ _Timed = tuple[float, Phase, Step | TankEvent]
 
 
 class Script:
-    """`ends_s` holds the ends of the transfers that are known; others count as instant."""
+    """A draft's `actions`, and the `events` that change its tanks, both in order of time.
+
+    `ends_s` holds the ends of the transfers that are known; others count as instant. The dockings
+    are those that `sim.engine.docking` will charge for, so the two must be changed together.
+    """
 
     def __init__(
         self, draft: Draft, flights: Mapping[Trip, Flight], ends_s: Mapping[Give, float]

@@ -42,8 +42,9 @@ class Tanks:
         self.after: dict[tuple[int, Give], Quantity] = {}  # The tank that a transfer used.
         self.mass: dict[Trip, Quantity] = {}  # Of the whole craft, as it sets off.
         self.spent: list[Quantity] = []  # Adds up to all that is burnt, used and spilt.
-        self.burnt_kg = 0.0  # Only if the amounts are numbers,
-        self.failures: list[Failure] = []  # and so are these.
+        # These two mean something only if the amounts are numbers, and not variables.
+        self.burnt_kg = 0.0
+        self.failures: list[Failure] = []
         self._drains = {n: Drain.of(c) for n, c in enumerate(fleet.craft) if c.has_use}
         self._clock_s = dict.fromkeys(self._drains, fleet.now_s)
         self._most_kg = fleet.fuel_kg.tolist()  # No depot holds more.

@@ -57,7 +57,11 @@ def lowest_fuel_bound_kg(scenario: Scenario) -> float:
 
 
 def _least_used_kg(craft: Craft, duration_s: float) -> float:
-    """One that can give or burn may be at its reserve at once; any other must use up the rest."""
+    """A lower bound on what station-keeping takes from one satellite.
+
+    One that can give or burn may be down to its reserve, and so at its lightest, from the start.
+    Any other gets there only by station-keeping.
+    """
     drain, mark_kg = Drain.of(craft), min(craft.reserve_kg, craft.fuel_kg)
     sheds = craft.can_give or craft.can_move
     own_s = 0.0 if sheds else min(lasts_s(craft), duration_s)

@@ -81,7 +81,7 @@ def _pool_lasts(scenario: Scenario, pool: Sequence[Stock], needy: set[str], unti
     fuel_kg = sum(each.fuel_kg for each in tanks)
     if math.isinf(fuel_kg):
         return True
-    if not launches:  # With them, these costs might wait for a time of plenty.
+    if not launches:  # With launches, these costs might be paid from later deliveries.
         payers = {each.craft.id for each in tanks if not each.is_cargo}
         fuel_kg -= least_handling_kg(scenario, wanting, payers)
     room_kg: dict[float, float] = defaultdict(float)

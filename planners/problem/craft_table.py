@@ -16,7 +16,7 @@ from sim.dynamics import rocket
 
 
 class CraftTable:
-    """Craft are known by their index in `craft`, and each array has an entry for each."""
+    """The craft as arrays, each with one entry for every craft, by its index in `craft`."""
 
     def __init__(self, craft: tuple[Craft, ...]) -> None:
         self.craft = craft
@@ -73,7 +73,10 @@ class CraftTable:
         return np.asarray(allowed & ~with_cargo & ~self.trades(other, one)[1])
 
     def engine(self, craft: Who, load_kg: When | None = None) -> Engine:
-        """For estimates. `load_kg` is all the fuel aboard; by default, what it starts with."""
+        """The acceleration and the exhaust velocity that estimates of a leg need.
+
+        `load_kg` is all the fuel aboard; by default, what the craft starts with.
+        """
         if not self.thrust_limited:
             return IMPULSIVE
         return Engine(self.thrust_n[craft] / self._mass_kg(craft, load_kg), self.exhaust_mps[craft])

@@ -122,7 +122,7 @@ class Fleet(CraftTable):
 
     @cached_property
     def mean_elements(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """Of where each starts: semi-major axis, eccentricity, inclination and node at time 0."""
+        """Each craft's semi-major axis, eccentricity, inclination and node at time 0."""
         points, normal = self.starts, self.starts.normal
         return (
             points.semi_major_axis_m,

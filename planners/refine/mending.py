@@ -74,7 +74,7 @@ def _promises_less(other: TimedDraft, timing: TimedDraft) -> bool:
 
 
 def _shared_out(timing: TimedDraft, plan: Plan, before: Trace) -> Plan:
-    """Where a plan that evens out fuel falls short, all who shared the fuel share the lack.
+    """Spread the shortfall of a plan that evens out fuel over all who shared that fuel.
 
     The least change of the amounts would put it all on one satellite.
     """

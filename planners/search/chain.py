@@ -97,7 +97,7 @@ def _front(time_s: Floats, cost: Floats, most: int) -> Ints:
 
 
 def _load_kg(fleet: Fleet, craft: int, kg_per_mps: float) -> float:
-    """What a metre a second costs is the whole mass over the exhaust velocity."""
+    """The fuel aboard, given that `kg_per_mps` is the whole mass over the exhaust velocity."""
     return float(kg_per_mps * fleet.exhaust_mps[craft] - fleet.dry_kg[craft])
 
 

@@ -45,7 +45,10 @@ class Halving:
 
 
 class HalfAndHalf:
-    """With `together`, all pairs wait until the servicer has filled the last of its half."""
+    """Searches for a plan in which a servicer fills half the satellites, who fill the rest.
+
+    With `together`, all pairs wait until the servicer has filled the last of its half.
+    """
 
     def __init__(self, fleet: Fleet, split: Split, *, together: bool) -> None:
         self._fleet, self._split, self._together = fleet, split, together

@@ -27,7 +27,7 @@ def in_time(items: Iterable[Item], least: int = 1) -> Iterator[Item]:
 
 
 class Overtime:
-    """Counts from the first time that it sees the deadline passed."""
+    """A short allowance beyond the deadline, counted from when it first sees that passed."""
 
     def __init__(self) -> None:
         self._ends_s: float | None = None

@@ -117,7 +117,7 @@ class _RelaySearch:
         self.offer_latest()
 
     def run(self) -> bool:
-        """False if the time ran out first."""
+        """Search, and return False if the time ran out first."""
         total = self._options.iterations or default_iterations(self._fleet)
         # With several sources the level must be coaxed upwards, which takes more, shorter rounds.
         heats = _HEATS * (2 if self._stretch_kg else 1)

@@ -50,13 +50,16 @@ _CATALOGUE_NUMBER = re.compile(r"(\d{1,9}|[A-HJ-NP-Z]\d{4})(?:[.,]0*)?", re.ASCI
 
 
 def catalogue_number(text: str) -> int | None:
-    """From digits, with any zeros in front, or from Alpha-5."""
+    """The catalogue number, from digits with any zeros in front, or from Alpha-5."""
     match = _CATALOGUE_NUMBER.fullmatch(text.strip().upper())
     return from_alpha5(match[1]) if match else None
 
 
 def omm_set(place: str, keywords: Mapping[str, object], fault: str = "") -> ElementSet | Remark:
-    """`fault` is what the reader of the format found wrong with this message."""
+    """The element set of one message, or a remark on why it cannot be used.
+
+    `fault` is what the reader of the format found wrong with this message.
+    """
     given = {
         key.strip().upper().removeprefix("USER_DEFINED_"): text
         for key, value in keywords.items()

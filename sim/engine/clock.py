@@ -15,7 +15,7 @@ Process = Wait[None]
 
 
 class Clock(simpy.Environment):
-    """Whole numbers keep equal times equal through SimPy's sums."""
+    """SimPy's environment, with whole numbers for times so that its sums keep equal ones equal."""
 
     @property
     def now_s(self) -> float:

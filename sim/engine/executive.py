@@ -22,7 +22,7 @@ from sim.schedule.order import Moment, Timetable
 
 
 class Executive(ABC):
-    """Each craft's process asks this for its actions. One executive serves one flight."""
+    """Tells each craft which action comes next, and when. One executive serves one flight."""
 
     waits: bool  # Whether a craft lets one leg, burn or transfer end before it begins the next.
     stops_when_full: bool

@@ -19,7 +19,10 @@ from sim.engine.trace import Arc, Doing, History, Move, MoveKind, Pumping, Trace
 
 
 class Spacecraft:
-    """It is outside, at rest at a `place` (where it may be docked), or on a leg's `course`."""
+    """One craft during a flight.
+
+    It is outside, at rest at a `place` (where it may be docked), or on a leg's `course`.
+    """
 
     __slots__ = (
         *("_trace", "activities", "arrived_s", "came_s", "cargo", "course", "craft", "cut_off"),

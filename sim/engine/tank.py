@@ -35,7 +35,10 @@ class Flow(NamedTuple):
 
 
 class Tank:
-    """`other` is the craft's second tank, whose mass it carries too."""
+    """One tank during a flight.
+
+    `other` is the craft's second tank, whose mass it carries too.
+    """
 
     __slots__ = (
         *("_booked_s", "_changed", "_clock", "_drain", "_overdrawn_kg", "_trace", "_until_s"),

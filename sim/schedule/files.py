@@ -24,7 +24,10 @@ _HEAD_CHARS = 10_000
 
 
 def read_schedule(path: Path, scenario: Scenario) -> Schedule:
-    """The scenario supplies the ids that may be named and the length of an orbit."""
+    """Read a schedule from a JSON, CSV or XLSX file.
+
+    The scenario supplies the ids that may be named and the length of an orbit.
+    """
     data = read_bytes(path, MAX_SCHEDULE_BYTES)
     actions, places = _actions(table_source(data, str(path), scenario.by_id), path, scenario)
     return Schedule(actions).read_from(Origin(str(path), hashlib.sha256(data).hexdigest(), places))
@@ -57,5 +60,5 @@ def _content(schedule: Schedule, path: Path) -> bytes:
 
 
 def write_schedule(schedule: Schedule, path: Path) -> None:
-    """As a table if the path ends in .csv or .xlsx, and otherwise as JSON."""
+    """Write a schedule: as a table if the path ends in .csv or .xlsx, and otherwise as JSON."""
     write_atomically(path, _content(schedule, path))

@@ -29,7 +29,10 @@ class Visit:
 
 
 class FlightPlan:
-    """Every wait is for something earlier in the plan, so no two craft can block each other."""
+    """Each craft's actions, and what each must wait for.
+
+    Every wait is for something earlier in the plan, so no two craft can block each other.
+    """
 
     def __init__(self, plan: Trace) -> None:
         self.plan, scenario, slack_s = plan, plan.scenario, plan.tolerances.time_s
@@ -75,7 +78,7 @@ class FlightPlan:
                     here = visits[action]
         for action, visit in visits.items():
             spare_s = min(slack_s[action], self._room_before_blackouts_s(visit.move))
-            # Half is kept for the delays still to come.
+            # Half of the spare time is kept for the delays still to come.
             visit.latest_s += spare_s if visit.is_last and not visit.transfers else spare_s / 2
         return visits
 

@@ -30,7 +30,9 @@ from sim.validation.rules.engines import THRUST_ROUNDING
 
 
 class Guided(Executive):
-    """`losses` gives the time at which each unlucky craft fails.
+    """Flies a plan with errors, delays and losses.
+
+    `losses` gives the time at which each unlucky craft fails.
 
     `shorted` collects the craft that miss fuel, with the first transfer to fail each, and when.
     """

@@ -22,7 +22,10 @@ class Amount(NamedTuple):
 
 
 class Metering:
-    """Craft give the planned amounts; where tanks drain, they fill to the planned levels."""
+    """Decides the amount and the length of each transfer of a run.
+
+    Craft give the planned amounts; where tanks drain, they fill to the planned levels.
+    """
 
     def __init__(self, plan: FlightPlan, dispersions: Dispersions) -> None:
         self._plan, self._dispersions, scenario = plan, dispersions, plan.plan.scenario

@@ -23,7 +23,10 @@ _RULE_ORDER = {rule: order for order, rule in enumerate(RULES)}
 def violations(
     flown: Sequence[Finding], forgiven: Sequence[Finding], trace: Trace
 ) -> tuple[Violation, ...]:
-    """`flown` comes from the true flight, `forgiven` from one in which each fault was undone."""
+    """The findings in order of time, with each consequence linked to its first cause.
+
+    `flown` comes from the true flight, `forgiven` from one in which each fault was undone.
+    """
     own = {_key(finding): finding for finding in forgiven}
     true = {_key(finding): finding for finding in flown}
     merged = true | {key: _as_forgiven(each, true.get(key)) for key, each in own.items()}
@@ -48,7 +51,10 @@ def violations(
 
 
 def _as_forgiven(finding: Finding, true: Finding | None) -> Finding:
-    """Its repair is what remains after the earlier ones, so its figures may not be the ledger's."""
+    """Word a finding from the flight in which the other faults were undone.
+
+    Its figures may differ from those of the true flight's ledger, and the message then says why.
+    """
     if true and true.message == finding.message:
         return finding
     return replace(finding, message=f"Even with the other faults mended: {finding.message}")

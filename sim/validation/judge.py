@@ -31,7 +31,7 @@ from sim.validation.rules.engines import engine_time_s
 
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """A flight keeps all that it makes, and searching that for garbage doubles its time."""
+    """Pause the garbage collector, which doubles the time of a flight and finds nothing."""
     was_on = gc.isenabled()
     gc.disable()
     try:

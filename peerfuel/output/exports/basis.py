@@ -22,7 +22,10 @@ _FORCES: dict[DynamicsName, str] = {
 
 @dataclass(frozen=True)
 class Basis:
-    """`frame` is always inertial, since other tools take TEME and TOD to move with the date."""
+    """The epoch, the frame and the dynamics of an export.
+
+    `frame` is always inertial, since other tools take TEME and TOD to move with the date.
+    """
 
     epoch: datetime
     dated: bool  # False if the epoch is only nominal.

@@ -116,7 +116,10 @@ class Sampler:
         return Sample(t_s, *shape, *angles, *bulge), rate
 
     def _bulge(self, orbit: Orbit) -> tuple[float, float]:
-        """Measured on a like circle, at its node and a quarter of a turn later."""
+        """The offset and the swing of the radius that J2 causes, as `Sample` has them.
+
+        They are measured on a like circle, at its node and a quarter of a turn later.
+        """
         if not self._dynamics.j2 or orbit.eccentricity > 0.25:
             return 0.0, 0.0
         key = round(100 * math.log(orbit.semi_major_axis_m)), round(100 * orbit.inclination_rad)

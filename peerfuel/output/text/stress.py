@@ -83,7 +83,7 @@ def settings(study: Study) -> str:
 
 
 def tables(study: Study) -> list[Table]:
-    """Those with something in them; the rows that matter most come first in a long one."""
+    """The study's tables that have rows. In a long one, those that matter most come first."""
     if not study.plan_valid:
         return []
     clock = TimeScale.of(study.deadline_s, study.period_s)

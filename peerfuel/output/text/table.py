@@ -17,7 +17,10 @@ class Table:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str = "") -> str:
-    """`align` holds < or > for each column; by default only the first is set to the left."""
+    """Lay out a header and rows in columns.
+
+    `align` holds < or > for each column; by default only the first is set to the left.
+    """
     lines = [header, *rows]
     widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
     sides = (align or "<").ljust(len(header), ">")

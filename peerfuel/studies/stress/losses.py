@@ -34,7 +34,7 @@ def suspects(plan: Trace, most: int) -> list[tuple[str, list[float]]]:
 
 
 def worst_loss(runs: Runs, suspect: tuple[str, Sequence[float]]) -> Loss:
-    """Flown without errors, so that all harm is due to the loss."""
+    """One craft's loss at the worst of its moments, flown without errors to isolate the harm."""
     craft, moments = suspect
     calm = replace(scaled(runs.plan.scenario.uncertainty, 0.0), loss_chance=0.0)
 
@@ -46,4 +46,5 @@ def worst_loss(runs: Runs, suspect: tuple[str, Sequence[float]]) -> Loss:
 
 
 def harm(loss: Loss) -> tuple[int, int]:
+    """Orders losses: by the number of craft that suffer, then by those that break a rule."""
     return len({*loss.unserved, *loss.in_trouble}), len(loss.in_trouble)

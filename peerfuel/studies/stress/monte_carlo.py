@@ -31,7 +31,10 @@ def stress(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Study:
-    """`planned` is the plain simulation. After Ctrl-C, the study covers what has finished."""
+    """Fly a plan many times and gather the statistics.
+
+    `planned` is the plain simulation. After Ctrl-C, the study covers what has finished.
+    """
     flights = _runs(planned)
     tally, losses, interrupted = Tally(flights, runs), list[Loss](), False
     size = max(1, _ACTIONS_PER_BATCH // (10 + len(flights.plan.schedule.actions)))

@@ -18,7 +18,7 @@ _Z = NormalDist().inv_cdf(0.975)
 
 
 def wilson_interval(hits: int, trials: int) -> tuple[float, float]:
-    """Unlike the usual interval, it has a width when all runs agree."""
+    """Wilson's score interval for a share, which has a width even when all runs agree."""
     middle = (hits + _Z**2 / 2) / (trials + _Z**2)
     reach = _Z * math.sqrt(hits * (trials - hits) / trials + _Z**2 / 4) / (trials + _Z**2)
     return middle - reach if hits else 0.0, middle + reach if hits < trials else 1.0

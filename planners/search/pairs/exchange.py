@@ -81,7 +81,9 @@ def exchange(
     mover_dv: tuple[When, When],
     host_dv: tuple[When, When] = (0.0, 0.0),
 ) -> Exchange:
-    """Each of the two has its delta-v out and back. Either must afford each burn when it comes.
+    """What each pair's meeting does to its two tanks.
+
+    Each of the two has a delta-v out and one back, and must afford each burn when it comes.
 
     "level" leaves both with the same, as nearly as the tanks allow. "required" meets both
     requirements and leaves the spare fuel where it costs least to carry.

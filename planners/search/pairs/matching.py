@@ -121,7 +121,7 @@ class _WeightedGraph:
         return np.array(chosen, dtype=np.intp)
 
     def _fair_prices(self) -> Floats:
-        """Each vertex moves halfway to what it could ask, over and over."""
+        """Rough dual prices: each vertex moves repeatedly halfway to its best net weight."""
         prices: Floats = np.zeros(self._size)
         ends = np.concatenate([self._one, self._other])
         order = np.argsort(ends, kind="stable")

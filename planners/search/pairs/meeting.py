@@ -17,7 +17,7 @@ _HAIR_S = 1e-6  # Lets a leg that fills its window exactly fit after rounding to
 
 
 class Meetings:
-    """For pairs whose stays together have a known length."""
+    """Times the meetings of pairs whose stays together have a known length."""
 
     def __init__(self, fleet: Fleet, pairs: Pairs, stay_s: Floats, goal: Goal) -> None:
         self._fleet, self._pairs, self._stay_s, self._goal = fleet, pairs, stay_s, goal

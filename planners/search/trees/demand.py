@@ -71,7 +71,9 @@ def _most_useful_kg(fleet: Fleet) -> float:
 
 
 class Demand:
-    """With a `level`, every satellite is to end with it; without, with its required fuel.
+    """The fuel that every craft of a forest must end with.
+
+    With a `level`, every satellite is to end with it; without, with its required fuel.
 
     `spare_kg` is fuel that a root is expected to have over, and so must carry along.
     `stretch_kg` is how far the level lies above what is known to be within reach.

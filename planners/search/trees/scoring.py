@@ -39,7 +39,11 @@ def cost(pricer: Pricer, forest: Forest, tree_roots: Iterable[int]) -> float:
 
 
 def _shortfall_cost(lack_kg: float, stretch_kg: float) -> float:
-    """With a stretch, it rises ever faster, so that the worst-off tree is helped first."""
+    """The cost of a root's lack of fuel, or the credit for its surplus.
+
+    Where the level sought is `stretch_kg` beyond what is known to be within reach, the cost rises
+    ever faster with the lack, so that the worst-off tree is helped first.
+    """
     if not stretch_kg:
         return lack_kg if lack_kg > 0 else _SURPLUS_CREDIT * lack_kg
     if lack_kg <= 0:
@@ -90,7 +94,10 @@ def level_of(grid: Grid, forest: Forest) -> float:
 
 
 def pricer_for(grid: Grid, forest: Forest, flown: Plan | None = None) -> Pricer:
-    """Set to what the forest can do. `flown` shows how much fuel each root has over."""
+    """A pricer whose demand is what this forest can meet.
+
+    `flown`, a plan of the same forest, shows how much fuel each root has left over.
+    """
     fleet = grid.fleet
     if fleet.aim != "required":
         return Pricer(grid, Demand(fleet, level_of(grid, forest)))

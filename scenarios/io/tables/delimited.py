@@ -18,7 +18,10 @@ _HEAD_CHARS = 500_000
 
 
 def delimited_sheet(text: str, score: Callable[[Sequence[Cell]], int], checker: Checker) -> Sheet:
-    """The delimiter is the one declared, or else the one that gives the best-scoring header."""
+    """The cells of CSV text.
+
+    The delimiter is the one declared, or else the one that gives the best-scoring header.
+    """
     delimiters = ",;\t|"
     if declared := _DECLARED.match(text):
         text, delimiters = text[declared.end() :], declared[1]

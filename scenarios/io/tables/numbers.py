@@ -24,7 +24,7 @@ _LONGEST = 80
 
 
 class BadNumber(ValueError):
-    """Its arguments are the cause and the fix."""
+    """A cell cannot be read as a number. The arguments are the cause and the fix."""
 
 
 class Notation:

@@ -34,7 +34,10 @@ def table_source(data: bytes, file: str, known_words: Collection[str] = ()) -> b
 
 
 def read_table(source: bytes | str, layout: Layout, checker: Checker) -> list[FieldRow]:
-    """Raises InputError if the header is at fault; a faulty cell is noted in its row."""
+    """The rows of the table in a file.
+
+    Raises InputError if the header is at fault; a faulty cell is noted in its row.
+    """
     blocks = find_blocks(_sheets(source, layout, checker), layout, checker)
     headed = [(block, _columns(block, layout, checker)) for block in blocks]
     checker.finish()

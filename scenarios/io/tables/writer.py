@@ -16,7 +16,7 @@ Line = Sequence[str | float | None]
 
 
 def write_table(path: Path, name: str, lines: Iterable[Line]) -> None:
-    """The first line is the header. XLSX if the path ends so, and otherwise CSV."""
+    """Write a header and its rows: as XLSX if the path ends so, and otherwise as CSV."""
     write_atomically(path, table_bytes(path, name, lines))
 
 

@@ -52,7 +52,11 @@ def _missed(
 
 
 def _crawl(history: History, trace: Trace) -> Finding | None:
-    """A miss is forgiven as the error of a real leg. Those of any other legs add up."""
+    """Find a craft that covers a real distance by many misses, each within the tolerances.
+
+    A miss is forgiven only on a leg that burns far more than closing it would take. The misses of
+    other legs add up.
+    """
     limits, gap, drift, count = trace.tolerances, _NOTHING, _NOTHING, 0
     for move in history.moves:
         if move.kind != "leg" or not (move.reached and limits.within(move.miss_m, move.miss_mps)):

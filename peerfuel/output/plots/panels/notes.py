@@ -14,7 +14,10 @@ Extent = tuple[float, float]  # From left to right.
 
 
 class Notes:
-    """`heights` holds, for each craft, the height at which its notes stand."""
+    """Places notes on the rows so that none overlaps another.
+
+    `heights` holds, for each craft, the height at which its notes stand.
+    """
 
     def __init__(self, canvas: Canvas, heights: Mapping[str, float]) -> None:
         self._canvas, self._heights = canvas, heights

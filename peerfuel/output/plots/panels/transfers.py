@@ -20,7 +20,10 @@ _MOST_LINKS, _MOST_LINKS_OVER_TANKS = 100, 16
 
 
 class Transfers:
-    """`rows` holds the height of each craft that has a row."""
+    """Draws the transfers of the craft that have a row.
+
+    `rows` holds the height of each such row.
+    """
 
     def __init__(self, canvas: Canvas, rows: Mapping[str, float], *, roomy: bool) -> None:
         self.canvas, self.rows, self.roomy = canvas, rows, roomy
