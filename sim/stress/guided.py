@@ -20,12 +20,13 @@ from sim.engine.executive import CraftLoss, Executive
 from sim.engine.places import RestingPlace
 from sim.engine.spacecraft import Spacecraft
 from sim.engine.trace import Move
-from sim.schedule.actions import Action, Burn, Enter, Exit, Leg, Lost, Transfer, span_s
-from sim.schedule.order import Moment, Phase, moment_at, postponed
+from sim.schedule.actions import Action, Burn, Enter, Exit, Leg, Lost, Transfer
+from sim.schedule.order import Moment, Phase, moment_at
 from sim.stress.dispersions import Dispersions
-from sim.stress.flight_plan import FlightPlan, Milestone, Visit
+from sim.stress.flight_plan import FlightPlan, Visit
 from sim.stress.guidance import Order, Reaim, Sortie
 from sim.stress.metering import Metering
+from sim.stress.milestones import Milestones
 from sim.validation.rules.engines import THRUST_ROUNDING
 
 
@@ -59,7 +60,7 @@ class Guided(Executive):
 
     def take_command(self, clock: Clock, fleet: Mapping[str, Spacecraft]) -> None:
         super().take_command(clock, fleet)
-        self._reached: dict[Milestone, simpy.Event] = defaultdict(clock.event)
+        self._milestones = Milestones(self._plan, clock)
 
     def duties(self) -> Mapping[str, Iterable[int]]:
         return self._plan.actions_of
@@ -70,7 +71,7 @@ class Guided(Executive):
             return None
         if isinstance(action, Transfer) and index not in self._attended:
             self._attended.add(index)  # Whichever comes second begins it for both.
-            yield self._reached[index, True]
+            yield self._milestones.reached[index, True]
             return None
         if isinstance(action, Transfer):
             action = yield from self._cue_transfer(index, action)
@@ -79,14 +80,16 @@ class Guided(Executive):
         elif isinstance(action, Exit):
             action = replace(action, t_s=(yield from self._cast_off(craft, index, action.t_s)))
         elif isinstance(action, Enter):
-            action = replace(action, t_s=(yield from self._wait((index, True), action.t_s)))
+            action = replace(
+                action, t_s=(yield from self._milestones.wait((index, True), action.t_s))
+            )
         return None if index in self._off else action
 
     def begun(self, craft: Spacecraft, index: int, process: simpy.Process | None) -> Process:
-        self._reach((index, False))
+        self._milestones.reach((index, False))
         if process:
             yield process
-        self._reach((index, True))
+        self._milestones.reach((index, True))
         if isinstance(self.actions[index], Leg) and not craft.history.moves[-1].reached:
             self._abandon(craft)
 
@@ -103,10 +106,10 @@ class Guided(Executive):
 
     def arrival(self, move: Move) -> Wait[float]:
         planned_s = cast(Leg, self.actions[move.action]).arrive_s
-        return (yield from self._wait((move.action, True), planned_s))
+        return (yield from self._milestones.wait((move.action, True), planned_s))
 
     def end_of(self, index: int, end_s: float) -> Moment:
-        return self._moment((index, True), end_s)
+        return self._milestones.moment((index, True), end_s)
 
     def meeting_place(self, move: Move) -> RestingPlace | None:
         """Craft fly to the planned meeting point, whether or not their partner makes it."""
@@ -130,35 +133,16 @@ class Guided(Executive):
                 real,
             )
 
-    def _planned_s(self, milestone: Milestone) -> float:
-        return span_s(self.actions[milestone[0]])[milestone[1]]
-
-    def _moment(self, milestone: Milestone, t_s: float) -> Moment:
-        planned = (self.timetable.ends if milestone[1] else self.timetable.starts)[milestone[0]]
-        return planned if t_s == self._planned_s(milestone) else postponed(planned, t_s)
-
-    def _wait(self, milestone: Milestone, ready_s: float) -> Wait[float]:
-        """Wait for what must come first, and for `ready_s`; return the time then."""
-        yield from self._partners(milestone)
-        t_s, planned_s = max(ready_s, self.clock.now_s), self._planned_s(milestone)
-        if abs(t_s - planned_s) <= self._slack_s:
-            t_s = planned_s
-        yield self.clock.at(self._moment(milestone, t_s))
-        return t_s
-
-    def _partners(self, milestone: Milestone) -> Process:
-        for earlier in self._plan.waits.get(milestone, ()):
-            if not self._reached[earlier].triggered:
-                yield self._reached[earlier]
-
     def _cast_off(self, craft: Spacecraft, index: int, planned_s: float) -> Wait[float]:
         ready_s = max(planned_s, craft.free_s, self.clock.now_s)
         ready_s += self._dispersions.departure_delay_s()
-        yield from self._partners((index, False))
+        yield from self._milestones.wait_for_earlier((index, False))
         ready_s = max(ready_s, craft.free_s)
-        if ready_s != self._planned_s((index, False)):  # The plan may coast out in a blackout.
+        if ready_s != self._milestones.planned_s(
+            (index, False)
+        ):  # The plan may coast out in a blackout.
             ready_s = first_clear_s([self._plan.blackouts[craft.craft.id]], ready_s, 0.0)
-        return (yield from self._wait((index, False), ready_s))
+        return (yield from self._milestones.wait((index, False), ready_s))
 
     def _cue_leg(self, craft: Spacecraft, index: int, leg: Leg) -> Wait[Leg]:
         visit = self._plan.visits[index]
@@ -230,7 +214,9 @@ class Guided(Executive):
             self.shorted.pop(transfer.receiver, None)
         pumping_s = metering.pumping_s(index, fuel_kg)
         party = [self._plan.blackouts[each.craft.id] for each in pair]
-        t_s = yield from self._wait((index, False), first_clear_s(party, ready_s, pumping_s))
+        t_s = yield from self._milestones.wait(
+            (index, False), first_clear_s(party, ready_s, pumping_s)
+        )
         for _ in range(0 if index in self._off else failures):
             retry_mps = given.retry_dv_mps + self._operations.docking_dv_mps
             payer_of(*pair).burn("docking", retry_mps, index, t_s, t_s)
@@ -244,35 +230,34 @@ class Guided(Executive):
         self, index: int, pair: tuple[Spacecraft, Spacecraft], ready_s: float
     ) -> Wait[float]:
         """Wait until the transfer is due, and then for late launches if the depot needs them."""
-        ready_s = yield from self._wait((index, False), ready_s)
-        due_s, late = self._planned_s((index, False)) + self._slack_s, self._late[pair[0].craft.id]
+        ready_s = yield from self._milestones.wait((index, False), ready_s)
+        due_s, late = (
+            self._milestones.planned_s((index, False)) + self._slack_s,
+            self._late[pair[0].craft.id],
+        )
         first, last = (bisect_left(late, (t,)) for t in (ready_s, due_s + self._latest_s))
         for real_s, planned_s in late[first:last]:
             wanted_kg = self._metering.wanted_kg(index, *pair, ready_s)
             if self._metering.spare_kg(index, *pair, ready_s) >= wanted_kg:
                 break
             if planned_s <= due_s:
-                ready_s = yield from self._wait((index, False), real_s)
+                ready_s = yield from self._milestones.wait((index, False), real_s)
         return ready_s
 
     def _abandon(self, craft: Spacecraft) -> None:
         """Release all who count on a craft that is lost or adrift."""
         for action in self._plan.actions_of.get(craft.craft.id, ()):
-            if not self._reached[action, True].triggered:
+            if not self._milestones.reached[action, True].triggered:
                 self._call_off(action)
 
     def _call_off(self, action: int, *, as_planned: bool = False) -> None:
         if action in self._off:
             return
         self._off.add(action)
-        self._reach((action, False))
-        self._reach((action, True))
+        self._milestones.reach((action, False))
+        self._milestones.reach((action, True))
         if (pumping := self._plan.pumpings.get(action)) and not as_planned:
             self.shorted.setdefault(pumping.receiver, (action, self.clock.now_s))
-
-    def _reach(self, milestone: Milestone) -> None:
-        if not self._reached[milestone].triggered:
-            self._reached[milestone].succeed()
 
 
 def _within_thrust(burn: Burn, craft: Spacecraft) -> Burn:
