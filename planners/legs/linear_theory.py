@@ -66,6 +66,23 @@ def price_mps(legs: Floats, floor_m: Floats | float, j2: float) -> Floats:
     return np.asarray(dv * np.sqrt(MU_M3PS2 / size_m))
 
 
+def rough_burns(leg: Floats, floor_m: float) -> list[Floats]:
+    """The theory's burns for one leg of a few orbits, for each number of laps that it can price.
+
+    They are as `LegProblem` has them: the angle swept, and the parts over the circular speed.
+    """
+    found = []
+    with np.errstate(all="ignore"):
+        legs = _neighbours(leg[None], leg[[0, 6]].mean(keepdims=True), floor_m, 0.0)
+        lead = legs.gaps[:, 5] % math.tau
+        for gain in (lead, lead - math.tau) if math.pi < legs.window[0] < _LONG else ():
+            dv, burns = _above_floor(legs, gain, 0.0, np.full(1, _FARTHEST))
+            if dv[0] < _FARTHEST:
+                angles = _offers(legs, gain)[0][0]
+                found.append(np.column_stack([angles - angles[0], burns[0].T]))
+    return found
+
+
 def _wrapped(angle: Floats) -> Floats:
     return np.asarray((angle + math.pi) % math.tau - math.pi)
 
@@ -146,12 +163,17 @@ def _gaining(legs: _Neighbours, gain: Floats, j2: float, to_beat: Floats) -> Flo
     _, firsts, which = np.unique(rows_as_bytes, return_index=True, return_inverse=True)
     least = np.where(long, _FARTHEST, to_beat)
     for rows in chunks(firsts, _CHUNK):
-        least[rows] = _above_floor(legs(rows), gain[rows], j2, least[rows])
+        least[rows] = _above_floor(legs(rows), gain[rows], j2, least[rows])[0]
     return np.minimum(least[firsts][which], to_beat)
 
 
-def _above_floor(legs: _Neighbours, gain: Floats, j2: float, to_beat: Floats) -> Floats:
-    """Where the path breaks the floor, its lowest point is pinned there, and it is solved again."""
+def _above_floor(
+    legs: _Neighbours, gain: Floats, j2: float, to_beat: Floats
+) -> tuple[Floats, Floats]:
+    """The costs, and the burns that were last tried.
+
+    Where the path breaks the floor, its lowest point is pinned there, and it is solved again.
+    """
     anomalies, effects = _offers(legs, gain)
     wanted, least = np.column_stack([legs.gaps[:, :5], gain]), to_beat.copy()
     rows = np.arange(len(gain))
@@ -182,7 +204,7 @@ def _above_floor(legs: _Neighbours, gain: Floats, j2: float, to_beat: Floats) ->
         pinned = np.einsum("nck,nck->n", pin, burns[low]) - deepest[low]
         effects = np.concatenate([effects[low], pin[:, None]], axis=1)
         wanted, rows = np.column_stack([wanted[low], pinned]), rows[low]
-    return least
+    return least, burns
 
 
 def _offers(legs: _Neighbours, gain: Floats) -> tuple[Floats, Floats]:
@@ -200,7 +222,7 @@ def _offers(legs: _Neighbours, gain: Floats) -> tuple[Floats, Floats]:
     )
     early, late = first + steps, last - steps[:, ::-1]
     since = np.hstack([mean(early) - mean(first), pace * window + mean(late) - mean(last)]) / pace
-    true = np.hstack([early, late])
+    true = np.hstack([early, late + math.tau * laps])
     latitude = true + np.repeat(legs.perigees, _OFFERS, axis=1)
     cos, sin, momentum = np.cos(true), np.sin(true), np.sqrt(1 - e * e)
     nearness = 1 + e * cos  # The semi-latus rectum over the radius.

@@ -1,4 +1,4 @@
-"""Rough burns for a leg that spends its window on a drift orbit."""
+"""Rough burns for the optimizer to start from, mostly by way of a drift orbit."""
 
 from __future__ import annotations
 
@@ -8,8 +8,11 @@ import math
 import numpy as np
 
 from planners.arrays import Floats
+from planners.legs import linear_theory
 from planners.legs.impulses.equinoctial import Equinoctial
 from planners.legs.impulses.problem import LegProblem, sizes
+
+_MOST_BURNS = 6
 
 
 def drift_seed(problem: LegProblem, axis: float, h: complex) -> Floats:
@@ -43,6 +46,22 @@ def lap_seeds(problem: LegProblem) -> list[Floats]:
     plane = (start.h + goal.h) / 2
     paces = (pace + gain / (goal.time - math.pi / pace) for gain in gains)
     return [drift_seed(problem, each ** (-2 / 3), plane) for each in paces]
+
+
+def linear_seeds(leg: Floats, floor_m: float) -> list[Floats]:
+    """The burns behind the estimate's linear theory, which know the floor, joined into a few."""
+    seeds = []
+    for burns in linear_theory.rough_burns(leg, floor_m):
+        while len(burns) > _MOST_BURNS:
+            # Joining two burns moves each by a part of the angle between them.
+            size = sizes(burns)
+            share = size[1:] / (size[1:] + size[:-1])
+            first = int((np.diff(burns[:, 0]) * share * size[:-1]).argmin())
+            one, other = burns[first : first + 2]
+            burns = np.delete(burns, first + 1, axis=0)
+            burns[first] = one[0] + share[first] * (other[0] - one[0]), *(one[1:] + other[1:])
+        seeds.append(burns)
+    return seeds
 
 
 def _hohmann(

@@ -12,7 +12,7 @@ from planners.legs.geometry import Pairing, Points
 from planners.legs.impulses import search, sooner
 from planners.legs.impulses.decay import drag_m2pkg
 from planners.legs.impulses.problem import LegProblem, cost
-from planners.legs.impulses.seeds import drift_seed, lap_seeds
+from planners.legs.impulses.seeds import drift_seed, lap_seeds, linear_seeds
 from planners.legs.j2 import estimates
 from planners.legs.terms import LegRequest, LegSolution
 from planners.legs.two_body import transfers
@@ -84,6 +84,8 @@ def _searched(
         to_beat_mps = found.dv_mps if found else math.inf
         return search.best_leg(dynamics, request, problem, seeds, floor_m, to_beat_mps) or found
 
+    if hard and (found is None or found.dv_mps > prices_mps[-1]):
+        found = retried(found, linear_seeds(legs[0], problem.floor * problem.frame.unit_m))
     for caution in _CAUTIONS if problem.frame.decay and drifts else ():
         higher = estimates.drift_orbits(legs, floor_m, caution * drag)[0, 0, 0]
         if higher > prices_mps[-1] and sooner.is_dear(found, higher):

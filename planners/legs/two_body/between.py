@@ -65,7 +65,9 @@ def estimate(
         least = _by_near_circles(pairing(rows), start[rows], window[rows], 0.0, 0 * floor[rows])[0]
         doubtful[rows] = dv[rows] > 1.5 * least  # Otherwise the leg on one circle is near enough.
     if thorough and len(rows := np.flatnonzero(doubtful)):
-        linear = _by_linear_theory(pairing(rows), start[rows], window[rows], floor[rows])
+        some = pairing(rows)
+        legs, floor_m = as_rows(some, start[rows], window[rows]), floor[rows] * some.unit_m
+        linear = linear_theory.price_mps(legs, floor_m, 0.0) / some.speed_mps
         theory[rows] = np.minimum(theory[rows], linear)
     return np.minimum(dv, theory), np.where(dv < theory, used, window)
 
@@ -125,8 +127,8 @@ def _optimized_between_circles(
     return np.where(sound, 1.03 * least + _SLIGHT_MPS / pairing.speed_mps, np.inf)
 
 
-def _by_linear_theory(pairing: Pairing, start: Floats, window: Floats, floor: Floats) -> Floats:
-    """Without a bulge any equator will do, so both orbits are given their ascending node on it."""
+def as_rows(pairing: Pairing, start: Floats, window: Floats) -> Floats:
+    """The legs as the linear theory takes them. Any equator will do, so it holds their nodes."""
     columns = []
     for orbit, inclination in (
         (pairing.origin, 1 + 0 * start),
@@ -134,8 +136,7 @@ def _by_linear_theory(pairing: Pairing, start: Floats, window: Floats, floor: Fl
     ):
         e, perigee = np.hypot(orbit.ex, orbit.ey), np.arctan2(orbit.ey, orbit.ex)
         columns += [orbit.axis * pairing.unit_m, e, inclination, 0 * e, perigee, orbit.phase]
-    legs = np.column_stack([*columns, start / pairing.rate_ps, window / pairing.rate_ps])
-    return linear_theory.price_mps(legs, floor * pairing.unit_m, 0.0) / pairing.speed_mps
+    return np.column_stack([*columns, start / pairing.rate_ps, window / pairing.rate_ps])
 
 
 def _reshaping_with_turn(pairing: Pairing, start: Floats, end: Floats, floor: Floats) -> Candidate:

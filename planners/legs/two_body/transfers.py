@@ -125,8 +125,13 @@ def _optimized(
     to_beat_mps = options[0].dv_mps * (1 - 1e-5) if options else math.inf
     starts = [problem.from_schedule(each.burns) for each in options] + seeds.lap_seeds(problem)
     found = search.best_leg(TWO_BODY, request, problem, starts, floor_m, to_beat_mps)
-    found, pairing = found or next(iter(options), None), _laid_out([request])[0]
+    found = found or next(iter(options), None)
+    pairing, start, window = _laid_out([request])
     prices_mps = estimate(pairing, request.earliest_s, sooner.windows_s(request), floor_m).dv_mps
+    if found is None or found.dv_mps > prices_mps[-1]:
+        starts = seeds.linear_seeds(between.as_rows(pairing, start, window)[0], floor_m)
+        to_beat_mps = found.dv_mps if found else math.inf
+        found = search.best_leg(TWO_BODY, request, problem, starts, floor_m, to_beat_mps) or found
     hard = pairing.eccentricity[0] > _ROUND or prices_mps[-1] > _DEAR * pairing.speed_mps[0]
     shorter = sooner.shorter_window(request, found, prices_mps, hard=hard)
     earlier = solve([shorter], floor_m, nested - 1)[0] if shorter and nested else None

@@ -6,11 +6,14 @@ from dataclasses import replace
 
 import pytest
 
+from planners.guidance.nominal import NearNominal, Nominal
 from planners.guidance.pilot import Pilot
+from planners.legs.impulses.closing import Shooting
 from planners.legs.model import LegModel
 from planners.legs.terms import LegRequest
 from sim.dynamics import rocket
 from sim.dynamics.course import Course
+from sim.dynamics.oblate import OBLATE
 from sim.dynamics.trajectory import Body
 from sim.stress.guidance import Sortie
 from sim.tolerances import Tolerances
@@ -73,3 +76,15 @@ def test_errors_and_a_short_delay_cost_a_little(dynamics, thrust_n):
 def test_a_long_delay_or_another_origin_gets_a_new_route(dynamics, thrust_n, keys):
     _, ratio = flown(dynamics, thrust_n, error=0.005, **keys)
     assert ratio < 1.2
+
+
+def test_shared_slopes_foretell_the_miss_of_a_real_flight():
+    [leg] = LegModel(OBLATE, 200e3).solve([LegRequest(*ENDS, 0.0, 3 * DAY_S)])
+    first, *rest = leg.burns
+    burns = [replace(first, dv_mps=tuple(1.005 * part for part in first.dv_mps)), *rest]
+    real = Shooting(OBLATE, *map(OBLATE.slot, ENDS), BODY, leg.depart_s, leg.arrive_s)
+    foretold = NearNominal(Nominal(OBLATE, ENDS, leg.burns), real)
+    miss_m = real.shot(burns).miss_m
+    assert miss_m > 1e3
+    assert foretold.shot(burns).miss_m == pytest.approx(miss_m, rel=0.15)
+    assert real.shot(foretold.corrected(foretold.shot(burns))).miss_m < 0.01 * miss_m

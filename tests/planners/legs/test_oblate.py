@@ -10,8 +10,9 @@ import pytest
 
 from benchmarks.legs import TABLE, gtoc9_request
 from planners.legs.geometry import Pairing, Points
+from planners.legs.impulses import search, sooner
 from planners.legs.model import LegModel
-from planners.legs.terms import LegRequest
+from planners.legs.terms import LegRequest, LegSolution
 from scenarios.earth import RADIUS_M
 from scenarios.model import Orbit
 from sim.dynamics.full import full_model
@@ -19,6 +20,7 @@ from sim.dynamics.j2_cost import dv_under_j2_mps
 from sim.dynamics.models import TWO_BODY
 from sim.dynamics.oblate import OBLATE
 from sim.dynamics.trajectory import Body
+from sim.schedule.actions import Burn
 from tests.planners.legs.flying import DAY_S, FAMILIES, circle, estimate_mps, flown_mps, random_ends
 from tests.support import shared
 
@@ -54,8 +56,45 @@ def test_legs_close_and_more_time_never_costs_more(dynamics, family):
     requests = [LegRequest(*ends, 5e3, 5e3 + laps * period_s) for laps in (3.3, 12.5, 61, 400)]
     costs_mps = [flown_mps(model, request) for request in requests]
     assert all(longer <= 1.003 * shorter for shorter, longer in pairwise(costs_mps))
-    if family != "molniya":
-        assert estimate_mps(model, requests[2]) == pytest.approx(costs_mps[2], rel=0.15)
+    estimates_mps = [estimate_mps(model, request) for request in requests]
+    assert estimates_mps == pytest.approx(costs_mps, rel=0.2)
+    assert estimates_mps[2] == pytest.approx(costs_mps[2], rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("family", "seed", "laps"), [("backwards", 1, 1.6), ("critical", 1, 1.1), ("molniya", 1, 2.3)]
+)
+def test_the_estimate_knows_what_more_burns_save_in_a_short_window(family, seed, laps):
+    model, ends = LegModel(TWO_BODY, 200e3), random_ends(family, seed)
+    request = LegRequest(*ends, 0.0, laps * ends[0].period_s)
+    assert estimate_mps(model, request) == pytest.approx(flown_mps(model, request), rel=0.15)
+
+
+def test_an_ellipse_near_the_floor_gains_phase_by_lowering_its_apogee():
+    origin = Orbit(7305e3, 0.095, 0.53, 0.0, 0.0, 0.0)
+    ends = origin, Orbit(7305e3, 0.095, 0.53, 0.0, 0.1, 0.9)
+    short, long = (LegRequest(*ends, 0.0, laps * origin.period_s) for laps in (5, 10))
+    assert flown_mps(J2, long) < flown_mps(J2, short)
+    assert estimate_mps(J2, long) == pytest.approx(flown_mps(J2, long), rel=0.1)
+
+
+def test_a_cheaper_leg_in_a_shorter_window_is_kept():
+    request = LegRequest(*random_ends("circular", 0), 0.0, DAY_S, fixed_arrival=True)
+    [early] = J2.solve([request._replace(latest_s=DAY_S / 2)])
+    dear = LegSolution.of(request, [Burn(0.0, (0.0, 2 * early.dv_mps, 0.0))])
+    prices_mps = np.full(len(sooner.windows_s(request)), early.dv_mps)
+    assert sooner.shorter_window(request, dear, prices_mps, hard=False).latest_s < DAY_S
+    assert sooner.shorter_window(request, early, prices_mps, hard=False) is None
+    problem = search.posed(OBLATE, request, J2.floor_m)
+    kept = sooner.cheapest_with(OBLATE, request, problem, J2.floor_m, dear, early)
+    assert kept.dv_mps <= early.dv_mps + 1e-3
+    assert kept.arrive_s == DAY_S
+
+
+def test_a_drift_orbit_is_high_enough_to_last_against_drag():
+    request = LegRequest(circle(330, 51), circle(330, 51, -2, 200), 0.0, 5 * DAY_S, DRAGGY)
+    assert estimate_mps(FULL, request) > 1.1 * estimate_mps(J2, request)
+    assert flown_mps(FULL, request) == pytest.approx(estimate_mps(FULL, request), rel=0.05)
 
 
 def test_a_fraction_of_an_orbit_costs_what_it_does_for_two_bodies():
