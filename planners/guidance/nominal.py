@@ -91,7 +91,7 @@ class Nominal:
 
     def scaled(self, burn: Burn | None) -> Floats:
         """A burn's vector in the frame's units."""
-        return np.array(burn.dv_mps if burn else (0.0, 0.0, 0.0)) / self.frame.speed_mps
+        return np.asarray(np.divide(burn.dv_mps if burn else (0, 0, 0), self.frame.speed_mps))
 
 
 nominal = functools.lru_cache(maxsize=4096)(Nominal)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.arrays import Floats
+from sim.dynamics.kepler import mean_less_true, true_anomaly
 
 
 class Motion(NamedTuple):
@@ -58,25 +59,6 @@ def motion(semi_latus: Floats, e_cos: Floats, e_sin: Floats) -> Motion:
     """The state on an ellipse, given e cos and e sin of the true anomaly."""
     momentum = np.sqrt(semi_latus)
     return Motion(semi_latus / (1 + e_cos), e_sin / momentum, (1 + e_cos) / momentum)
-
-
-def mean_less_true(e_cos: Floats, e_sin: Floats) -> Floats:
-    """Mean anomaly less true anomaly."""
-    root = np.sqrt(1 - e_cos**2 - e_sin**2)
-    return np.asarray(-2 * np.arctan(e_sin / (1 + e_cos + root)) - root * e_sin / (1 + e_cos))
-
-
-def true_anomaly(eccentricity: Floats, mean: Floats) -> Floats:
-    """Kepler's equation for arrays, by Newton's method from Danby's start. Angles are within pi."""
-    eccentric = mean + 0.85 * eccentricity * np.sign(mean)
-    for _ in range(30):
-        error = eccentric - eccentricity * np.sin(eccentric) - mean
-        step = error / (1 - eccentricity * np.cos(eccentric))
-        eccentric = eccentric - step
-        if not (np.abs(step) > 1e-9).any():
-            break
-    across = np.sqrt(1 - eccentricity**2) * np.sin(eccentric)
-    return np.asarray(np.arctan2(across, np.cos(eccentric) - eccentricity))
 
 
 class Ellipse(NamedTuple):

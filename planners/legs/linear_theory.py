@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planners.arrays import Floats, chunks
-from planners.legs.ellipses import mean_less_true, true_anomaly
 from scenarios.earth import MU_M3PS2
 from sim.dynamics.elements import secular_rates
+from sim.dynamics.kepler import mean_less_true, true_anomaly
 
 _OFFERS = 14  # In each of the two laps.
 _NUMBERS = np.arange(2 * _OFFERS)

@@ -1,4 +1,4 @@
-"""Two-body motion of one craft, in plain floats, which beat arrays at this size.
+"""Kepler's equation and two-body motion. One craft is in plain floats, which beat arrays there.
 
 The method is that of universal variables (Bate, Mueller and White, Fundamentals of Astrodynamics,
 chapter 4). Numba compiles the plain functions too, so they keep to what it understands.
@@ -7,11 +7,18 @@ chapter 4). Numba compiles the plain functions too, so they keep to what it unde
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 from scenarios.earth import MU_M3PS2
 from scenarios.model import Orbit
 from sim.dynamics.trajectory import Trajectory
 from sim.dynamics.vectors import State, Vector, after_impulse, blend, cross, dot, norm
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+
+    Floats = NDArray[float64]
 
 _ROOT_MU = math.sqrt(MU_M3PS2)
 _MAX_HYPERBOLIC_ANOMALY = 200.0  # Far past any thirty-year flight, and safe from overflow.
@@ -67,6 +74,32 @@ def solve_kepler(shape: Shape, elapsed_s: float) -> tuple[float, float, float]:
             step = chi - (low + high) / 2
         chi, last_step = chi - step, abs(step)
     return chi, c, s
+
+
+def true_anomaly(eccentricity: Floats, mean: Floats) -> Floats:
+    """Kepler's equation for arrays of ellipses, by Newton's method from Danby's start.
+
+    Both anomalies are within pi of the perigee.
+    """
+    import numpy as np  # Only planners pass arrays; the simulator starts without NumPy.
+
+    eccentric = mean + 0.85 * eccentricity * np.sign(mean)
+    for _ in range(30):
+        error = eccentric - eccentricity * np.sin(eccentric) - mean
+        step = error / (1 - eccentricity * np.cos(eccentric))
+        eccentric = eccentric - step
+        if not (np.abs(step) > 1e-9).any():
+            break
+    across = np.sqrt(1 - eccentricity**2) * np.sin(eccentric)
+    return np.asarray(np.arctan2(across, np.cos(eccentric) - eccentricity))
+
+
+def mean_less_true(e_cos: Floats, e_sin: Floats) -> Floats:
+    """The reverse: mean anomaly less true anomaly, given e cos and e sin of the true anomaly."""
+    import numpy as np
+
+    root = np.sqrt(1 - e_cos**2 - e_sin**2)
+    return np.asarray(-2 * np.arctan(e_sin / (1 + e_cos + root)) - root * e_sin / (1 + e_cos))
 
 
 def propagate(position: Vector, velocity: Vector, shape: Shape, elapsed_s: float) -> State:

@@ -198,4 +198,4 @@ def _correction(slopes: Floats, miss: Floats, vectors: Floats, *, evenly: bool) 
         step = np.linalg.lstsq(table * freedom, wanted, rcond=1e-13)[0]
         change = (step * freedom).reshape(-1, 3)
         weights = sizes + np.linalg.norm(change, axis=1) + 1e-6 * weights.max()
-    return change
+    return np.asarray(change)

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planners.legs.ellipses import mean_less_true, true_anomaly
 from planners.legs.impulses.decay import Decay
 from scenarios.earth import MU_M3PS2
 from scenarios.model import Orbit
 from sim.dynamics.elements import secular_rates
+from sim.dynamics.kepler import mean_less_true, true_anomaly
 from sim.dynamics.trajectory import Body, Dynamics
 
 Values = Any  # A float or a complex number, or an array of them with one for each trial.

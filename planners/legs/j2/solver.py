@@ -78,7 +78,10 @@ def _searched(
     seeds = (_two_body(problem, legs, floor_m, steep) if hard else []) + seeds
     seeds += lap_seeds(problem) if by_laps else []
     found = search.best_leg(dynamics, request, problem, seeds, floor_m)
-    prices_mps = estimates.for_windows(legs[0], sooner.windows_s(request), floor_m, drag)
+    windows_s = sooner.windows_s(request)
+    if not hard:  # Brief windows are slow to price, and are given up at once.
+        windows_s[windows_s / legs[0, 13] * orbits < estimates.BRIEF_LAPS] = 0.0
+    prices_mps = estimates.for_windows(legs[0], windows_s, floor_m, drag)
 
     def retried(found: LegSolution | None, seeds: list[Floats]) -> LegSolution | None:
         to_beat_mps = found.dv_mps if found else math.inf

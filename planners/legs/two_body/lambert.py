@@ -11,9 +11,10 @@ from collections.abc import Callable
 import numpy as np
 
 from planners.arrays import Floats
-from planners.legs.ellipses import Motion, mean_less_true, motion
+from planners.legs.ellipses import Motion, motion
 from planners.legs.geometry import Pairing
 from planners.legs.two_body.burns import Candidate, change, plane_change
+from sim.dynamics.kepler import mean_less_true
 
 _TAU = 2 * np.pi
 ArcKind = Callable[[Pairing, Floats, Floats, Floats, Floats], Candidate]
