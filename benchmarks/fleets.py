@@ -70,9 +70,8 @@ def geo_clients(orbits: Path) -> Scenario:
         start_at="depot",
         end_at="depot",
     )
-    return replace(
-        scenario, craft=(*clients, replace(tanker, id="a"), replace(tanker, id="b"), depot)
-    )
+    craft = (*clients, replace(tanker, id="a"), replace(tanker, id="b"), depot)
+    return replace(scenario, craft=craft, stated_aim="required")
 
 
 def planned(scenario: Scenario, strategy: str) -> Callable[[], tuple[bool, str]]:

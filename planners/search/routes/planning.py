@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
 
 import numpy as np
 
 from planners import deadline
+from planners.assembly.finish import as_flown, finish
+from planners.assembly.rebuild import rebuilt
 from planners.errors import Interrupted, NoPlanError, OutOfTime
 from planners.plan import INTERRUPTED, Options, Plan, noted
 from planners.problem.fleet import Fleet
@@ -62,6 +65,13 @@ def plan(
         if so_far := search.finish(search.rescue(), 0):
             raise Interrupted(noted(so_far, strategy, _NOT_PROVEN, INTERRUPTED)) from None
         raise
+    if found is None and fleet.aim != "required" and not deadline.passed():
+        # Reaching for the fullest tanks must not lose a plan that only meets the requirements.
+        modest = copy.copy(fleet)
+        modest.aim = "required"
+        enough = plan(modest, options, strategy, servicers_only=servicers_only)
+        draft = rebuilt(fleet, enough.schedule, range(len(fleet.past.actions)))[0]
+        found = finish(draft.pursue_aim()) or as_flown(fleet, enough.schedule)
     if found is None:
         raise OutOfTime if cut_short else _no_plan(search)
     return noted(found, strategy, _NOT_PROVEN, *["The time limit ended the search."] * cut_short)

@@ -40,6 +40,7 @@ class Search:
         self._burnt_kg = 1.0  # By the mean visit.
         self._others: list[Routes] = []
         self._plain: list[Routes] = []
+        self._roughly_feasible = False
 
     def explore(self, moves: int, guesses: Iterable[Routes] = ()) -> None:
         """Anneal at rough prices, from guesses of its own and from those given."""
@@ -100,6 +101,7 @@ class Search:
 
     def polish(self, moves: int) -> list[Routes]:
         """The best few, timed anew at the leg model's own prices; the best first."""
+        self._roughly_feasible = self.best.feasible
         near = self.best.cost + 0.5 * self._visit_kg * (1 + len(self.best.visits)) ** 0.5
         rivals = {_outline(each): each for each in sorted(self._others, key=_cost, reverse=True)}
         rivals.pop(_outline(self.best), None)
@@ -121,7 +123,8 @@ class Search:
                 plans.append(self._assembled(routes))
         for number, inflation in enumerate(_INFLATIONS):
             found = best_of(plans)
-            if (found and (number or self._as_foreseen(found))) or not self.best.feasible:
+            hopeful = self.best.feasible or (self._roughly_feasible and not deadline.passed())
+            if (found and (number or self._as_foreseen(found))) or not hopeful:
                 break
             annealer.pricing.learn(self.best.legs)
             annealer.goal.inflation = 1.0 if found else inflation

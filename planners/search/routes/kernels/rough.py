@@ -16,6 +16,7 @@ from planners.search.routes.kernels.records import Row
 
 _TAU = math.tau
 _FEW_ORBITS = 60  # In longer windows, waiting for a node or a whole revolution costs little.
+_SHORT = 12  # Orbits.
 _FASTEST_DRIFT = 0.6  # As a share of the mean motion.
 
 
@@ -37,27 +38,56 @@ def rough_leg(
     turn_mps = 2 * speed_mps * math.sin(angle / 2)
     climb_mps = abs(other.speed_mps - one.speed_mps)
 
-    arrive_s, drift_s = end_s, window_s
     quick = acceleration_mps2 > 10 * rate * (turn_mps + climb_mps + speed_mps / 300)
-    if quick and one.precession_rate == 0 and window_s * rate < _FEW_ORBITS * _TAU:
-        lead = _wrapped(lead_at_zero + (other.phase_rate - rate) * end_s)
-        here = one.phase - node_one + rate * start_s
-        wait = -here % math.pi if angle > 0.03 * abs(lead) / (rate * window_s) else 0.0
-        hop = math.pi if climb_mps + reshape_mps > 1e-4 * speed_mps else 0.0
-        past = other.phase - node_other + other.phase_rate * end_s - here - wait - hop
-        arrive_s = min(end_s, end_s - (past + 1e-9) % _TAU / other.phase_rate + 1e-3)
-        drift_s = arrive_s - start_s - (wait + hop) / rate
-        if rules.smooth:  # Only the mean wait for a node is lost.
-            arrive_s, drift_s = end_s, window_s - ((wait > 0) * math.pi / 2 + hop) / rate
-        if drift_s * rate < math.pi:  # No whole revolution fits, so it dashes across.
-            dash_mps = 3 * speed_mps * (abs(lead) + angle) / min(math.pi, rate * window_s)
-            return dash_mps + 2 * (climb_mps + reshape_mps), end_s
-    lead = lead_at_zero + (other.phase_rate - rate) * arrive_s
-    dv_mps = _drifting(one, other, lead, gap, turn_mps, reshape_mps, drift_s, rules.floor_m)
+    stepped = quick and one.precession_rate == 0 and window_s * rate < _FEW_ORBITS * _TAU
+    end_lead = _wrapped(lead_at_zero + (other.phase_rate - rate) * end_s)
+    here = one.phase - node_one + rate * start_s
+    wait = (
+        -here % math.pi if turn_mps > 0.03 * speed_mps * abs(end_lead) / (rate * window_s) else 0.0
+    )
+    hop = math.pi if climb_mps + reshape_mps > 1e-4 * speed_mps else 0.0
+    dv_mps, arrive_s = math.inf, end_s
+    if stepped and window_s * rate < 3 * _TAU:
+        dv_mps = _dashing(one, end_lead, angle, rate * window_s, rules.floor_m)
+        dv_mps += 2 * (climb_mps + reshape_mps)
+    # In a short window it may pay to set off at once, and to change the plane and shape apart.
+    for at_once in range(1 + (stepped and wait + hop > 0 and window_s * rate < _SHORT * _TAU)):
+        there_s, drift_s = end_s, window_s
+        if at_once:
+            wait = hop = 0.0
+        if stepped and rules.smooth:  # Only the mean wait for a node is lost.
+            drift_s -= ((wait > 0) * math.pi / 2 + hop) / rate
+        elif stepped:
+            past = other.phase - node_other + other.phase_rate * end_s - here - wait - hop
+            there_s = min(end_s, end_s - (past + 1e-9) % _TAU / other.phase_rate + 1e-3)
+            drift_s = there_s - start_s - (wait + hop) / rate
+        if stepped and drift_s * rate < math.pi:
+            continue
+        lead = lead_at_zero + (other.phase_rate - rate) * there_s
+        cost_mps = _drifting(one, other, lead, gap, turn_mps, reshape_mps, drift_s, rules.floor_m)
+        if at_once:
+            cost_mps = math.sqrt(max(0.0, cost_mps**2 - turn_mps**2)) + turn_mps
+            cost_mps += climb_mps + reshape_mps / 2
+        if cost_mps < dv_mps:
+            dv_mps, arrive_s = cost_mps, there_s
     if math.isfinite(acceleration_mps2):
         fixed_mps = math.hypot(climb_mps, turn_mps) if one.precession_rate == 0 else climb_mps
         dv_mps = _slowed(dv_mps, fixed_mps, climb_mps, acceleration_mps2, window_s)
     return dv_mps, arrive_s
+
+
+@inner
+def _dashing(one: Row, lead: float, angle: float, sweep: float, floor_m: float) -> float:
+    """The price of an arc of less than a revolution, by the Clohessy-Wiltshire equations.
+
+    A long way, or one that would dip below the floor, gets a price that is surely too high.
+    """
+    sweep = min(sweep, _TAU - max(0.05, abs(lead)))
+    sin, versine = math.sin(sweep), 1 - math.cos(sweep)
+    share = 2 * abs(lead) * math.hypot(sin, 2 * versine) / (8 * versine - 3 * sweep * sin)
+    if abs(lead) > 1 or (lead > 0 and one.axis_m * (1 - 2 * share) < floor_m) or sweep < 1:
+        return float(3 * one.speed_mps * (abs(lead) + angle) / min(math.pi, sweep))
+    return float(one.speed_mps * (1.1 * share + (1.5 if sweep > math.pi else 3.0) * angle))
 
 
 @inner
@@ -134,14 +164,17 @@ def _drifting(
         if drift > fastest or beyond > _FASTEST_DRIFT * per_pace:
             continue
         left = node - by_speed * drift
-        tilt = share * incline
-        tilt += by_incline * (left - by_incline * tilt) / (4 + by_incline**2)
+        drift_incline = share * incline
+        drift_incline += by_incline * (left - by_incline * drift_incline) / (4 + by_incline**2)
         if one.precession_rate == 0:
             size = (abs(climb) + 2 * beyond * roundness) ** 2 + incline**2
         else:
-            size = (math.hypot(drift, tilt) + math.hypot(drift - climb, tilt - incline)) ** 2
+            size = (
+                math.hypot(drift, drift_incline)
+                + math.hypot(drift - climb, drift_incline - incline)
+            ) ** 2
         size += max(0.0, reshape_mps**2 - (abs(climb) + 2 * beyond * roundness) ** 2)
-        least = min(least, size + (left - by_incline * tilt) ** 2)
+        least = min(least, size + (left - by_incline * drift_incline) ** 2)
     return math.sqrt(least)
 
 
