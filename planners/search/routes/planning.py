@@ -20,6 +20,7 @@ from scenarios.io.progress import bar
 
 MOVES_PER_ITERATION = 20
 _WORK = 2e6  # Iterations times the size of a candidate, for up to 100 visits.
+_TOUR_ITERATIONS = 650  # The most for each satellite.
 _FOR_SERVICE = 3e-3  # The share of fuel that may be spent to have satellites in their slots.
 _NOT_PROVEN = "The best found over who visits whom, when and how often; not proven optimal."
 
@@ -43,7 +44,10 @@ def plan(
 ) -> Plan:
     """Search, also from the plans of `rivals`, and finish the best candidate."""
     search, groups = Search(fleet, options.seed, servicers_only), group_count(fleet)
-    moves = MOVES_PER_ITERATION * (options.iterations or default_iterations(fleet, groups))
+    usual = default_iterations(fleet, groups)
+    if servicers_only:  # Far fewer plans are possible.
+        usual = min(usual, _TOUR_ITERATIONS * max(8, len(fleet.satellites) // groups))
+    moves = MOVES_PER_ITERATION * (options.iterations or usual)
     guesses = [search.annealer.from_stops(stops_of(fleet, each.schedule)) for each in rivals]
     try:
         with deadline.within(0.6 * deadline.remaining_s()):

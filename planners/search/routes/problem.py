@@ -10,7 +10,7 @@ import numpy as np
 from planners.arrays import Ints
 from planners.problem.fleet import Fleet, Place
 from planners.search.routes.kernels import records
-from planners.search.routes.kernels.records import NONE, UNLIMITED_KG, Problem, Table, table
+from planners.search.routes.kernels.records import NONE, UNLIMITED_KG, RouteProblem, Table, table
 from scenarios.model import Orbit
 from sim.dynamics.drain import Drain
 from sim.dynamics.elements import secular_rates
@@ -38,7 +38,7 @@ def place_table(fleet: Fleet, places: list[Place]) -> Table:
     return rows
 
 
-def problem_of(fleet: Fleet, places: list[Place], servicers_only: bool) -> Problem:
+def problem_of(fleet: Fleet, places: list[Place], servicers_only: bool) -> RouteProblem:
     """With `servicers_only`, satellites neither fly to others nor give."""
     craft = _craft_table(fleet, {place.orbit: number for number, place in enumerate(places)})
     if servicers_only:
@@ -54,7 +54,9 @@ def problem_of(fleet: Fleet, places: list[Place], servicers_only: bool) -> Probl
             np.where(craft.has_cargo, craft.cargo_capacity_kg, craft.capacity_kg)
         )
     tanks = _tank_table(fleet, craft)
-    return Problem(_rules(fleet), craft, tanks, _blackouts(fleet, craft), _launches(fleet, craft))
+    return RouteProblem(
+        _rules(fleet), craft, tanks, _blackouts(fleet, craft), _launches(fleet, craft)
+    )
 
 
 def _rules(fleet: Fleet) -> Table:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import combinations, product
 
+import numpy as np
 import pytest
 
 import peerfuel
@@ -11,9 +12,13 @@ from benchmarks.quality.judging import gap
 from planners.assembly.draft import Draft
 from planners.assembly.finish import estimate_amounts
 from planners.errors import Interrupted, NoPlanError
+from planners.legs.geometry import Pairing
 from planners.plan import Options
+from planners.problem.fleet import Fleet
 from planners.request import fleet_for
 from planners.search.routes import annealer, groups
+from planners.search.routes.annealer import Annealer
+from planners.search.routes.search import Search
 from planners.strategies import campaign
 from scenarios.model import DAY_S
 from sim.schedule.actions import Leg, Transfer
@@ -224,3 +229,33 @@ def test_ctrl_c_hands_over_the_best_so_far(monkeypatch):
     with pytest.raises(Interrupted) as caught:
         campaign.plan(fleet_for(scenario, options), options)
     assert peerfuel.simulate(scenario, caught.value.plan).valid
+
+
+@pytest.mark.parametrize("orbits", [(0.6, 1.0), (1.0, 1.5), (1.5, 3.0)])
+def test_the_search_prices_short_legs_between_unlike_orbits_nearly_right(orbits):
+    scenario, dice = peerfuel.load("geo14"), np.random.default_rng(0)
+    fleet = Fleet(scenario)
+    annealer = Annealer(fleet, 0, servicers_only=True)
+    points = fleet.legs.points([place.orbit for place in annealer.places])
+    origins, targets = np.nonzero(~np.eye(len(annealer.places), dtype=bool))
+    near = np.flatnonzero(np.abs(Pairing.of(points[origins], points[targets]).lead) < 0.6)
+    ratios = []
+    for pair in dice.choice(near, 60):
+        origin, target = origins[[pair]], targets[[pair]]
+        window_s = dice.uniform(*orbits) * scenario.period_s
+        end_s = window_s + dice.uniform(0, 5) * scenario.period_s
+        pairing = Pairing.of(points[origin], points[target])
+        true_mps = fleet.legs.estimate(pairing, end_s - window_s, window_s).dv_mps
+        ratios += list(annealer.pricing.rough_mps(origin, target, end_s, window_s) / true_mps)
+    assert 0.85 < np.percentile(ratios, 10) < np.percentile(ratios, 90) < 1.8
+
+
+def test_a_search_for_full_tanks_that_fails_still_meets_the_requirements(monkeypatch):
+    finish = Search.finish
+    monkeypatch.setattr(
+        Search,
+        "finish",
+        lambda self, *rest: finish(self, *rest) if self.fleet.aim == "required" else None,
+    )
+    scenario = peerfuel.changed_scenario(peerfuel.load("operations"), aim="lowest")
+    assert peerfuel.simulate(scenario, peerfuel.plan(scenario, "campaign", iterations=200)).valid

@@ -10,7 +10,14 @@ from planners.arrays import Ints
 from planners.search.routes.kernels.compiled import entry, inner
 from planners.search.routes.kernels.edits import Editor, below, chance, few, sort_visits
 from planners.search.routes.kernels.moves import change
-from planners.search.routes.kernels.records import NONE, UNLIMITED_KG, Prices, Problem, Table, Work
+from planners.search.routes.kernels.records import (
+    NONE,
+    UNLIMITED_KG,
+    Prices,
+    RouteProblem,
+    Table,
+    Work,
+)
 from planners.search.routes.kernels.retiming import retime
 from planners.search.routes.kernels.scoring import score_visits
 
@@ -29,7 +36,7 @@ class Chain(NamedTuple):
 
 @entry
 def anneal(
-    problem: Problem,
+    problem: RouteProblem,
     prices: Prices,
     work: Work,
     editor: Editor,
@@ -96,7 +103,7 @@ def _vary(editor: Editor, prices: Prices, timing_share: float, move: int) -> Non
 
 
 @inner
-def _allowed(problem: Problem, visits: Table, count: int) -> bool:
+def _allowed(problem: RouteProblem, visits: Table, count: int) -> bool:
     """Return False if a craft would move or give that may not, or propellants would mix."""
     for number in range(count):
         visit = visits[number]
@@ -110,7 +117,7 @@ def _allowed(problem: Problem, visits: Table, count: int) -> bool:
 
 
 @inner
-def _note_wants(problem: Problem, work: Work, editor: Editor) -> None:
+def _note_wants(problem: RouteProblem, work: Work, editor: Editor) -> None:
     """Tell the moves who lacks fuel, or else, under `lowest`, whose tank is low."""
     goal = work.goal[0]
     for index in range(len(work.states)):

@@ -45,6 +45,7 @@ def few(most: int) -> int:
 
 @inner
 def chance(share: float) -> bool:
+    """Return True with this probability."""
     return random.random() < share
 
 

@@ -13,7 +13,7 @@ from planners.search.routes.kernels.records import (
     CARGO,
     NONE,
     UNLIMITED_KG,
-    Problem,
+    RouteProblem,
     Row,
     Table,
     Work,
@@ -25,7 +25,7 @@ _PATHS_PER_NODE = 6
 
 
 @inner
-def choose_amounts(problem: Problem, work: Work) -> None:
+def choose_amounts(problem: RouteProblem, work: Work) -> None:
     """Set every node's level, amount and lack, for the level that each craft's group is at."""
     nodes, score, loss_kg = work.nodes, work.score[0], problem.rules[0].loss_kg
     _set_limits(problem, work)
@@ -42,7 +42,7 @@ def choose_amounts(problem: Problem, work: Work) -> None:
 
 
 @inner
-def _set_limits(problem: Problem, work: Work) -> None:
+def _set_limits(problem: RouteProblem, work: Work) -> None:
     """Each node's bounds, and what it could count on without further transfers."""
     nodes, states = work.nodes, work.states
     for number in range(work.score[0].nodes):

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 
 from planners.search.routes.kernels.compiled import inner
-from planners.search.routes.kernels.records import UNLIMITED_KG, Problem, Row, Table, Work
+from planners.search.routes.kernels.records import UNLIMITED_KG, RouteProblem, Row, Table, Work
 
 _CLOSE = 1e-6  # A level is found once the lack is this share of the ceiling.
 
 
 @inner
-def form_groups(problem: Problem, work: Work, visits: Table, count: int) -> None:
+def form_groups(problem: RouteProblem, work: Work, visits: Table, count: int) -> None:
     """Link the craft that trade, but not through a depot without a limit. Start at the ceiling."""
     states = work.states
     for index in range(len(states)):

@@ -118,7 +118,7 @@ LABEL = _record("cost t_s", "came_from")
 STANDING = _record("cost lack_kg", "visits")
 
 
-class Problem(NamedTuple):
+class RouteProblem(NamedTuple):
     """The fleet and its limits."""
 
     rules: Table

@@ -8,7 +8,7 @@ from planners.arrays import Ints
 from planners.search.routes.kernels.compiled import inner
 from planners.search.routes.kernels.flows import SLIGHT_KG, choose_amounts, unload_surplus
 from planners.search.routes.kernels.levels import adjust_levels, form_groups
-from planners.search.routes.kernels.records import CARGO, NONE, Prices, Problem, Table, Work
+from planners.search.routes.kernels.records import CARGO, NONE, Prices, RouteProblem, Table, Work
 from planners.search.routes.kernels.timeline import lay_out
 
 IMPOSSIBLE = 1e9  # The cost of each leg or stay that does not fit.
@@ -20,7 +20,7 @@ _CARRIER_LACK = 0.6
 
 @inner
 def score_visits(
-    problem: Problem,
+    problem: RouteProblem,
     prices: Prices,
     work: Work,
     visits: Table,
@@ -51,7 +51,7 @@ def score_visits(
 
 
 @inner
-def _settle_amounts(problem: Problem, work: Work, visits: Table, count: int) -> float:
+def _settle_amounts(problem: RouteProblem, work: Work, visits: Table, count: int) -> float:
     """Choose the amounts. Under `lowest`, return what could not be brought up to the ceiling."""
     levels, unmet_kg = work.goal[0].levels, 0.0
     if levels:
@@ -72,7 +72,7 @@ def _settle_amounts(problem: Problem, work: Work, visits: Table, count: int) -> 
 
 
 @inner
-def _add_up(problem: Problem, work: Work, count: int) -> None:
+def _add_up(problem: RouteProblem, work: Work, count: int) -> None:
     """What is spent and what lacks, in all and by craft, and when each craft first falls short."""
     score, states, nodes = work.score[0], work.states, work.nodes
     score.spent_kg = score.burnt_kg = count * problem.rules[0].loss_kg
@@ -99,7 +99,7 @@ def _add_up(problem: Problem, work: Work, count: int) -> None:
 
 
 @inner
-def _book(problem: Problem, work: Work, visits: Table, tries_left: int) -> tuple[float, bool]:
+def _book(problem: RouteProblem, work: Work, visits: Table, tries_left: int) -> tuple[float, bool]:
     """Note amounts and masses. Returns what exceeds the bookings, and whether any has changed."""
     nodes, unbooked_kg, changed = work.nodes, 0.0, False
     for number in range(work.score[0].nodes):
@@ -127,7 +127,7 @@ def _book(problem: Problem, work: Work, visits: Table, tries_left: int) -> tuple
 
 
 @inner
-def _shortcoming(problem: Problem, work: Work, unmet_kg: float) -> float:
+def _shortcoming(problem: RouteProblem, work: Work, unmet_kg: float) -> float:
     """A smooth stand-in for "the lowest, then the next, then spend least"."""
     goal, score = work.goal[0], work.score[0]
     lowest_kg, worth_kg, count = goal.ceiling_kg, 0.0, 0

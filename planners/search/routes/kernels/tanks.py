@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from planners.search.routes.kernels.compiled import inner, mass_ratio
-from planners.search.routes.kernels.records import CARGO, NONE, OWN, Problem, Row, Table, Work
+from planners.search.routes.kernels.records import CARGO, NONE, OWN, RouteProblem, Row, Table, Work
 
 
 @inner
@@ -46,7 +46,7 @@ def _close_stretch(nodes: Table, craft: Row, state: Row, t_s: float) -> None:
 
 
 @inner
-def advance(problem: Problem, work: Work, index: int, t_s: float) -> None:
+def advance(problem: RouteProblem, work: Work, index: int, t_s: float) -> None:
     """Bring a craft's own tank up to `t_s`, through the launches that reach it by then."""
     craft, state, nodes = problem.craft[index], work.states[index], work.nodes
     while True:
@@ -61,7 +61,7 @@ def advance(problem: Problem, work: Work, index: int, t_s: float) -> None:
 
 
 @inner
-def add_transfer(problem: Problem, work: Work, visit: Row, number: int) -> None:
+def add_transfer(problem: RouteProblem, work: Work, visit: Row, number: int) -> None:
     """Two linked nodes, the giver's directly before the receiver's."""
     giver, receiver = (visit.host, visit.mover) if visit.takes else (visit.mover, visit.host)
     nodes, score = work.nodes, work.score[0]

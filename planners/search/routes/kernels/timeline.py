@@ -13,13 +13,21 @@ from planners.arrays import Ints
 from planners.search.routes.kernels.calendar import GUARD_S, first_free, free_window
 from planners.search.routes.kernels.compiled import inner
 from planners.search.routes.kernels.prices import price_leg
-from planners.search.routes.kernels.records import CARGO, NONE, Prices, Problem, Row, Table, Work
+from planners.search.routes.kernels.records import (
+    CARGO,
+    NONE,
+    Prices,
+    RouteProblem,
+    Row,
+    Table,
+    Work,
+)
 from planners.search.routes.kernels.tanks import add_node, add_transfer, advance
 
 
 @inner
 def lay_out(
-    problem: Problem, prices: Prices, work: Work, visits: Table, count: int, homes: Ints
+    problem: RouteProblem, prices: Prices, work: Work, visits: Table, count: int, homes: Ints
 ) -> None:
     """Fill `work` from the first `count` visits. `homes` has the place where each craft ends."""
     rules, states, score = problem.rules[0], work.states, work.score[0]
@@ -51,7 +59,7 @@ def lay_out(
 
 
 @inner
-def _begin(problem: Problem, work: Work, homes: Ints) -> None:
+def _begin(problem: RouteProblem, work: Work, homes: Ints) -> None:
     rules, score, nodes = problem.rules[0], work.score[0], work.nodes
     score.nodes = score.legs = score.impossible = 0
     for number in range(len(work.berths)):
@@ -73,7 +81,7 @@ def _begin(problem: Problem, work: Work, homes: Ints) -> None:
 
 
 @inner
-def _recalled(problem: Problem, work: Work, visit: Row, turn: int) -> tuple[int, float]:
+def _recalled(problem: RouteProblem, work: Work, visit: Row, turn: int) -> tuple[int, float]:
     """Who must go home before this visit, if anyone, and by when."""
     states = work.states
     mover, host = states[visit.mover], states[visit.host]
@@ -101,7 +109,7 @@ def _recalled(problem: Problem, work: Work, visit: Row, turn: int) -> tuple[int,
 
 
 @inner
-def _take_berth(problem: Problem, work: Work, index: int, leave_s: float) -> None:
+def _take_berth(problem: RouteProblem, work: Work, index: int, leave_s: float) -> None:
     """A satellite leaves its slot at `leave_s`, or later if too many are away until then."""
     state, berths = work.states[index], work.berths
     state.berth = NONE
@@ -118,7 +126,7 @@ def _take_berth(problem: Problem, work: Work, index: int, leave_s: float) -> Non
 
 
 @inner
-def _approach(problem: Problem, prices: Prices, work: Work, visit: Row, number: int) -> float:
+def _approach(problem: RouteProblem, prices: Prices, work: Work, visit: Row, number: int) -> float:
     """Bring the mover to its host. Returns the time from which they may dock."""
     craft, mover = problem.craft[visit.mover], work.states[visit.mover]
     host = work.states[visit.host]
@@ -135,7 +143,7 @@ def _approach(problem: Problem, prices: Prices, work: Work, visit: Row, number: 
 
 @inner
 def _fly(
-    problem: Problem,
+    problem: RouteProblem,
     prices: Prices,
     work: Work,
     index: int,
@@ -181,7 +189,7 @@ def _fly(
 
 
 @inner
-def _meet(problem: Problem, work: Work, visit: Row, number: int, ready_s: float) -> None:
+def _meet(problem: RouteProblem, work: Work, visit: Row, number: int, ready_s: float) -> None:
     """Dock, pump and undock, as soon as both are free."""
     rules = problem.rules[0]
     mover, host = work.states[visit.mover], work.states[visit.host]
