@@ -74,7 +74,6 @@ class Decay(NamedTuple):
         step = _SPAN_M / size_m
         return cls(here, (above - below) / (2 * step), (above + below - 2 * here) / (2 * step**2))
 
-    @np.errstate(invalid="ignore", divide="ignore")
     def after(self, axis: Any, elapsed: Any) -> tuple[Any, Any]:
         """The change of the semi-major axis, and its integral over time. NaN means re-entry."""
         # Above this, the parabola would soon turn up again.

@@ -59,6 +59,7 @@ def solve(
     return _searched(dynamics, request, problem, legs, floor_m, nested)
 
 
+@np.errstate(invalid="ignore", divide="ignore")  # A guess that re-enters is NaN, and is dropped.
 def _searched(
     dynamics: Dynamics,
     request: LegRequest,
