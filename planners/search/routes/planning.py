@@ -20,7 +20,7 @@ from scenarios.io.progress import bar
 
 MOVES_PER_ITERATION = 20
 _WORK = 2e6  # Iterations times the size of a candidate, for up to 100 visits.
-_TOUR_ITERATIONS = 650  # The most for each satellite.
+_TOUR_ITERATIONS = 1000  # The most for each satellite.
 _FOR_SERVICE = 3e-3  # The share of fuel that may be spent to have satellites in their slots.
 _NOT_PROVEN = "The best found over who visits whom, when and how often; not proven optimal."
 

@@ -192,7 +192,7 @@ def test_geo14_burns_far_less_than_the_enumerated_tours():
     scenario = peerfuel.load("geo14")
     result = peerfuel.simulate(scenario, peerfuel.plan(scenario, "tours"))
     assert result.valid
-    assert result.burnt_kg < 2200
+    assert result.burnt_kg < 1411  # What the first release burnt.
     assert result.final_fuel_kg["tanker"] == pytest.approx(0, abs=1e-5)
 
 
